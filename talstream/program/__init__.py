@@ -1,0 +1,1 @@
+"""Programs: the instruction set, and all that builds, checks, improves and lists it."""

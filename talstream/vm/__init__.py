@@ -1,0 +1,1 @@
+"""The machine that runs programs. It knows no dialect."""
