@@ -1,0 +1,276 @@
+r"""The encoders: each makes a string safe in one language, before the buffer escapes it as markup.
+
+The compiler picks them by name (see `talstream.program.context`). They are mirrored in JavaScript,
+so each is a small regular expression with explicit classes: no \w, no \s, no Unicode case.
+
+>>> ENCODERS["url"](" JavaScript:go()"), ENCODERS["url-part"]("r&d")
+('about:invalid', 'r%26d')
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from talstream.errors import RenderError
+
+Encoder = Callable[[str], str]
+
+BLOCKED = "about:invalid"
+MAX_JSON_DEPTH = 200
+
+
+def pattern(source: str) -> re.Pattern[str]:
+    return re.compile(source, re.ASCII | re.IGNORECASE)
+
+
+def replacing(source: str, replace: Callable[[re.Match[str]], str] | str) -> Encoder:
+    """An encoder that replaces each match. Most are never used, so it compiles on first use."""
+    compiled: re.Pattern[str] | None = None
+
+    def encode(value: str) -> str:
+        nonlocal compiled
+        compiled = compiled or pattern(source)
+        return compiled.sub(replace, value)
+
+    return encode
+
+
+# Markup
+
+ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+NAME_CHARS = r"\-.0-9a-z_\xb7\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u3001-\ud7ff"
+ACTIVE_TAGS = (
+    "script|style|svg|math|set|animate|plaintext|title|textarea|xmp|iframe|no(embed|frames)"
+)
+ACTIVE_ATTRIBUTES = (
+    "on(?!(ce|e|line|ly)?$).*|style|src(doc)?|(image)?srcset|(form)?action|href|ping|poster|cite"
+    "|background|codebase|longdesc|manifest|base|xmlns"
+)
+
+
+def reference(found: re.Match[str]) -> str:
+    return ENTITIES.get(found[0]) or f"&#{ord(found[0])};"
+
+
+def naming(what: str, valid: str, active: str = "(?!)") -> Encoder:
+    """An encoder that changes nothing, but refuses what is no name, or a name that runs code."""
+
+    def check(value: str) -> str:
+        if not re.fullmatch(valid, value, re.ASCII | re.IGNORECASE):
+            raise RenderError(f"{value[:60]!r} cannot be {what}")
+        if re.fullmatch(f"xmlns:.*|(.*:)?({active})", value, re.ASCII | re.IGNORECASE):
+            raise RenderError(
+                f"{value[:60]!r} as {what} would change how the values after it are read;"
+                " write it in the template, under a condition"
+            )
+        return value
+
+    return check
+
+
+# URLs
+
+RASTER = "a?png|avif|bmp|gif|p?jpe?g|jxl|tiff|webp|x-icon|vnd\\.microsoft\\.icon"
+DATA = f"data:(?!image/({RASTER})[;,])"
+RUNS_CODE = pattern(f"[\\0- ]*((java|vb)script:|{DATA})")
+ENDINGS = "|".join(sorted({s[at:] for s in ("javascript", "vbscript", "ata") for at in range(11)}))
+LISTS_CODE = f"(^|[\\0- ,;='\"(])((java|vb)script:|{DATA})"
+# A percent sign and whatever a later value could finish as a line break or as ASCII.
+UNFINISHED = "%[0-7e]?$|%e2(%80(%a?)?|%8?)?$"
+
+
+def blocking(source: str) -> Encoder:
+    """An encoder that blocks a URL with a match in it, as a browser's URL parser would read it."""
+
+    def check(value: str) -> str:
+        return BLOCKED if re.search(source, unbroken(value), re.ASCII | re.IGNORECASE) else value
+
+    return check
+
+
+def unbroken(value: str) -> str:
+    return value.replace("\t", "").replace("\n", "").replace("\r", "")
+
+
+def url(value: str) -> str:
+    if not value:
+        return value
+    first = value[0]
+    if (first > " " and first not in "jJvVdD") or ":" not in value:
+        return value
+    return BLOCKED if RUNS_CODE.match(unbroken(value)) else value
+
+
+def url_rest(value: str) -> str:
+    """A value that may finish a scheme which earlier text or values began."""
+    if ":" in value and re.match(f"({ENDINGS}):", unbroken(value), re.ASCII | re.IGNORECASE):
+        return BLOCKED
+    return url(value)
+
+
+def percent(found: re.Match[str]) -> str:
+    text = found[0].encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return "%" + text.encode().hex("%").upper()
+
+
+def url_media(value: str) -> str:
+    """The media type of a data: URL, or a part of it."""
+    raster = re.fullmatch(f"image|(image/)?({RASTER})", value, re.ASCII | re.IGNORECASE)
+    return value if raster else "invalid"
+
+
+# JavaScript
+
+JS_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+JS_UNPRINTABLE = r"\u2028\u2029\ud800-\udfff\ufffe\uffff"
+
+
+def js_escape(found: re.Match[str]) -> str:
+    return JS_ESCAPES.get(found[0]) or f"\\u{ord(found[0]):04x}"
+
+
+js_string = replacing(rf"""[\0-\x1f"&'<>\\`{JS_UNPRINTABLE}]|\$(?=\{{|\Z)|^\{{""", js_escape)
+js_strict = replacing(rf"^[a-z]|[\0-/:-@[-^`{{-\x7f{JS_UNPRINTABLE}]", js_escape)
+
+
+def js_number(number: float) -> str:
+    """A float as JavaScript prints it (ECMA-262, Number::toString).
+
+    >>> js_number(1.0), js_number(1e21), js_number(1.5e-7), js_number(1e-5)
+    ('1', '1e+21', '1.5e-7', '0.00001')
+    """
+    text = float.__repr__(number)
+    if "e" not in text:
+        special = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity", "-0.0": "0"}
+        return special.get(text) or text.removesuffix(".0")
+    mantissa, _, power = text.partition("e")
+    exponent = int(power)
+    if not -7 < exponent < 21:
+        return f"{mantissa}e{exponent:+}"
+    sign, digits = "-" * (number < 0), mantissa.lstrip("-").replace(".", "")
+    if exponent < 0:
+        return f"{sign}0.{'0' * (-exponent - 1)}{digits}"
+    return sign + digits.ljust(exponent + 1, "0")
+
+
+def to_json(value: object, text: Callable[[object], str]) -> str:
+    r"""JSON that is safe anywhere in a script. What JSON has no form for becomes `text(value)`.
+
+    >>> print(to_json({"a": [1.0, None, "</script>"]}, str))
+    {"a":[1,null,"\u003c/script\u003e"]}
+    """
+    return json_at(value, text, 0)
+
+
+def json_at(value: Any, text: Callable[[object], str], depth: int) -> str:
+    if isinstance(value, str):
+        return f'"{js_string(value)}"'
+    if value is None or value is True or value is False:
+        return "null" if value is None else "true" if value else "false"
+    if isinstance(value, int):
+        return int.__repr__(value)
+    if isinstance(value, float):
+        return js_number(value) if value - value == 0 else "null"
+    if depth == MAX_JSON_DEPTH:
+        raise RenderError(
+            f"a value for a script contains itself, or is nested over {MAX_JSON_DEPTH} deep"
+        )
+    if hasattr(type(value), "__dataclass_fields__"):
+        from dataclasses import fields
+
+        value = {f.name: getattr(value, f.name) for f in fields(value) if f.name[0] != "_"}
+    items = []
+    if isinstance(value, Mapping):
+        for key, item in list(value.items()):
+            plain = key is None or isinstance(key, (int, float))
+            name = (
+                json_at(key, text, depth) if plain else key if isinstance(key, str) else text(key)
+            )
+            items.append(f'"{js_string(name)}":{json_at(item, text, depth + 1)}')
+        return "{" + ",".join(items) + "}"
+    if isinstance(value, (bytes, bytearray, type)) or not isinstance(value, Iterable):
+        return f'"{js_string(text(value))}"'
+    for item in value:
+        items.append(json_at(item, text, depth + 1))
+    if isinstance(value, (set, frozenset)):
+        items.sort()  # the same page from the same data
+    return "[" + ",".join(items) + "]"
+
+
+# CSS
+
+CSS_STRING = r"""\0-\x1f"&'()*;<>\\{}\x7f"""
+CSS_TOKEN = (
+    r"""url\([^\0- "'()*<[\\\]{}]*\)|"(?:[^\0-\x1f"\\]|\\[0-9a-f])*"|'(?:[^\0-\x1f'\\]|\\[0-9a-f])*'"""
+    r"""|[\0"'();<@[\\\]{}]|^\*|(?<=/)\*|/\Z"""
+)
+CLOSERS = {"(": ")", "[": "]"}
+
+
+def css_escape(found: re.Match[str]) -> str:
+    return f"\\{ord(found[0][0]):x} "
+
+
+css_quoted = replacing(r"[();<{}]", css_escape)
+
+
+def css(value: str, allowed: str = "") -> str:
+    """Keep whole strings, URLs and brackets; escape whatever else could end or open something."""
+    if re.search(
+        f"expression\\(|\\([ '\"]*((java|vb)script:|{DATA})", unbroken(value), re.A | re.I
+    ):
+        return "invalid"
+    closers: list[str] = []
+
+    def token(found: re.Match[str]) -> str:
+        text = found[0]
+        if len(text) > 1:
+            return css_quoted(text) if text[0] in "\"'" else text
+        if text in CLOSERS:
+            closers.append(CLOSERS[text])
+        elif closers and text == closers[-1]:
+            closers.pop()
+        elif text != allowed:
+            return css_escape(found)
+        return text
+
+    return re.sub(CSS_TOKEN, token, value, flags=re.A | re.I) + "".join(reversed(closers))
+
+
+url_list = blocking(LISTS_CODE)
+
+ENCODERS: dict[str, Encoder] = {
+    "html": replacing("[&<>\"']", reference),
+    "unquoted": replacing("[\t\n\f\r \"&'<=>`]|^[!/]", reference),
+    "comment": replacing(r"""[&<>"']|^[-!]|-(?=-|!?\Z)""", reference),
+    "cdata": replacing(r"^(?=]?>)|(?<=]])(?=>)|(?<=])\Z", "]]><![CDATA["),
+    "xml": replacing(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd"),
+    "tag-name": naming("a tag's name", f"[a-z][:{NAME_CHARS}]*", ACTIVE_TAGS),
+    "attribute-name": naming(
+        "an attribute's name", f"((?![-.0-9])[:{NAME_CHARS}]+)?", ACTIVE_ATTRIBUTES
+    ),
+    "name-part": naming("part of a name", f"[{NAME_CHARS}]*"),
+    "url": url,
+    "url-rest": url_rest,
+    "url-list": url_list,
+    "url-refresh": lambda value: url_list(value) if re.match(r"[\0- .0-9]*[;,]", value) else value,
+    "url-part": replacing(r"[^-.0-9a-z_~]+", percent),
+    "url-media": url_media,
+    "url-line": replacing(rf"%0[ad]|%e2%80%a[89]|[\u2028\u2029]|{UNFINISHED}", "%20"),
+    "url-inert": blocking(f"[(,=`]|%(2[8c]|3d|60)|{UNFINISHED}"),
+    # In code, though not in JSON, a plain __proto__ key would set the object's prototype.
+    "js": lambda json: json.replace('"__proto__":', '["__proto__"]:'),
+    "js-spaced": lambda json: " " + json if json.startswith("-") else json,
+    "js-string": js_string,
+    "js-strict": js_strict,
+    "js-pattern": lambda value: js_strict(value) or "(?:)",
+    "css": css,
+    "css-declarations": lambda value: css(value, ";"),
+    "css-string": replacing(f"[{CSS_STRING}]", css_escape),
+    "css-url": replacing(r"""[\0- "'()<>\\\x7f]""", css_escape),
+}
+
+KEEPS_INTS = frozenset(
+    "html unquoted cdata xml name-part url url-rest url-list url-refresh url-part url-line"
+    " url-inert js js-string css css-declarations css-string css-url".split()
+)
