@@ -1,0 +1,248 @@
+"""From a source to text: which markup it is, and which encoding.
+
+The encoding is the first of: a BOM, the `source_encoding` option, the look of UTF-16 or UTF-32, the
+XML declaration, a `<meta>`, UTF-8. Only the XML declaration is waited for. ASCII reads the same in
+every other encoding, so HTML is passed on as it comes, and the choice is put off until a byte needs
+it. Undeclared HTML that then proves not to be UTF-8 is windows-1252, with a warning.
+"""
+
+import codecs
+import os
+import re
+import warnings
+from collections.abc import Generator, Iterator
+from itertools import chain
+from typing import Any
+
+from talstream.errors import TemplateError, TemplateSyntaxError, TemplateWarning
+from talstream.markup.charsets import (
+    XML_START,
+    Prescan,
+    label_for,
+    python_codec,
+    web_codec,
+    xml_label,
+)
+from talstream.markup.events import Event, advance
+from talstream.markup.serializing import serialize
+from talstream.markup.sources import Source, read_pieces
+
+BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+# Which of the first four bytes are zero, when they are ASCII in a wide encoding.
+WIDE = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
+NEEDS_ENCODING = re.compile(rb"[\x1b\x80-\xff]")  # ESC, for ISO-2022-JP
+PRESCAN = 65536  # how far into a document a <meta> or the XML declaration may be
+AS_WINDOWS_1252 = "talstream.windows-1252"
+
+
+class Decoded:
+    """A document being read. `pieces` is its text, without any BOM.
+
+    `encoding` is what the bytes are read as (None for str); in HTML it is UTF-8 until a piece has
+    shown otherwise. `declared` is the XML declaration's encoding, as written.
+    """
+
+    def __init__(
+        self, source: Source, markup: str | None, encoding: str | None, filename: str | None
+    ) -> None:
+        if filename is None and isinstance(source, os.PathLike):
+            filename = os.fspath(source)
+        self.filename = filename
+        self.markup = markup or ""
+        self.encoding: str | None = None
+        self.declared: str | None = None
+        self.bom = False
+        self.line = self.column = 1
+        self.after_cr = False
+        self.pieces = self.read(source, encoding)
+        next(self.pieces)  # it sniffs, and from here on closing it closes the source
+
+    def read(self, source: Source, given: str | None) -> Generator[str, None, None]:
+        raw = read_pieces(source, self.serialize)
+        try:
+            head = next(raw, "")
+            if isinstance(head, str):
+                self.bom = head.startswith("\ufeff")
+                text = self.sniff_markup(chain([head.removeprefix("\ufeff")], raw))
+            else:
+                text = self.sniff_encoding(head, raw, given)
+            yield ""
+            yield from filter(None, text)
+        finally:
+            raw.close()
+
+    def serialize(self, first: Event, rest: Iterator[Event]) -> Iterator[str]:
+        self.markup = self.markup or first.markup or ""
+        return serialize(chain([first], rest), self.markup or None)
+
+    def sniff_markup(self, pieces: Iterator[Any]) -> Iterator[Any]:
+        """Read as far as the end of the XML declaration, if there is one; then start again."""
+        taken, text = [], ""
+        for piece in pieces if self.markup != "text" else ():
+            taken.append(piece)
+            text += piece if isinstance(piece, str) else piece.decode("latin-1")
+            start = text.lstrip(" \t\r\n\ufeff")
+            if len(text) > PRESCAN or ">" in start or not "<?xml".startswith(start[:5]):
+                break
+        self.markup = self.markup or ("xml" if XML_START.match(text, 0, PRESCAN) else "html")
+        label = xml_label(text[:PRESCAN])
+        self.declared = label.text if label else None
+        return chain(taken, pieces)
+
+    def sniff_encoding(self, head: bytes, raw: Iterator[bytes], given: str | None) -> Iterator[str]:
+        while len(head) < 4 and not re.match(rb"[^\0\xef\xfe\xff][^\0]", head):
+            if not (piece := next(raw, b"")):
+                break
+            head += piece
+        bom = next((bom for bom in BOMS if head.startswith(bom)), b"")
+        wide = WIDE.get("".join("x" if byte else "0" for byte in head[:4]))
+        data = chain([head[len(bom) :]], raw)
+        self.bom = bool(bom)
+        self.encoding = BOMS.get(bom) or (given and self.codec(given)) or wide
+        if self.encoding in ("utf-16", "utf-32"):
+            self.encoding = wide or self.encoding + "-le"
+        if self.encoding:
+            return self.sniff_markup(self.decode(data))
+        rest = self.sniff_markup(data)
+        self.encoding = "utf-8"
+        if self.declared:
+            self.encoding = narrow(self.codec(self.declared))
+        elif self.markup != "xml":
+            return self.decode_undeclared(rest)
+        return self.decode(rest)
+
+    def codec(self, label: str) -> str:
+        name = python_codec(label) or web_codec(label)
+        if name is None:
+            message = f"unknown encoding {label!r}; set source_encoding to one such as 'utf-8'"
+            raise TemplateSyntaxError(message, self.filename, 1, 1)
+        return name
+
+    def decode_undeclared(self, data: Iterator[bytes]) -> Iterator[str]:
+        before = bytearray()
+        held = b""
+        for piece in data:
+            match = None if piece.isascii() and 0x1B not in piece else NEEDS_ENCODING.search(piece)
+            plain = piece[: match.start()] if match else piece
+            before += plain[: PRESCAN - len(before)]
+            yield self.passed(plain.decode("ascii"))
+            if match:
+                held = piece[match.start() :]
+                break
+        if not held and b"charset" not in before.lower():
+            return
+
+        while len(held) < 4 and first_is_utf8(held) is None and (piece := next(data, b"")):
+            held += piece
+        utf8 = bool(first_is_utf8(held))
+        prescan = Prescan()
+        declared = None
+        while self.markup == "html":
+            text = (before + held[:PRESCAN])[:PRESCAN].decode("latin-1")
+            # What reads as UTF-8 does not wait for a <meta> after the head.
+            while not declared and (label := prescan.next_label(text)):
+                if not (utf8 and prescan.in_body and label.start > len(before)):
+                    declared = web_codec(label.text)
+            size = len(held)
+            if not declared and len(text) < PRESCAN and not (utf8 and prescan.in_body):
+                # One long tag is looked through again each time, so read more at a time.
+                wanted = size + 1 + (len(text) - prescan.index) // 4
+                while len(held) < wanted and (piece := next(data, b"")):
+                    held += piece
+            if len(held) == size:
+                break
+        self.encoding = narrow(declared) if declared else "utf-8" if utf8 or not held else "cp1252"
+        yield from self.decode(chain([held], data), guessed=not declared)
+
+    def decode(self, data: Iterator[bytes], guessed: bool = False) -> Iterator[str]:
+        warned = not guessed
+        if guessed and self.encoding == "cp1252":
+            warned = self.warn("")
+        decoder = codecs.getincrementaldecoder(self.encoding or "utf-8")()
+        for piece in chain(data, [None]):
+            state = decoder.getstate()
+            try:
+                text = decoder.decode(piece or b"", piece is None)
+            except UnicodeError as error:
+                good = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+                decoder.setstate((b"", state[1]))
+                before = decoder.decode(good)
+                if not guessed and (self.encoding != "cp1252" or self.markup == "xml"):
+                    raise self.refusal(before) from None
+                warned = warned or self.warn(before)
+                decoder.setstate(state)
+                decoder.errors = AS_WINDOWS_1252
+                text = decoder.decode(piece or b"", piece is None)
+            yield self.passed(text)
+
+    def passed(self, text: str) -> str:
+        """Keep count of the position, for errors."""
+        if text:
+            self.line, self.column = self.position(text)
+            self.after_cr = text.endswith("\r")
+        return text
+
+    def position(self, text: str) -> tuple[int, int]:
+        return advance(self.line, self.column, text.removeprefix("\n") if self.after_cr else text)
+
+    def refusal(self, before: str) -> TemplateError:
+        message = (
+            f"these bytes are not {label_for(self.encoding or '')}; save the file as UTF-8, "
+            "or set source_encoding to what it is in, such as 'windows-1252'"
+        )
+        return TemplateSyntaxError(message, self.filename, *self.position(before))
+
+    def warn(self, before: str) -> bool:
+        line, column = self.position(before)
+        message = (
+            f"{self.filename or '<template>'}:{line}:{column}: bytes that are not UTF-8 are read "
+            "as windows-1252; save the file as UTF-8, declare its charset, or set source_encoding"
+        )
+        warnings.warn(message, TemplateWarning, stacklevel=2)
+        return True
+
+
+def first_is_utf8(data: bytes) -> bool | None:
+    """Whether the first character is UTF-8; None if it is not all there."""
+    try:
+        return bool(codecs.utf_8_decode(data[:4])[0]) or None
+    except UnicodeDecodeError as error:
+        return error.start > 0
+
+
+def narrow(codec: str) -> str:
+    """A declaration that could be read as ASCII is wrong to claim a wide encoding."""
+    return "utf-8" if codec.startswith(("utf-16", "utf-32")) else codec
+
+
+def as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """As browsers read it: the five bytes that it leaves undefined are control characters."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error(AS_WINDOWS_1252, as_windows_1252)
+
+
+def read_source(
+    source: Source,
+    *,
+    markup: str | None = None,
+    source_encoding: str | None = None,
+    filename: str | None = None,
+) -> Decoded:
+    """Start reading a document. Close its `pieces` to stop early.
+
+    >>> read_source(b"<?xml version='1.0' encoding='latin-1'?><a/>").markup
+    'xml'
+    """
+    if markup not in (None, "html", "xml", "text"):
+        raise ValueError(f"markup is 'html', 'xml' or 'text', not {markup!r}")
+    return Decoded(source, markup, source_encoding, filename)
