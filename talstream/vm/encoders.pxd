@@ -1,4 +1,4 @@
 cimport cython
 
 @cython.locals(first=Py_UCS4)
-cpdef str url(str value)
+cpdef url(value)  # not `str value`, which would refuse a subclass

@@ -15,12 +15,9 @@ from talstream.errors import RenderError
 
 Encoder = Callable[[str], str]
 
+FLAGS = re.ASCII | re.IGNORECASE
 BLOCKED = "about:invalid"
 MAX_JSON_DEPTH = 200
-
-
-def pattern(source: str) -> re.Pattern[str]:
-    return re.compile(source, re.ASCII | re.IGNORECASE)
 
 
 def replacing(source: str, replace: Callable[[re.Match[str]], str] | str) -> Encoder:
@@ -29,7 +26,7 @@ def replacing(source: str, replace: Callable[[re.Match[str]], str] | str) -> Enc
 
     def encode(value: str) -> str:
         nonlocal compiled
-        compiled = compiled or pattern(source)
+        compiled = compiled or re.compile(source, FLAGS)
         return compiled.sub(replace, value)
 
     return encode
@@ -39,9 +36,10 @@ def replacing(source: str, replace: Callable[[re.Match[str]], str] | str) -> Enc
 
 ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
 NAME_CHARS = r"\-.0-9a-z_\xb7\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u3001-\ud7ff"
-ACTIVE_TAGS = (
-    "script|style|svg|math|set|animate|plaintext|title|textarea|xmp|iframe|no(embed|frames)"
-)
+XML_NAME = f"(?![-.0-9\xb7:])[:{NAME_CHARS}]+"
+TAG_NAME = f"[a-z][:{NAME_CHARS}]*"
+ACTIVE_TAGS = "script|style|svg|math|set|animate|plaintext"
+RAW_TEXT_TAGS = "script|title|textarea|xmp|iframe|noembed|noframes"
 ACTIVE_ATTRIBUTES = (
     "on(?!(ce|e|line|ly)?$).*|style|src(doc)?|(image)?srcset|(form)?action|href|ping|poster|cite"
     "|background|codebase|longdesc|manifest|base|xmlns"
@@ -56,9 +54,9 @@ def naming(what: str, valid: str, active: str = "(?!)") -> Encoder:
     """An encoder that changes nothing, but refuses what is no name, or a name that runs code."""
 
     def check(value: str) -> str:
-        if not re.fullmatch(valid, value, re.ASCII | re.IGNORECASE):
+        if not re.fullmatch(valid, value, FLAGS):
             raise RenderError(f"{value[:60]!r} cannot be {what}")
-        if re.fullmatch(f"xmlns:.*|(.*:)?({active})", value, re.ASCII | re.IGNORECASE):
+        if re.fullmatch(f"xmlns:.*|(.*:)?({active})", value, FLAGS):
             raise RenderError(
                 f"{value[:60]!r} as {what} would change how the values after it are read;"
                 " write it in the template, under a condition"
@@ -71,10 +69,11 @@ def naming(what: str, valid: str, active: str = "(?!)") -> Encoder:
 # URLs
 
 RASTER = "a?png|avif|bmp|gif|p?jpe?g|jxl|tiff|webp|x-icon|vnd\\.microsoft\\.icon"
+SCRIPT = "(java|vb)script:"
 DATA = f"data:(?!image/({RASTER})[;,])"
-RUNS_CODE = pattern(f"[\\0- ]*((java|vb)script:|{DATA})")
+RUNS_CODE = f"[\\0- ]*({SCRIPT}|{DATA})"
 ENDINGS = "|".join(sorted({s[at:] for s in ("javascript", "vbscript", "ata") for at in range(11)}))
-LISTS_CODE = f"(^|[\\0- ,;='\"(])((java|vb)script:|{DATA})"
+LISTS_CODE = f"(^|[\\0- ,;='\"(])({SCRIPT}|{DATA})"
 # A percent sign and whatever a later value could finish as a line break or as ASCII.
 UNFINISHED = "%[0-7e]?$|%e2(%80(%a?)?|%8?)?$"
 
@@ -83,7 +82,7 @@ def blocking(source: str) -> Encoder:
     """An encoder that blocks a URL with a match in it, as a browser's URL parser would read it."""
 
     def check(value: str) -> str:
-        return BLOCKED if re.search(source, unbroken(value), re.ASCII | re.IGNORECASE) else value
+        return BLOCKED if re.search(source, unbroken(value), FLAGS) else value
 
     return check
 
@@ -98,12 +97,12 @@ def url(value: str) -> str:
     first = value[0]
     if (first > " " and first not in "jJvVdD") or ":" not in value:
         return value
-    return BLOCKED if RUNS_CODE.match(unbroken(value)) else value
+    return BLOCKED if re.match(RUNS_CODE, unbroken(value), FLAGS) else value
 
 
 def url_rest(value: str) -> str:
     """A value that may finish a scheme which earlier text or values began."""
-    if ":" in value and re.match(f"({ENDINGS}):", unbroken(value), re.ASCII | re.IGNORECASE):
+    if ":" in value and re.match(f"({ENDINGS}):", unbroken(value), FLAGS):
         return BLOCKED
     return url(value)
 
@@ -113,24 +112,29 @@ def percent(found: re.Match[str]) -> str:
     return "%" + text.encode().hex("%").upper()
 
 
+url_list = blocking(LISTS_CODE)
+one_line = replacing(rf"%0[ad]|%e2%80%a[89]|[\u2028\u2029]|{UNFINISHED}", "%20")
+
+
 def url_media(value: str) -> str:
     """The media type of a data: URL, or a part of it."""
-    raster = re.fullmatch(f"image|(image/)?({RASTER})", value, re.ASCII | re.IGNORECASE)
+    raster = re.fullmatch(f"image|(image/)?({RASTER})", value, FLAGS)
     return value if raster else "invalid"
 
 
 # JavaScript
 
 JS_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
-JS_UNPRINTABLE = r"\u2028\u2029\ud800-\udfff\ufffe\uffff"
 
 
 def js_escape(found: re.Match[str]) -> str:
-    return JS_ESCAPES.get(found[0]) or f"\\u{ord(found[0]):04x}"
+    units = found[0].encode("utf-16-be", "surrogatepass")
+    return JS_ESCAPES.get(found[0]) or "\\u" + units.hex(" ", 2).replace(" ", "\\u")
 
 
-js_string = replacing(rf"""[\0-\x1f"&'<>\\`{JS_UNPRINTABLE}]|\$(?=\{{|\Z)|^\{{""", js_escape)
-js_strict = replacing(rf"^[a-z]|[\0-/:-@[-^`{{-\x7f{JS_UNPRINTABLE}]", js_escape)
+# Both give ASCII: a script cannot read the references that stand for what an encoding lacks.
+js_string = replacing(r"""[^\0-~]+|[\0-\x1f"&'<>\\`]|\$(?=\{|\Z)|^\{""", js_escape)
+js_strict = replacing("^[a-z]|[^0-9a-z_]", js_escape)
 
 
 def js_number(number: float) -> str:
@@ -201,9 +205,12 @@ def json_at(value: Any, text: Callable[[object], str], depth: int) -> str:
 
 CSS_STRING = r"""\0-\x1f"&'()*;<>\\{}\x7f"""
 CSS_TOKEN = (
-    r"""url\([^\0- "'()*<[\\\]{}]*\)|"(?:[^\0-\x1f"\\]|\\[0-9a-f])*"|'(?:[^\0-\x1f'\\]|\\[0-9a-f])*'"""
+    r"""url\([^\0- "'()*<[\\\]{}]*\)"""
+    r'|"(?:[^\0-\x1f"\\]|\\[0-9a-f])*"'
+    r"|'(?:[^\0-\x1f'\\]|\\[0-9a-f])*'"
     r"""|[\0"'();<@[\\\]{}]|^\*|(?<=/)\*|/\Z"""
 )
+CSS_CODE = f"expression\\(|\\([\\0- '\"]*({SCRIPT}|{DATA})"
 CLOSERS = {"(": ")", "[": "]"}
 
 
@@ -211,14 +218,13 @@ def css_escape(found: re.Match[str]) -> str:
     return f"\\{ord(found[0][0]):x} "
 
 
-css_quoted = replacing(r"[();<{}]", css_escape)
+# In a malformed url(), quotes make no string, and the first bracket would end it.
+css_quoted = replacing("[)<]", css_escape)
 
 
 def css(value: str, allowed: str = "") -> str:
     """Keep whole strings, URLs and brackets; escape whatever else could end or open something."""
-    if re.search(
-        f"expression\\(|\\([ '\"]*((java|vb)script:|{DATA})", unbroken(value), re.A | re.I
-    ):
+    if "(" in value and re.search(CSS_CODE, unbroken(value), FLAGS):
         return "invalid"
     closers: list[str] = []
 
@@ -234,10 +240,8 @@ def css(value: str, allowed: str = "") -> str:
             return css_escape(found)
         return text
 
-    return re.sub(CSS_TOKEN, token, value, flags=re.A | re.I) + "".join(reversed(closers))
+    return re.sub(CSS_TOKEN, token, value, flags=FLAGS) + "".join(reversed(closers))
 
-
-url_list = blocking(LISTS_CODE)
 
 ENCODERS: dict[str, Encoder] = {
     "html": replacing("[&<>\"']", reference),
@@ -245,10 +249,11 @@ ENCODERS: dict[str, Encoder] = {
     "comment": replacing(r"""[&<>"']|^[-!]|-(?=-|!?\Z)""", reference),
     "cdata": replacing(r"^(?=]?>)|(?<=]])(?=>)|(?<=])\Z", "]]><![CDATA["),
     "xml": replacing(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd"),
-    "tag-name": naming("a tag's name", f"[a-z][:{NAME_CHARS}]*", ACTIVE_TAGS),
-    "attribute-name": naming(
-        "an attribute's name", f"((?![-.0-9])[:{NAME_CHARS}]+)?", ACTIVE_ATTRIBUTES
-    ),
+    "tag-name": naming("a tag's name", TAG_NAME, ACTIVE_TAGS),
+    "end-tag-name": naming("an end tag's name", TAG_NAME, RAW_TEXT_TAGS),
+    "xml-tag-name": naming("a tag's name", XML_NAME),
+    "attribute-name": naming("an attribute's name", f"(:?{XML_NAME})?", ACTIVE_ATTRIBUTES),
+    "xml-attribute-name": naming("an attribute's name", f"({XML_NAME})?", "href|xmlns"),
     "name-part": naming("part of a name", f"[{NAME_CHARS}]*"),
     "url": url,
     "url-rest": url_rest,
@@ -256,8 +261,8 @@ ENCODERS: dict[str, Encoder] = {
     "url-refresh": lambda value: url_list(value) if re.match(r"[\0- .0-9]*[;,]", value) else value,
     "url-part": replacing(r"[^-.0-9a-z_~]+", percent),
     "url-media": url_media,
-    "url-line": replacing(rf"%0[ad]|%e2%80%a[89]|[\u2028\u2029]|{UNFINISHED}", "%20"),
-    "url-inert": blocking(f"[(,=`]|%(2[8c]|3d|60)|{UNFINISHED}"),
+    "url-line": lambda value: one_line(unbroken(value)),
+    "url-inert": blocking(rf"""["'(,=\\`]|%(2[278c]|3d|5c|60)|{UNFINISHED}"""),
     # In code, though not in JSON, a plain __proto__ key would set the object's prototype.
     "js": lambda json: json.replace('"__proto__":', '["__proto__"]:'),
     "js-spaced": lambda json: " " + json if json.startswith("-") else json,

@@ -7,20 +7,22 @@ a value, trusted markup, a call, or two paths that meet.
 >>> at_value(context)[1]
 ('url-part', 'double')
 
-    places.py       the types, and which elements and attributes hold what
-    scanner.py      static text through HTML and XML
-    javascript.py, css.py, url.py    the same for the languages inside them
-    escapers.py     the escaper for a value in one place
-    flow.py         the public functions, over all the places that a context may be
+The modules, each built on those before it:
+
+    places                  the types, and which elements and attributes hold what
+    javascript, url, css    the languages inside markup; `languages` is the way in to them
+    ordinary, scanner       static text through HTML and XML
+    escapers                the escaper for a value in one place
+    descriptions            places in words
+    flow, calls             the public functions, over all the places that a context may be
 """
 
+from talstream.program.context.calls import at_call, check_return
+from talstream.program.context.descriptions import describe
 from talstream.program.context.flow import (
     after_markup,
     after_text,
-    at_call,
     at_value,
-    check_return,
-    describe,
     in_attribute,
     is_text,
     join,

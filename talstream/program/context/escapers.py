@@ -5,10 +5,14 @@ each language round it, and last a final, which the output buffer applies. A val
 it often leaves several places, the one that it found among them.
 """
 
-from functools import cache
-
-from talstream.program.context import url
+from talstream.program.context.languages import (
+    LANGUAGES,
+    SETTINGS,
+    decodes_references,
+    starts_reference,
+)
 from talstream.program.context.places import (
+    ACTIVE_TAGS,
     AFTER_NAME,
     BEFORE_VALUE,
     BODY,
@@ -32,19 +36,12 @@ from talstream.program.context.places import (
     attribute_language,
     prefixes,
 )
-from talstream.program.context.scanner import (
-    LANGUAGES,
-    SETTINGS,
-    advance,
-    decodes_references,
-    read_inner,
-)
+from talstream.program.context.scanner import advance, flushed
 
 Landing = tuple[Escaper, list[Place]]
 
 QUOTES = {'"': "double", "'": "single"}
-# The elements that the "tag-name" encoder refuses, since they change what a value in them means.
-ACTIVE_TAG_STARTS = prefixes("script", "style", "svg", "math", "set", "animate")
+ACTIVE_TAG_STARTS = prefixes(*ACTIVE_TAGS) | {CHECKED, UNKNOWN}
 
 
 def land(place: Place) -> Landing:
@@ -53,7 +50,7 @@ def land(place: Place) -> Landing:
         return (final(place, "text"),), [place]
     if place.state == TEXT and place.carry in ("<", "</"):
         closing = END if place.carry == "</" else ""
-        return ("tag-name", "raw"), [Place(*place[:2], TAG_NAME, tag=CHECKED, script=closing)]
+        return in_tag_name(place._replace(state=TAG_NAME, carry="", script=closing))
     if place.state == TEXT and not place.carry.startswith("<!--"):
         raise Unsafe(f"a value follows {place.carry}; write &lt; for the <, or finish the markup")
     if place.state == TAG_NAME:
@@ -78,11 +75,20 @@ def final(place: Place, name: str) -> str:
     return f"xml-{name}" if place.xml else name
 
 
+def plain_xml(place: Place) -> bool:
+    return place.xml and not place.foreign
+
+
 def in_tag_name(place: Place) -> Landing:
-    open_ended = place.tag.removeprefix(":") in ACTIVE_TAG_STARTS or place.tag in (CHECKED, UNKNOWN)
-    if place.tag == ":":
-        return ("tag-name", "raw"), [place._replace(tag=CHECKED)]
-    if open_ended and place.script != END:
+    if place.tag in ("", ":"):
+        return ("xml-tag-name" if plain_xml(place) else "tag-name", "raw"), [
+            place._replace(tag=CHECKED)
+        ]
+    if (
+        place.tag.removeprefix(":") in ACTIVE_TAG_STARTS
+        and place.script != END
+        and not plain_xml(place)
+    ):
         raise Unsafe(
             "a value could finish this tag's name as script or style; put a space before the"
             " value, or make the whole name one value"
@@ -90,14 +96,19 @@ def in_tag_name(place: Place) -> Landing:
     return ("name-part", "raw"), [place._replace(tag=OTHER)]
 
 
+def with_any_name(place: Place) -> Place:
+    """The place in an attribute's name of which nothing is known: it may be a script's `type`."""
+    script = place.script or ("js" if place.tag.removeprefix(":") == "script" else "")
+    return place._replace(state=NAME, carry="", name=UNKNOWN, script=script)
+
+
 def in_name(place: Place) -> Landing:
-    script = place.script or ("js" if place.tag.endswith("script") else "")  # it may be `type`
-    named = place._replace(state=NAME, carry="", script=script)
+    named = with_any_name(place)
     if place.state != NAME:
         after = [named._replace(name=CHECKED)]
         if place.state == AFTER_NAME and attribute_language(place):
             after.append(place)  # were the value empty, an `=` would belong to the name before
-        return ("attribute-name", "raw"), after
+        return ("xml-attribute-name" if plain_xml(place) else "attribute-name", "raw"), after
     if place.name.startswith("on") or place.name == HANDLER:
         name = HANDLER
     elif place.name == CHECKED or place.name.removeprefix(":") in KEPT_NAMES:
@@ -110,7 +121,7 @@ def in_name(place: Place) -> Landing:
 def in_value(place: Place) -> Landing:
     encoders, after = in_language(place)
     # After a name that turns out empty, a browser reads even a quoted value as more names.
-    if not place.opener or place.name == CHECKED:
+    if not place.opener or (place.name == CHECKED and not place.xml):
         return (*encoders, *("xml",) * place.xml, "unquoted", "raw"), after
     return (*encoders, final(place, QUOTES[place.opener])), after
 
@@ -120,14 +131,13 @@ def in_body(place: Place) -> Landing:
         raise Unsafe("a value follows <!-- and <script in a script; write \\x3C for their <")
     tag_start = "<" in place.carry
     if place.inner is None:
-        if place.opener == "<![CDATA[":
-            return ("xml", "cdata", "raw"), [place]
         if not tag_start:
-            return (final(place, "text"),), [place]
-        if place.carry not in ("<", "</"):
-            raise Unsafe(f"a value follows {place.carry} in <{place.tag}>; write &lt; for the <")
-        encoder = "unquoted" if place.carry == "<" else "tag-name"
-        return (encoder, "raw"), [place._replace(carry=""), place][: 1 + (encoder == "unquoted")]
+            return ("text",), [place]
+        if place.carry == "<":
+            return ("unquoted", "raw"), [place, flushed(place)]
+        if place.carry == "</":
+            return ("end-tag-name", "raw"), [flushed(place)]
+        raise Unsafe(f"a value follows {place.carry} in <{place.tag}>; write &lt; for the <")
     encoders, after = in_language(place)
     if tag_start and place.tag == "style":
         raise Unsafe(f"a value follows {place.carry} in <style>; put a space between them")
@@ -142,7 +152,7 @@ def in_language(place: Place) -> Landing:
     """The encoders of the language inside an attribute or element."""
     if starts_reference(place):
         raise Unsafe(f"a value could finish the reference {place.carry}; write &amp; for the &")
-    place = read_inner(place, place.carry, references=False)
+    place = flushed(place)
     inner = place.inner
     if inner is None:
         return (), [place]
@@ -157,25 +167,10 @@ def in_language(place: Place) -> Landing:
             "a value is in an attribute whose name may turn out to be a handler, a style or a URL;"
             " start the name with fixed text such as data-, or use a mapping of attributes"
         )
-    if inner.mode == LOST and LANGUAGES[inner.language] is not url:
-        raise Unsafe("a value lands in code that cannot be followed; put it in a variable first")
+    if inner.mode == LOST:
+        raise Unsafe(
+            "a value lands in code that cannot be followed, such as a script with an unclosed"
+            " string, a vbscript: URL or a srcdoc inside another; pass it in a data- attribute"
+        )
     escaper, codes = LANGUAGES[inner.language].at_value(inner)
     return escaper, [place._replace(inner=code) for code in codes]
-
-
-def starts_reference(place: Place) -> bool:
-    """Whether a value here could finish a character reference that changes the code round it."""
-    inner = place.inner
-    if not (place.carry.startswith("&") and decodes_references(place)):
-        return False
-    if isinstance(inner, Code) and LANGUAGES.get(inner.language) is url:
-        if not url.scheme_matters(inner):
-            return False
-    return place.carry.startswith("&#") or place.carry[1:] in ascii_reference_starts()
-
-
-@cache
-def ascii_reference_starts() -> frozenset[str]:
-    from html.entities import html5
-
-    return prefixes(*(name for name, text in html5.items() if text.isascii()))

@@ -10,7 +10,8 @@ The modes, with ^ at the spot:
 
 `memory` lists what is open and matters when it closes: `$` for a template literal's `${`, `{` for a
 brace inside one, `c` for the bracket of `if (`, and `(` for a bracket inside that. Like every lexer
-without a parser, this one guesses that a slash after `}` starts a regular expression.
+without a parser, this one guesses that a slash after `}` starts a regular expression. A line
+break in a string or pattern shows a wrong guess or a broken script, and leaves it LOST.
 """
 
 import re
@@ -34,18 +35,18 @@ UNFINISHED = frozenset({"/", "+", "-", "<", "<!", "<!-"})
 TOKEN = re.compile(r"\s*+(?:([\w$]+)|(//|/\*|<!--|<!-?\Z|\+\+|--|.))", re.DOTALL)
 # In each mode but code: all that leaves the mode as it is, then what ends it.
 RUNS = {
-    "'": re.compile(r"(?:[^'\\]++|\\.)*+(')?", re.DOTALL),
-    '"': re.compile(r'(?:[^"\\]++|\\.)*+(")?', re.DOTALL),
+    "'": re.compile(r"(?:[^'\\\n]++|\\[^\r]|\\\r(?:\n|(?=.)))*+(['\n])?"),
+    '"': re.compile(r'(?:[^"\\\n]++|\\[^\r]|\\\r(?:\n|(?=.)))*+(["\n])?'),
     "`": re.compile(r"(?:[^`\\$]++|\\.|\$(?=[^{]))*+(`|\$\{)?", re.DOTALL),
-    "/": re.compile(r"(?:[^/\\[]++|\\.)*+([/[])?", re.DOTALL),
-    "[": re.compile(r"(?:[^]\\]++|\\.)*+(])?", re.DOTALL),
+    "/": re.compile(r"(?:[^/\\[\n]++|\\.)*+([/[\n])?", re.DOTALL),
+    "[": re.compile(r"(?:[^]\\\n]++|\\.)*+([]\n])?", re.DOTALL),
     "//": re.compile("[^\n\r\u2028\u2029]*+(.)?", re.DOTALL),
     "/*": re.compile(r"(?:[^*]++|\*(?=[^/]))*+(\*/)?"),
 }
-AFTER_RUN = {"[": "[", "]": "/", "${": ""}
+AFTER_RUN = {"[": "[", "]": "/", "${": "", "\n": LOST}
 ENCODERS = {
-    **dict.fromkeys("'\"`", "js-string"),
-    **dict.fromkeys(["[", "//", "/*"], "js-strict"),
+    **dict.fromkeys(["'", '"', "`", "//"], "js-string"),
+    **dict.fromkeys(["[", "/*"], "js-strict"),
     "/": "js-pattern",
 }
 
@@ -104,12 +105,10 @@ def after_mark(mode: str, memory: str, mark: str) -> tuple[str, str]:
 
 def at_value(code: Code) -> tuple[Escaper, list[Code]]:
     """The encoders for a value here, and each state that it may leave."""
-    if code.carry == "\\":
+    if code.carry.startswith("\\"):
         raise Unsafe("a value follows a backslash in a script; double the backslash or remove it")
     after = after_text(code, "0 ")
     if after.mode in CODE_MODES:
         literal = ("json", "js") if code.language == "js" else ("json",)
         return (*literal, "js-spaced") if code.carry.endswith("-") else literal, [after]
-    if after.mode == LOST:
-        raise Unsafe("a value is nested too deeply in a script; put it in a variable first")
     return (ENCODERS[after.mode],), [after] if after.mode == "/" else [after, code]

@@ -26,6 +26,7 @@ CDATA = "CDATA"  # <![CDATA[^
 DECLARATION = "declaration"  # <!DOCTYPE ^   and in HTML <?php ^
 INSTRUCTION = "instruction"  # <?target ^   in XML
 LOST = "lost"  # <${a}ript>^   also a mode of Code: no value is safe from here on
+IN_TAG = (TAG_NAME, TAG, NAME, AFTER_NAME, BEFORE_VALUE)
 
 # What stands for a name that is not kept. Each has a capital, which no kept name has.
 OTHER = "Other"  # <div   data-id=   it means nothing special, whatever is added to it
@@ -35,7 +36,7 @@ UNKNOWN = "Unknown"  # o${name}=   it may mean anything
 HANDLER = "Handler"  # onclick=
 
 # `Place.foreign` in HTML counts the open <svg> and <math> elements, or is:
-MAYBE = -1  # branches disagree
+MAYBE = -1  # it takes a tree to tell, or branches disagree: do what is safe either way
 # In XML it tells which names may belong to XHTML or SVG: 0 for none, or
 PREFIXED, ALL = 1, 2
 
@@ -81,9 +82,15 @@ class Context(NamedTuple):
 CODE_ELEMENTS = frozenset({"script", "style"})
 TEXT_ELEMENTS = frozenset({"title", "textarea", "xmp", "iframe", "noembed", "noframes"})
 FOREIGN_ROOTS = frozenset({"svg", "math"})
-# Inside these, or at these, a browser is back in HTML (HTML 13.2.6.5; the commonest of them).
+# Inside the first, and from any of the second, a browser is back in HTML (HTML 13.2.6.5).
 INTEGRATION_POINTS = frozenset({"foreignobject", "desc", "mtext", "mi", "mo", "mn", "ms"})
-BREAKOUTS = frozenset({"body", "br", "div", "img", "li", "p", "span", "table", "ul"})
+BREAKOUTS = frozenset(
+    """b big blockquote body br center code dd div dl dt em embed font h1 h2 h3 h4 h5 h6 head hr i
+    img li listing menu meta nobr ol p pre ruby s small span strike strong sub sup table tt u ul
+    var""".split()
+)
+# A value may not spell these names, since they change what the values after them mean.
+ACTIVE_TAGS = CODE_ELEMENTS | FOREIGN_ROOTS | {"set", "animate"}
 
 URL_ATTRIBUTES = "action background cite codebase formaction href longdesc manifest poster src"
 ATTRIBUTES = {
@@ -108,6 +115,15 @@ ELEMENT_ATTRIBUTES = {
 }
 NOT_HANDLERS = frozenset({"on", "once", "one", "online", "only"})
 LIVE_NAMESPACES = ("www.w3.org/1999/xhtml", "www.w3.org/2000/svg", "www.w3.org/1998/math/mathml")
+
+# With no namespace to go by, an XML element is taken for XHTML or SVG if it has such a name.
+WEB_ELEMENTS = frozenset(
+    """a abbr animate area article aside audio b base blockquote body button canvas circle code dd
+    details dialog div dl dt ellipse em embed fieldset figure footer foreignObject form frame g h1
+    h2 h3 h4 h5 h6 header hr html i iframe image img input label li line link main meta nav object
+    ol option p path polygon polyline pre rect script section select set small source span strong
+    style summary svg table tbody td text textarea th thead tr tspan u ul use video""".split()
+)
 
 
 def prefixes(*names: str) -> frozenset[str]:

@@ -12,7 +12,8 @@ import re
 from collections.abc import Callable
 from functools import cache
 
-from talstream.program.context import css, javascript, url
+from talstream.program.context import css
+from talstream.program.context.languages import SETTINGS, after_code, decode, decodes_references
 from talstream.program.context.ordinary import skip_ordinary
 from talstream.program.context.places import (
     AFTER_NAME,
@@ -54,11 +55,6 @@ Step = tuple[Place, int]
 
 SPACE = " \t\n\r\f"
 MAX_FOREIGN = 8
-MAX_SETTING = 100
-SETTINGS = ("type", "xmlns", "xmlns:")  # attributes that we read for their own sake
-LANGUAGES = {"js": javascript, "json": javascript, "css": css} | dict.fromkeys(
-    ["url", "urls", "refresh"], url
-)
 
 NOT_SPACE = re.compile(f"[^{SPACE}]")
 TAG_NAME_END = re.compile(f"[{SPACE}/>]")
@@ -66,22 +62,19 @@ NAME_END = re.compile(f"[{SPACE}/>=]")
 UNQUOTED_END = re.compile(f"[{SPACE}>]")
 ATTRIBUTE_START = re.compile(f"[^{SPACE}/]")
 DECLARATION_STOP = re.compile("""["'>[]""")
-REFERENCE = re.compile(
-    r"&(?:#0*([0-9]{1,8});?|#[xX]0*([0-9a-fA-F]{1,8});?"
-    r"|([a-zA-Z0-9]{1,32};|(?:quot|amp|lt|gt|QUOT|AMP|LT|GT)(?![a-zA-Z0-9=])))"
-)
-UNFINISHED_REFERENCE = re.compile(r"&#?[a-zA-Z0-9]{0,32}\Z")
 UNFINISHED_OPENERS = prefixes("</", "<!--->", "<![CDATA[") - {"<!--->", "<![CDATA["}
 CLOSERS = {COMMENT: ("-->", "--!>"), CDATA: ("]]>",), INSTRUCTION: ("?>",)}
 
 
-def advance(place: Place, text: str) -> Place:
+def advance(place: Place, text: str, in_srcdoc: bool = False) -> Place:
     """The place after `text`."""
     if place.carry:
         text, place = place.carry + text, place._replace(carry="")
     at = 0
     while at < len(text):
         place, at = STEPS[place.state](place, text, at)
+        if in_srcdoc and isinstance(place.inner, Place):  # one document deep bounds the recursion
+            place = place._replace(inner=Code("html", LOST))
     return place
 
 
@@ -140,8 +133,8 @@ def after_tag(place: Place, empty: bool) -> Place:
     if place.script == END:
         if not xml and tag in FOREIGN_ROOTS and foreign > 0:
             foreign -= 1
-        elif not xml and tag in INTEGRATION_POINTS:
-            foreign = max(foreign, 1)
+        elif not xml and (tag in INTEGRATION_POINTS or (foreign and tag in BREAKOUTS)):
+            foreign = MAYBE
         return Place(xml, foreign)
     if empty and (xml or foreign or tag in FOREIGN_ROOTS):
         return Place(xml, foreign)
@@ -149,9 +142,9 @@ def after_tag(place: Place, empty: bool) -> Place:
         return Place(xml, foreign, LOST)
     if tag in CODE_ELEMENTS:
         language = "css" if tag == "style" else place.script or "js"
-        return Place(
-            xml, foreign, BODY, "", tag, inner=None if language == "text" else Code(language)
-        )
+        if language != "text":
+            return Place(xml, foreign, BODY, "", tag, inner=Code(language))
+        return Place(xml, foreign) if xml or foreign else Place(xml, foreign, BODY, "", tag)
     if xml:
         return Place(xml, ALL if tag in ("html", "svg") else foreign)
     if tag in FOREIGN_ROOTS:
@@ -203,7 +196,7 @@ def open_value(place: Place, quote: str) -> Place:
 
 def in_value(place: Place, text: str, at: int) -> Step:
     end = text.find(place.opener, at) if place.opener else find(UNQUOTED_END, text, at)
-    if end < 0 or end == len(text) and not place.opener:
+    if not 0 <= end < len(text):
         return read_inner(place, text[at:], references=True), len(text)
     if isinstance(place.inner, Code) and place.inner.language in SETTINGS:
         place = read_inner(place, text[at:end] + " ", references=True)
@@ -226,34 +219,17 @@ def after_attribute(place: Place) -> Place:
 
 def read_inner(place: Place, text: str, references: bool) -> Place:
     """Pass text to the language inside an attribute or element."""
-    inner, carry = place.inner, ""
+    inner = place.inner
     if inner is None:
         return place
-    if references and "&" in text:
-        end = find(UNFINISHED_REFERENCE, text, max(len(text) - 34, 0))
-        text, carry = REFERENCE.sub(referenced, text[:end]), text[end:]
-    if isinstance(inner, Place):
-        inner = advance(inner, text) if text else inner
-        if isinstance(inner.inner, Place):  # one srcdoc deep is enough, and bounds the recursion
-            inner = Place(False, state=LOST)
-    elif inner.mode == LOST:
-        pass
-    elif inner.language in SETTINGS:
-        setting = inner.carry + "".join(text.lower().split())
-        inner = Code(inner.language, carry=setting[:MAX_SETTING])
-    else:
-        inner = LANGUAGES[inner.language].after_text(inner, text)
+    text, carry = decode(text) if references else (text, "")
+    inner = advance(inner, text, True) if isinstance(inner, Place) else after_code(inner, text)
     return place._replace(inner=inner, carry=carry)
 
 
-def referenced(reference: re.Match[str]) -> str:
-    from html.entities import html5
-
-    decimal, hexadecimal, name = reference.groups()
-    if name:
-        return html5.get(name, reference[0])
-    number = int(decimal) if decimal else int(hexadecimal, 16)
-    return chr(number) if 0 < number < 0x110000 else "\ufffd"
+def flushed(place: Place) -> Place:
+    """The place in an attribute or element, once its carry has turned out to be mere text."""
+    return read_inner(place._replace(carry=""), place.carry, references=False)
 
 
 @cache
@@ -291,19 +267,9 @@ def in_body(place: Place, text: str, at: int) -> Step:
     if place.xml or place.foreign:
         place = read_inner(place, text[at : found.start()], references)
         return place._replace(opener=opener, carry=""), end
-    if found[0] == "<!--" and text[end : end + 2].lstrip("-") == "" and end + 2 > len(text):
-        return read_inner(place, text[at : found.start()], False)._replace(
-            carry=text[found.start() :]
-        ), len(text)
-    if found[0] == "<!--" and text.startswith((">", "->"), end):
-        opener = ""
+    if opener == found[0] == "<!--":
+        end -= 2  # its dashes can also be those of `-->`
     return read_inner(place, text[at:end], False)._replace(opener=opener), end
-
-
-def decodes_references(place: Place) -> bool:
-    if place.state == BODY:
-        return (place.xml or place.foreign > 0) and not place.opener
-    return place.state == VALUE
 
 
 def unfinished(text: str, at: int, starts: frozenset[str]) -> str:

@@ -35,7 +35,7 @@ PARTS = {
     KEY: {"=": QUERY, "#": FRAGMENT},
     QUERY: {"&": KEY, "#": FRAGMENT},
 }
-ACTIVE_MEDIA = re.compile("html|xml|xsl|script|css")
+ACTIVE_MEDIA = re.compile("html|xml|xsl|script|css|^[;,]")
 MAX_MEDIA = 100
 LAST_OF_LIST = re.compile(r"(?s:.*)[ \t\n\r\f;]")
 

@@ -1,0 +1,75 @@
+"""Static text: however it is cut it leads to the same place, and to the one a browser is in."""
+
+import random
+
+import html5lib
+import pytest
+
+from talstream.program.context import after_text, is_text, start
+from tests.program.context.sketch import context_of
+
+SCRAPS = [
+    *"<>/=\"'`\\ \n-!?&;:#$(){}[]*+.,ax1",
+    *"""<a <p> </p> <b/> <!-- --> --!> <![CDATA[ ]]> <? ?> <!DOCTYPE <script> <script </script> </SCR
+    <style> </style> <title> </title> <textarea> </textarea> <svg> </svg> <desc> </desc> <h:script>
+    &quot; &quot &#39; &#x3a &amp; ${ // /* */ if return url( javascript: data: \r\n""".split(" "),
+    *(f" {name}={quote}" for name in "id href onclick style srcdoc srcset".split() for quote in "\"'"),
+    ' type="text/x"',
+    ' xmlns="http://www.w3.org/2000/svg"',
+    '<meta content="0;url=',
+]
+OPENINGS = ["", "", "<script>", "<style>", "<svg><script>", '<a onclick="', '<a href="', '<a style="']
+
+
+def soup(chance, scraps=SCRAPS):
+    return chance.choice(OPENINGS) + "".join(chance.choices(scraps, k=chance.randrange(14)))
+
+
+@pytest.mark.parametrize("markup", ["html", "xml"])
+def test_cuts_make_no_difference_and_text_is_not_changed(markup):
+    chance = random.Random(1)
+    for _ in range(3000):
+        text = soup(chance)
+        whole, written = after_text(start(markup), text)
+        assert written == text
+        context, piece, size = start(markup), "", chance.choice([1, 1, 4])
+        for char in text:
+            piece += char
+            # A cut just after `=` is how a branch at the start of an unquoted value shows.
+            if chance.randrange(size) == 0 and not piece.rstrip().endswith(("=", "\0")):
+                after, written = after_text(context, piece)
+                if written == piece:
+                    context, piece = after, ""
+        assert piece or context == whole, text
+
+
+def test_text_is_where_html5lib_finds_text():
+    chance = random.Random(2)
+    scraps = [scrap for scrap in SCRAPS if "svg" not in scrap and "desc" not in scrap]
+    for _ in range(1500):
+        text = soup(chance, scraps).replace("<svg>", "") + " "
+        page = html5lib.parseFragment(text + "<wbr id=here>", namespaceHTMLElements=False)
+        found = any(element.attrib == {"id": "here"} for element in page.iter("wbr"))
+        assert is_text(context_of(text)) == found, text
+
+
+@pytest.mark.parametrize(
+    "opening, unit",
+    [
+        ("", "<"),
+        ("", "<a "),
+        ("", "<a b='"),
+        ("", "<svg>"),
+        ("", "<iframe/srcdoc="),
+        ("<!--", "-"),
+        ("<script>", "`${"),
+        ("<script>", "<!--"),
+        ("<script>", "/*"),
+        ("<style>", "url("),
+        ('<a onclick="', "&"),
+        ('<a href="data:', "a"),
+    ],
+)
+def test_a_long_repetition_leaves_a_small_context(opening, unit):
+    context, _ = after_text(start("html"), opening + unit * 20_000)
+    assert len(repr(context)) < 500
