@@ -150,7 +150,10 @@ class Point:
 @pytest.mark.parametrize(
     "value, text",
     [
-        ([None, True, False, -1, 1.0, float("nan"), float("inf")], "[null,true,false,-1,1,null,null]"),
+        (
+            [None, True, False, -1, 1.0, float("nan"), float("inf")],
+            "[null,true,false,-1,1,null,null]",
+        ),
         ({"a": (), 1: {}, None: ""}, '{"a":[],"1":{},"null":""}'),
         ("</script><!--]]>", r'"\u003c/script\u003e\u003c!--]]\u003e"'),
         (Markup("<b>"), r'"\u003cb\u003e"'),

@@ -73,6 +73,8 @@ def read(context: Context, text: str) -> tuple[Context, str]:
         # One branch of `class={% if a %}x{% else %}{{ y }}{% endif %}` must end like the other.
         quoted, text = True, '"' + text.replace('"', "&quot;")
     places = frozenset([advance(place, text) for place in context.places])
+    if places == context.places and quoted == context.quoted:
+        return context, text
     return Context(context.markup, places, quoted), text
 
 
@@ -154,6 +156,16 @@ def after_markup(context: Context) -> tuple[str, Context]:
         except Unsafe:
             places.append(place)
     return prefix, context._replace(places=frozenset(places))
+
+
+def before_join(context: Context, other: Context) -> tuple[str, Context]:
+    """Text to write, and the context after it, on a path that is about to meet `other`.
+
+    In `<a {% if t %}title={{ t }}{% endif %}>` the quote that the branch gains must close in it.
+    """
+    if context.quoted and not other.quoted and not before_value(other):
+        return '"', read(context._replace(quoted=False), '"')[0]
+    return "", context
 
 
 def join(a: Context, b: Context) -> Context:

@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False
 """Skip the markup that changes nothing: text, and whole tags of elements that hold markup.
 
 This is the one loop that sees every character of every template, so it is written for Cython. It
@@ -55,9 +56,12 @@ def skip_ordinary(text: str, at: int, xml: bool, foreign: bool) -> int:
 
 def skip_tag(text: str, at: int, size: int, bit: int, xml: bool) -> int:
     """The end of the tag whose `<` is just before `at`, or -1 if it is not ordinary."""
-    if at < size and text[at] == "/":
+    if at == size:
+        return -1
+    char = text[at]
+    if char == "/":
         at += 1
-    elif at < size and (text[at] == " " or text[at] == "<"):
+    elif char < "?" and char != "!":
         return at  # no tag at all
     if at == size or not 97 <= ord(text[at]) | 32 <= 122:
         return -1
@@ -81,9 +85,10 @@ def skip_tag(text: str, at: int, size: int, bit: int, xml: bool) -> int:
                 return -1
             char = text[at]
             if char in "\"'":
-                at = text.find(char, at + 1) + 1
-                if not at:
-                    return -1
+                at += 1
+                while at < size and text[at] != char:
+                    at += 1
+                at += 1
             elif char in " \t\n\r\f":
                 return -1
             else:

@@ -152,10 +152,9 @@ def longer_name(name: str, more: str, kept: frozenset[str], xml: bool) -> str:
     if not more:
         return name
     if xml and ":" in more:
-        prefix, _, local = more.partition(":")
-        if name + prefix == "xmlns":
+        if name == "xmlns:" or name + more.partition(":")[0] == "xmlns":
             return "xmlns:"
-        name, more = ":", local
+        name, more = ":", more.rpartition(":")[2]
     if name == CHECKED:
         return UNKNOWN if more[0].isalpha() or more[0] == ":" else OTHER
     if name in (OTHER, UNKNOWN, HANDLER, "xmlns:"):

@@ -86,6 +86,8 @@ def find(pattern: re.Pattern[str], text: str, at: int) -> int:
 def in_text(place: Place, text: str, at: int) -> Step:
     xml, foreign = place.xml, place.foreign
     at = skip_ordinary(text, at, xml, foreign != 0)
+    if at == len(text):
+        return place, at
     ahead = text[at : at + 9]
     if ahead in UNFINISHED_OPENERS:
         return Place(xml, foreign, TEXT, ahead), len(text)

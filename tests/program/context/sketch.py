@@ -5,7 +5,15 @@
 
 import re
 
-from talstream.program.context import after_markup, after_text, at_call, at_value, join, start
+from talstream.program.context import (
+    after_markup,
+    after_text,
+    at_call,
+    at_value,
+    before_join,
+    join,
+    start,
+)
 
 PIECE = re.compile("([§¶©]|‹.*?›|«.*?»)", re.DOTALL)
 
@@ -25,12 +33,16 @@ def walk(sketch, context):
             piece = prefix + piece
         elif piece.startswith("‹"):
             (a, first), (b, second) = (walk(side, context) for side in piece[1:-1].split("|"))
+            (quote, a), (other_quote, b) = before_join(a, b), before_join(b, a)
             assert join(a, b) == join(b, a)
-            context, piece = join(a, b), f"‹{first}|{second}›"
+            context, piece = join(a, b), f"‹{first}{quote}|{second}{other_quote}›"
         elif piece.startswith("«"):
-            while (wider := join(context, (body := walk(piece[1:-1], context))[0])) != context:
-                context = wider
-            piece = f"«{body[1]}»"
+            known = None
+            while known != context:
+                known, (end, body) = context, walk(piece[1:-1], context)
+                quote, end = before_join(end, known)
+                context = join(known, end)
+            piece = f"«{body}{quote}»"
         else:
             context, piece = after_text(context, piece)
         listing += piece

@@ -13,12 +13,25 @@ SCRAPS = [
     *"""<a <p> </p> <b/> <!-- --> --!> <![CDATA[ ]]> <? ?> <!DOCTYPE <script> <script </script> </SCR
     <style> </style> <title> </title> <textarea> </textarea> <svg> </svg> <desc> </desc> <h:script>
     &quot; &quot &#39; &#x3a &amp; ${ // /* */ if return url( javascript: data: \r\n""".split(" "),
-    *(f" {name}={quote}" for name in "id href onclick style srcdoc srcset".split() for quote in "\"'"),
+    *(
+        f" {name}={quote}"
+        for name in "id href onclick style srcdoc srcset".split()
+        for quote in "\"'"
+    ),
     ' type="text/x"',
     ' xmlns="http://www.w3.org/2000/svg"',
     '<meta content="0;url=',
 ]
-OPENINGS = ["", "", "<script>", "<style>", "<svg><script>", '<a onclick="', '<a href="', '<a style="']
+OPENINGS = [
+    "",
+    "",
+    "<script>",
+    "<style>",
+    "<svg><script>",
+    '<a onclick="',
+    '<a href="',
+    '<a style="',
+]
 
 
 def soup(chance, scraps=SCRAPS):
@@ -32,15 +45,15 @@ def test_cuts_make_no_difference_and_text_is_not_changed(markup):
         text = soup(chance)
         whole, written = after_text(start(markup), text)
         assert written == text
-        context, piece, size = start(markup), "", chance.choice([1, 1, 4])
-        for char in text:
-            piece += char
-            # A cut just after `=` is how a branch at the start of an unquoted value shows.
-            if chance.randrange(size) == 0 and not piece.rstrip().endswith(("=", "\0")):
-                after, written = after_text(context, piece)
-                if written == piece:
-                    context, piece = after, ""
-        assert piece or context == whole, text
+        context, at, longest = start(markup), 0, chance.choice([1, 6])
+        while at < len(text):
+            end = at + chance.randint(1, longest)
+            while text[:end].rstrip().endswith("=") and end < len(text):
+                end += 1  # only a statement cuts text just before a value, which then gains quotes
+            context, written = after_text(context, text[at:end])
+            assert written == text[at:end]
+            at = end
+        assert context == whole, text
 
 
 def test_text_is_where_html5lib_finds_text():
