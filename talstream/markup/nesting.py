@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """The open elements of an HTML document, and where each of them ends.
 
 Ends are implied as HTML5 says (the tables are in elements.py), with one aim put first: an element
@@ -85,7 +86,8 @@ class Nesting:
         self.doubts: deque[Element] = deque()
         self.released = 0  # how many events
         self.withdrawn = False
-        self.top = root = self.element(Name("", syntax), None, 0)
+        self.top = self.element(Name("", syntax), None, 0)
+        root = self.top
         root.depth = root.paragraph_fence = root.item_fence = root.table_fence = 0
         root.statement_fence = root.block_fence = root.pure_fence = root.foreign_depth = 0
 

@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """What the HTML and XML tokenizers share: feeding, text, and the cutting of giant tokens.
 
 A tokenizer does no I/O: `feed` takes a piece of text and returns the events that are now certain.
@@ -30,6 +31,7 @@ class Tokenizer:
         self.syntax = syntax
         self.filename = filename
         self.tag_size = limits.tag_size
+        self.part_size = PART
         self.window = Window(syntax, limits, decoder)
         self.tags = TagReader(self.window, syntax, decoder.markup == "html")
         self.index = 0  # of the first token that has not been read
@@ -94,7 +96,7 @@ class Tokenizer:
     def find_text_end(self, start: int, islands: bool) -> int:
         """The end of the text at `start`, or of its next part. Sets `cut` to say which."""
         buffer, size, opener = self.window.buffer, self.window.size, self.tags.opener
-        limit = start + PART
+        limit = start + self.part_size
         self.floor = index = start
         self.cut = False
         bracket = -1
@@ -143,7 +145,7 @@ class Tokenizer:
     def read_section(self, kind: str, start: int, lead: int, closer: re.Pattern[str]) -> int:
         """Read a comment or CDATA section, or its next part. `lead` is its opener's length."""
         buffer, size = self.window.buffer, self.window.size
-        limit = start + PART
+        limit = start + self.part_size
         match = closer.search(buffer, start + lead, limit + MARGIN)
         more, trail = False, 0
         if match and match.start() <= limit:

@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """The XML tokenizer: it cuts the events, while expat judges the same text (wellformed.py).
 
 Cutting may assume that the text is well-formed, since no event is released before expat has passed

@@ -1,0 +1,65 @@
+cimport cython
+
+from talstream.markup.events cimport Event
+from talstream.markup.tags cimport TagReader
+from talstream.markup.window cimport Window
+
+cdef class Element
+
+
+@cython.final
+cdef class Name:
+    cdef str text, prefix, foreign
+    cdef Element innermost
+    cdef list ends
+    cdef bint statement, always_void, void, raw, textual, optional, special
+    cdef bint fences_paragraph, fences_item, fences_table
+
+
+@cython.final
+@cython.trashcan(True)
+cdef class Element:
+    cdef Name name
+    cdef str namespace, content
+    cdef Element parent, shadowed
+    cdef list unbind
+    cdef Event doubtful_end
+    cdef bint reported, statement, pure, guarded
+    cdef Py_ssize_t depth, foreign_depth, start, doubted, event_number
+    cdef Py_ssize_t paragraph_fence, item_fence, table_fence, statement_fence, block_fence, pure_fence
+
+
+@cython.final
+cdef class Nesting:
+    cdef Window window
+    cdef TagReader tags
+    cdef object syntax, doubts
+    cdef dict names
+    cdef Element top
+    cdef Py_ssize_t max_depth, names_kept, released
+    cdef bint withdrawn
+
+    @cython.locals(name=Name)
+    cdef Name name(self, str written)
+    @cython.locals(name=Name)
+    cdef forget_names(self)
+    @cython.locals(element=Element)
+    cdef Element element(self, Name name, str namespace, Py_ssize_t index)
+    @cython.locals(depth=Py_ssize_t, shadowed=Element, barrier=bint, inner=bint)
+    cdef push(self, Element element)
+    cdef Element pop(self)
+    cdef Event report_end(self, Element element, str closure, Py_ssize_t start, Py_ssize_t end)
+    cdef finish(self, Element element, Py_ssize_t index)
+    cdef doubt(self, Element element, str closure, Py_ssize_t index)
+    cdef settle_void(self, Py_ssize_t index)
+    @cython.locals(ended=Name, scope=int, depth=Py_ssize_t)
+    cdef imply_ends(self, Name name, Py_ssize_t index)
+    cdef Py_ssize_t fence(self, int scope)
+    @cython.locals(element=Element, guarded=bint)
+    cdef end_from(self, Py_ssize_t depth, Py_ssize_t index)
+    cdef end_tag(self, Name name, Py_ssize_t start, Py_ssize_t end)
+    cdef bint is_out_of_reach(self, Element element)
+    cdef confirm(self, Element element, Py_ssize_t index)
+    cdef close(self, Py_ssize_t index)
+    @cython.locals(element=Element, event=Event)
+    cdef list release(self, Py_ssize_t index)
