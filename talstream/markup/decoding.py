@@ -38,6 +38,7 @@ BOMS = {
 WIDE = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
 NEEDS_ENCODING = re.compile(rb"[\x1b\x80-\xff]")  # ESC, for ISO-2022-JP
 PRESCAN = 65536  # how far into a document a <meta> or the XML declaration may be
+WESTERN = ("utf-8", "cp1252")  # a stray byte in these is most likely windows-1252
 AS_WINDOWS_1252 = "talstream.windows-1252"
 
 
@@ -158,12 +159,12 @@ class Decoded:
             if len(held) == size:
                 break
         self.encoding = narrow(declared) if declared else "utf-8" if utf8 or not held else "cp1252"
-        yield from self.decode(chain([held], data), guessed=not declared)
+        if held and not declared and not utf8:
+            self.warn("utf-8", "")
+        yield from self.decode(chain([held], data), lenient=True)
 
-    def decode(self, data: Iterator[bytes], guessed: bool = False) -> Iterator[str]:
-        warned = not guessed
-        if guessed and self.encoding == "cp1252":
-            warned = self.warn("")
+    def decode(self, data: Iterator[bytes], lenient: bool = False) -> Iterator[str]:
+        """Bad bytes are refused, unless HTML is only said or guessed to be so encoded."""
         decoder = codecs.getincrementaldecoder(self.encoding or "utf-8")()
         for piece in chain(data, [None]):
             state = decoder.getstate()
@@ -173,11 +174,12 @@ class Decoded:
                 good = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
                 decoder.setstate((b"", state[1]))
                 before = decoder.decode(good)
-                if not guessed and (self.encoding != "cp1252" or self.markup == "xml"):
+                if not lenient:
                     raise self.refusal(before) from None
-                warned = warned or self.warn(before)
+                if self.encoding != "cp1252":
+                    self.warn(self.encoding or "", before)
                 decoder.setstate(state)
-                decoder.errors = AS_WINDOWS_1252
+                decoder.errors = AS_WINDOWS_1252 if self.encoding in WESTERN else "replace"
                 text = decoder.decode(piece or b"", piece is None)
             yield self.passed(text)
 
@@ -193,19 +195,20 @@ class Decoded:
 
     def refusal(self, before: str) -> TemplateError:
         message = (
-            f"these bytes are not {label_for(self.encoding or '')}; save the file as UTF-8, "
-            "or set source_encoding to what it is in, such as 'windows-1252'"
+            f"these bytes are not {label_for(self.encoding or '').upper()}; "
+            "save the file as UTF-8, or set source_encoding to what it is in, such as 'windows-1252'"
         )
         return TemplateSyntaxError(message, self.filename, *self.position(before))
 
-    def warn(self, before: str) -> bool:
+    def warn(self, expected: str, before: str) -> None:
         line, column = self.position(before)
+        instead = "windows-1252" if expected in WESTERN else "U+FFFD"
         message = (
-            f"{self.filename or '<template>'}:{line}:{column}: bytes that are not UTF-8 are read "
-            "as windows-1252; save the file as UTF-8, declare its charset, or set source_encoding"
+            f"{self.filename or '<template>'}:{line}:{column}: bytes that are not "
+            f"{label_for(expected).upper()} are read as {instead}; "
+            "save the file as UTF-8, declare its true charset, or set source_encoding"
         )
         warnings.warn(message, TemplateWarning, stacklevel=2)
-        return True
 
 
 def first_is_utf8(data: bytes) -> bool | None:

@@ -6,6 +6,7 @@ MATHML = "http://www.w3.org/1998/Math/MathML"
 XLINK = "http://www.w3.org/1999/xlink"
 XML = "http://www.w3.org/XML/1998/namespace"
 XMLNS = "http://www.w3.org/2000/xmlns/"
+PREFIXES = {XLINK: "xlink", XML: "xml", XMLNS: "xmlns"}
 
 
 def names(text: str) -> frozenset[str]:
@@ -19,6 +20,7 @@ VOID = names("""
 RCDATA = names("textarea title")
 # <noscript> is read as with scripting off, which is the only time that its content is used.
 RAW_TEXT = names("iframe noembed noframes plaintext script style xmp")
+TEXTUAL = RCDATA | RAW_TEXT
 
 # 13.1.2.4
 OPTIONAL_END = names("""

@@ -206,6 +206,8 @@ class Event:
             written = self.source[self._lead : len(self.source) - self._trail]
             if self.kind == "text" and not self.raw:
                 self._text = self._decoder.text(written)
+            elif self.kind == "cdata":
+                self._text = normalize_line_ends(written)
             else:
                 self._text = self._decoder.literal(written)
         return self._text

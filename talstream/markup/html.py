@@ -206,7 +206,9 @@ class HTMLTokenizer(Tokenizer):
         end = -1 if name_end < 0 else self.tags.read_attributes(start, name_end, False, False)
         if end >= 0:
             self.check_size(start, end)
-            name = self.nesting.name(self.window.buffer[start + 2 : name_end])
+            name = self.nesting.top.name
+            if not self.window.has(name.text, start + 2, name_end):
+                name = self.nesting.name(self.window.buffer[start + 2 : name_end])
             if self.textual is not None:
                 self.leave_textual(self.textual, name, start)
             self.nesting.end_tag(name, start, end)

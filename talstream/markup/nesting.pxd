@@ -18,6 +18,7 @@ cdef class Name:
 
 @cython.final
 @cython.trashcan(True)
+@cython.freelist(16)
 cdef class Element:
     cdef Name name
     cdef str namespace, content

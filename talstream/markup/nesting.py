@@ -39,7 +39,7 @@ class Name:
         self.always_void = text in syntax.void
         self.void = text in elements.VOID
         self.raw = text in elements.RAW_TEXT
-        self.textual = self.raw or text in elements.RCDATA
+        self.textual = text in elements.TEXTUAL
         self.optional = text in elements.OPTIONAL_END
         self.special = text in elements.SPECIAL and text != "p"
         self.fences_paragraph = text in elements.FENCES[elements.PARAGRAPH_SCOPE]

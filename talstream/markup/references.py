@@ -100,7 +100,7 @@ class Decoder:
         self.markup = markup
         self.entities: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {}  # element: {attribute: value}
-        self.tokenized: set[tuple[str, str]] = set()  # (element, attribute) of a type but CDATA
+        self.types: dict[tuple[str, str], str] = {}  # (element, attribute): CDATA, ID...
 
     def literal(self, written: str) -> str:
         """Comments, raw text and the like, which have no references."""
@@ -108,6 +108,17 @@ class Decoder:
 
     def text(self, written: str) -> str:
         return unescape(normalize_line_ends(written), self.markup, False, self.entities)
+
+    def with_entities(self, written: str) -> str:
+        """XML source with the text of its declared entities put in, and still to be parsed."""
+        before = None
+        while written != before:
+            before = written
+            written = XML_REFERENCE.sub(self.entity_source, written)
+        return written
+
+    def entity_source(self, match: re.Match[str]) -> str:
+        return match[0] if match[2] in PREDEFINED else self.entities.get(match[2], match[0])
 
     def value(self, written: str) -> str:
         written = self.literal(written)

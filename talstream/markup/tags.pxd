@@ -7,7 +7,7 @@ from talstream.markup.window cimport Window
 @cython.final
 cdef class TagReader:
     cdef Window window
-    cdef bint html, final, value_islands, notable, self_closing, statement, declares
+    cdef bint html, final, value_islands, prefixed, notable, self_closing, statement, declares
     cdef frozenset words, elements, data_prefixes, statement_namespaces
     cdef dict namespaces
     cdef str opener
@@ -17,6 +17,7 @@ cdef class TagReader:
 
     @cython.locals(end=Py_ssize_t)
     cdef Py_ssize_t skip_island(self, Py_ssize_t index) except? -9
+    @cython.locals(char=Py_UCS4)
     cdef Py_ssize_t read_name(self, Py_ssize_t index) except? -9
     @cython.locals(
         char=Py_UCS4, quoted=bint, attribute=Attribute, name=str, start=Py_ssize_t,

@@ -43,6 +43,7 @@ class TagReader:
         self.last_island = -1  # the offset of an island that never ends: none is sought after it
         self.value_islands = html and bool(self.opener)
         # The tag that was read last:
+        self.prefixed = False  # its name has a colon
         self.attributes: list[Attribute] = []
         self.notable = False  # an attribute's name might be a statement or declare a namespace
         self.self_closing = False
@@ -70,9 +71,13 @@ class TagReader:
 
     def read_name(self, index: int) -> int:
         buffer, size = self.window.buffer, self.window.size
+        self.prefixed = False
         while index < size:
-            if buffer[index] in "> /\n\t\r\f":
+            char = buffer[index]
+            if char in "> /\n\t\r\f":
                 return index
+            if char == ":":
+                self.prefixed = True
             index += 1
         return -1
 
@@ -155,8 +160,8 @@ class TagReader:
         index += 1
         end = buffer.find(quote, index)
         while self.value_islands and end >= 0:
-            index = buffer.find(self.opener, index, end)
-            if index < 0:
+            index = self.window.find_opener(index)
+            if index >= end:
                 break
             index = self.skip_island(index)
             if index < 0:
@@ -173,7 +178,7 @@ class TagReader:
                 return index
             if char == "<" and wary:
                 return 0
-            if self.value_islands and buffer.startswith(self.opener, index):
+            if self.value_islands and self.window.find_opener(index) == index:
                 index = self.skip_island(index)
             else:
                 index += 1
@@ -194,7 +199,12 @@ class TagReader:
             return True
         if self.words and buffer[start:end].lower() in self.words:
             return True
-        if end - start > 7 and buffer[start + 4] == "-" and self.data_prefixes:
+        if (
+            end - start > 7
+            and buffer[start] in "dD"
+            and buffer[start + 4] == "-"
+            and self.data_prefixes
+        ):
             return buffer[start + 5 : end].partition("-")[0].lower() in self.data_prefixes
         return False
 

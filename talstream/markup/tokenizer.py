@@ -95,7 +95,7 @@ class Tokenizer:
 
     def find_text_end(self, start: int, islands: bool) -> int:
         """The end of the text at `start`, or of its next part. Sets `cut` to say which."""
-        buffer, size, opener = self.window.buffer, self.window.size, self.tags.opener
+        buffer, size = self.window.buffer, self.window.size
         limit = start + self.part_size
         self.floor = index = start
         self.cut = False
@@ -106,8 +106,8 @@ class Tokenizer:
                 if bracket < 0:
                     bracket = min(size, limit + 1)
             if islands:
-                island = buffer.find(opener, index, min(bracket, limit) + len(opener) - 1)
-                if island >= 0:
+                island = self.window.find_opener(index)
+                if island < min(bracket, limit):
                     self.floor = index = self.tags.skip_island(island)
                     if index < 0:
                         return -1
@@ -148,7 +148,7 @@ class Tokenizer:
         limit = start + self.part_size
         match = closer.search(buffer, start + lead, limit + MARGIN)
         more, trail = False, 0
-        if match and match.start() <= limit:
+        if match:
             end = match.end()
             trail = end - match.start()
         elif size >= limit + MARGIN:

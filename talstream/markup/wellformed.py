@@ -27,6 +27,7 @@ class Judge:
         self.decoder = window.decoder
         self.index = 0  # expat has seen the buffer up to here
         self.bytes_seen = 0
+        self.reading = False  # stays true after a fault, when expat can say no more
         self.has_external_part = False
         self.external: set[str] = set()
         self.sizes: dict[str, int] = {}
@@ -59,19 +60,19 @@ class Judge:
         self, element: str, name: str, kind: str, default: str | None, *rest: object
     ) -> None:
         defaults = self.decoder.defaults.setdefault(element, {})
-        if kind != "CDATA":
-            self.decoder.tokenized.add((element, name))
+        self.decoder.types.setdefault((element, name), kind)
         if default is not None:
             defaults.setdefault(name, default)
 
     def check(self, end: int, final: bool = False) -> None:
         """Have expat read the buffer up to `end`."""
-        if end > self.index or final:
+        if not self.reading and (end > self.index or final):
             self.parse(self.window.buffer[self.index : end], final)
             self.index = end
 
     def parse(self, text: str, final: bool = False) -> None:
         data = text.encode("utf-8", "surrogatepass")
+        self.reading = True
         try:
             self.parser.Parse(data, final)
         except ExpatError as error:
@@ -84,6 +85,7 @@ class Judge:
             advice = ADVICE.get(fault, 'for HTML, set markup="html"')
             fault = fault.replace("not well-formed (invalid token)", "a character is out of place")
             raise self.window.error(f"not well-formed XML: {fault}; {advice}", index) from None
+        self.reading = False
         self.bytes_seen += len(data)
 
     def weigh_references(self, start: int, end: int) -> None:

@@ -11,13 +11,14 @@ cdef class Window:
     cdef bint sparse
     cdef tuple triggers
     cdef list events, trigger_indexes
-    cdef str breaks
+    cdef str breaks, opener
     cdef Py_ssize_t reported, reported_line, reported_column, first_line, first_column
-    cdef Py_ssize_t line, line_start, next_break, next_trigger
+    cdef Py_ssize_t line, line_start, next_break, next_trigger, next_opener, opener_sought
 
     cdef slide(self, Py_ssize_t consumed, str text)
     cdef void count_lines(self, Py_ssize_t index)
     cdef bint has(self, str text, Py_ssize_t start, Py_ssize_t end)
+    cdef Py_ssize_t find_opener(self, Py_ssize_t start) except? -9
     @cython.locals(wanted=bint, number=Py_ssize_t, index=Py_ssize_t, trigger=str)
     cdef bint wants(self, Py_ssize_t start, Py_ssize_t end)
     @cython.locals(event=Event)

@@ -31,6 +31,8 @@ class Window:
         self.breaks = ""  # the buffer with one LF at the end of each line
         self.next_break = 0
         self.next_trigger = 0
+        self.opener = syntax.island[0] if syntax.island else ""
+        self.next_opener = self.opener_sought = 0
         self.trigger_indexes: list[int] = []
 
     def slide(self, consumed: int, text: str) -> None:
@@ -44,7 +46,7 @@ class Window:
             self.breaks = self.buffer.replace("\r\n", " \n").replace("\r", "\n")
         self.next_break = self.breaks.find("\n")
         self.reported = 0
-        self.next_trigger = -1
+        self.next_trigger = self.next_opener = -1
         self.trigger_indexes = [-1] * len(self.triggers)
 
     def count_lines(self, index: int) -> None:
@@ -55,7 +57,19 @@ class Window:
 
     def has(self, text: str, start: int, end: int) -> bool:
         """Whether `buffer[start:end] == text`, without making that string."""
-        return end - start == len(text) and self.buffer.startswith(text, start)
+        if end - start != len(text) or end > self.size:
+            return False
+        for index in range(end - start):
+            if self.buffer[start + index] != text[index]:
+                return False
+        return True
+
+    def find_opener(self, start: int) -> int:
+        """The index of the next island's opener, or else the size of the buffer."""
+        if not self.opener_sought <= start <= self.next_opener:
+            index = self.buffer.find(self.opener, start)
+            self.opener_sought, self.next_opener = start, self.size if index < 0 else index
+        return self.next_opener
 
     def wants(self, start: int, end: int) -> bool:
         """Whether a token that is no statement is to be reported."""

@@ -6,6 +6,7 @@ from talstream.markup.tokenizer cimport Tokenizer
 
 @cython.final
 @cython.trashcan(True)
+@cython.freelist(16)
 cdef class Element:
     cdef str name, namespace
     cdef Element parent
@@ -18,7 +19,7 @@ cdef class XMLTokenizer(Tokenizer):
     cdef object judge
     cdef Element top
     cdef frozenset void
-    cdef Py_ssize_t depth, max_depth, next_ampersand
+    cdef Py_ssize_t depth, max_depth, next_entity
     cdef bint islands, begun, has_attribute_lists, default_is_statement
 
     cdef read_tokens(self)
@@ -32,7 +33,7 @@ cdef class XMLTokenizer(Tokenizer):
     cdef Py_ssize_t read_start_tag(self, Py_ssize_t start) except? -9
     cdef apply_attribute_list(self, str element)
     @cython.locals(element=Element)
-    cdef push(self, str name, str namespace, bint reported, Py_ssize_t start)
+    cdef push(self, str name, str namespace, bint reported, Py_ssize_t line, Py_ssize_t column)
     cdef rebound(self)
     @cython.locals(end=Py_ssize_t)
     cdef Py_ssize_t read_end_tag(self, Py_ssize_t start) except? -9

@@ -22,6 +22,7 @@ from talstream.markup.wellformed import Judge
 
 COMMENT_CLOSER = re.compile("-->")
 CDATA_CLOSER = re.compile("]]>")
+ENTITY = re.compile("&(?!amp;|lt;|gt;|quot;|apos;|#)")
 DOCTYPE_NAME = re.compile(r"[^\s\[>]*")
 DOCTYPE_MARK = re.compile(r"""["'\[\]>]|<!--|<\?""")
 DOCTYPE_CLOSERS = {'"': '"', "'": "'", "<!--": "-->", "<?": "?>"}
@@ -58,11 +59,11 @@ class XMLTokenizer(Tokenizer):
         self.begun = False  # there has been more than white space
         self.has_attribute_lists = False
         self.default_is_statement = False
-        self.next_ampersand = -1
+        self.next_entity = -1
 
     def read_tokens(self) -> None:
         self.judge.index = 0
-        self.next_ampersand = -1
+        self.next_entity = -1
         try:
             Tokenizer.read_tokens(self)
         except TemplateError:
@@ -120,11 +121,11 @@ class XMLTokenizer(Tokenizer):
 
     def cut_outside_islands(self, start: int, end: int) -> int:
         """Islands hide no markup in XML, but a part of a giant text still ends outside them."""
-        buffer, opener = self.window.buffer, self.tags.opener
+        buffer = self.window.buffer
         index = start
         while True:
-            island = buffer.find(opener, index, end + len(opener) - 1)
-            if island < 0:
+            island = self.window.find_opener(index)
+            if island >= end:
                 return end
             index = self.tags.skip_island(island)
             if index < 0 or (index == self.window.size and not self.final):
@@ -135,11 +136,12 @@ class XMLTokenizer(Tokenizer):
                 return index if bracket < 0 else bracket
 
     def weigh_references(self, start: int, end: int) -> None:
-        if self.next_ampersand < start:
+        if self.next_entity < start:
             index = self.window.buffer.find("&", start)
-            self.next_ampersand = self.window.size if index < 0 else index
-        if self.next_ampersand < end:
-            self.judge.weigh_references(self.next_ampersand, end)
+            match = ENTITY.search(self.window.buffer, index) if index >= 0 else None
+            self.next_entity = match.start() if match else self.window.size
+        if self.next_entity < end:
+            self.judge.weigh_references(self.next_entity, end)
 
     def read_start_tag(self, start: int) -> int:
         window, tags = self.window, self.tags
@@ -153,7 +155,7 @@ class XMLTokenizer(Tokenizer):
             return -1
         self.weigh_references(start, end)
         name = window.buffer[start + 1 : name_end]
-        colon = name.find(":")
+        colon = name.find(":") if tags.prefixed else -1
         reported = window.wants(start, end) or self.default_is_statement
         reported = reported or (len(tags.elements) > 0 and name in tags.elements)
         if window.sparse and (reported or tags.notable or colon > 0 or self.has_attribute_lists):
@@ -168,6 +170,8 @@ class XMLTokenizer(Tokenizer):
             pure = namespace in tags.statement_namespaces
             reported = pure or tags.statement or tags.declares or name in tags.elements
             reported = reported or window.wants(start, end)
+        window.count_lines(start)
+        line, column = window.line, start - window.line_start + 1
         if reported:
             tags.report(name, namespace, start, name_end, end)
 
@@ -175,7 +179,7 @@ class XMLTokenizer(Tokenizer):
             self.judge.check(end - 1)
             self.judge.parse("/")
         elif not tags.self_closing:
-            self.push(name, namespace, reported, start)
+            self.push(name, namespace, reported, line, column)
             return end
         if reported:
             window.report_end(name, namespace, "empty", end, end)
@@ -190,19 +194,21 @@ class XMLTokenizer(Tokenizer):
                 tags.bind(name[6:], value)
                 tags.notable = True
         for attribute in tags.attributes:
-            if (element, attribute.name) in decoder.tokenized:
+            if decoder.types.get((element, attribute.name), "CDATA") != "CDATA":
                 attribute._value = " ".join(filter(None, attribute.value.split(" ")))
 
-    def push(self, name: str, namespace: str | None, reported: bool, start: int) -> None:
-        window = self.window
+    def push(
+        self, name: str, namespace: str | None, reported: bool, line: int, column: int
+    ) -> None:
         self.depth += 1
         if self.depth > self.max_depth:
-            raise window.exceeded("element_depth", "elements are nested too deeply", start)
+            raise self.window.exceeded(
+                "element_depth", "elements are nested too deeply", self.index
+            )
         element: Element = Element.__new__(Element)
         element.name, element.namespace, element.reported = name, namespace, reported
         element.parent, element.unbind = self.top, self.tags.unbind
-        window.count_lines(start)
-        element.line, element.column = window.line, start - window.line_start + 1
+        element.line, element.column = line, column
         self.top = element
         if element.unbind is not None:
             self.rebound()
@@ -212,8 +218,9 @@ class XMLTokenizer(Tokenizer):
 
     def read_end_tag(self, start: int) -> int:
         window, element = self.window, self.top
-        name_end = self.tags.read_name(start + 2)
-        end = -1 if name_end < 0 else window.buffer.find(">", name_end)
+        end = name_end = self.tags.read_name(start + 2)
+        if end >= 0 and window.buffer[end] != ">":
+            end = window.buffer.find(">", end)
         if end < 0:
             return -1
         if element is None or not window.has(element.name, start + 2, name_end):
@@ -257,7 +264,7 @@ class XMLTokenizer(Tokenizer):
         if end >= 0 and self.section == "comment":
             # Expat would hold the whole comment, so it is shown each part as a comment of its own.
             self.judge.check(end)
-            self.judge.parse("--><!--")
+            self.judge.parse(" --><!-- -" if self.window.buffer[end - 1] == "-" else "--><!--")
         return end
 
     def unfinished(self, kind: str, content: int) -> int:
