@@ -44,8 +44,11 @@ def skip_ordinary(text: str, at: int, xml: bool, foreign: bool) -> int:
     bit = IN_XML if xml else IN_FOREIGN if foreign else IN_HTML
     while at < size:
         if text[at] != "<":
-            at = text.find("<", at)
-            if at < 0:
+            # Compiled, a call costs as much as a few dozen characters of this loop.
+            end = min(at + 24, size)
+            while at < end and text[at] != "<":
+                at += 1
+            if at == end and (at := text.find("<", at)) < 0:
                 return size
         end = skip_tag(text, at + 1, size, bit, xml)
         if end < 0:

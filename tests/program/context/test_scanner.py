@@ -10,9 +10,11 @@ from tests.program.context.sketch import context_of
 
 SCRAPS = [
     *"<>/=\"'`\\ \n-!?&;:#$(){}[]*+.,ax1",
-    *"""<a <p> </p> <b/> <!-- --> --!> <![CDATA[ ]]> <? ?> <!DOCTYPE <script> <script </script> </SCR
-    <style> </style> <title> </title> <textarea> </textarea> <svg> </svg> <desc> </desc> <h:script>
-    &quot; &quot &#39; &#x3a &amp; ${ // /* */ if return url( javascript: data: \r\n""".split(" "),
+    *"""<a <p> </p> <b/> <!-- --> --!> <![CDATA[ ]]> <? ?> <!DOCTYPE <script> <script </script>
+    </SCR <style> </style> <title> </title> <textarea> </textarea> <svg> </svg> <desc> </desc>
+    <h:script> &quot; &quot &#39; &#x3a &amp; ${ // /* */ if return url( javascript: data:
+    """.split(),
+    "\r\n",
     *(
         f" {name}={quote}"
         for name in "id href onclick style srcdoc srcset".split()
