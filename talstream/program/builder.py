@@ -1,0 +1,99 @@
+"""Dialects write programs through a Builder: one instruction after another, never a tree."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from talstream.program import ops
+from talstream.program.operands import Primitive
+from talstream.program.routine import Instruction, Label, Place, Program, Routine
+
+
+class Builder:
+    def __init__(self, program: Program, one_pass: bool = False) -> None:
+        self.program = program
+        self.one_pass = one_pass
+        self.routine = program.main
+        self.instructions = program.main.instructions
+        self.place: Place = (1, 1)  # given to each instruction emitted
+        self.waiting: list[str] = []  # static text, to become one instruction
+        self.waiting_at: Place = (1, 1)
+        self.replayed = 0  # open constructs that must be whole before they run
+        self.settled = 0  # how many of the main routine's instructions lie before the first of them
+
+    def text(self, text: str) -> None:
+        if text:
+            if not self.waiting:
+                self.waiting_at = self.place
+            self.waiting.append(text)
+
+    def end_text(self) -> None:
+        if self.waiting:
+            text = "".join(self.waiting)
+            self.waiting.clear()
+            self.instructions.append(Instruction(ops.TEXT, text, None, None, self.waiting_at))
+
+    def emit(self, op: int, a: Any = None, b: Any = None) -> None:
+        self.end_text()
+        self.instructions.append(Instruction(op, a, b, None, self.place))
+
+    def jump(self, op: int = ops.JUMP, b: Any = None) -> Label:
+        """Emit a jump forward, to a label that the caller marks later."""
+        label = Label()
+        self.emit(op, label, b)
+        return label
+
+    def mark(self, label: Label) -> None:
+        self.emit(ops.LABEL, label)
+
+    def apply(self, primitive: Primitive, *constants: Any, operands: int = 1) -> None:
+        """Call a primitive with `operands` values (the value is the last), then the constants."""
+        for count, constant in enumerate(constants, operands):
+            if count:
+                self.emit(ops.PUSH)
+            self.emit(ops.CONST, constant)
+        self.emit(ops.APPLY, primitive, operands + len(constants))
+
+    def begin_replayed(self) -> None:
+        """From here to `end_replayed`, one-pass mode must not cut: a loop's body, say."""
+        if not self.replayed:
+            self.end_text()
+            self.settled = len(self.program.main.instructions)
+        self.replayed += 1
+
+    def end_replayed(self) -> None:
+        self.replayed -= 1
+
+    @contextmanager
+    def writing(self, routine: Routine | None) -> Iterator[None]:
+        """Emit into another routine for a while; with None, into nothing."""
+        self.end_text()
+        outer = self.routine, self.instructions
+        if routine is None:
+            self.instructions = Discarded()
+        else:
+            self.routine, self.instructions = routine, routine.instructions
+        yield
+        self.emit(ops.RETURN)
+        self.routine, self.instructions = outer
+
+    def new_routine(self, name: str) -> Routine:
+        routine = Routine(name, self.program)
+        if not self.one_pass:
+            self.program.routines.append(routine)
+        return routine
+
+    def cut(self) -> list[Instruction]:
+        """Take away as much of the main routine as can run already."""
+        self.end_text()
+        instructions = self.program.main.instructions
+        count = self.settled if self.replayed else len(instructions)
+        segment = instructions[:count]
+        del instructions[:count]
+        self.settled = 0
+        return segment
+
+
+class Discarded(list[Instruction]):
+    def append(self, instruction: Instruction) -> None:
+        pass

@@ -1,0 +1,52 @@
+"""Primitives that belong to no dialect: operators, containers, and text."""
+
+import html
+import operator
+from typing import Any
+
+from markupsafe import Markup
+
+from talstream.program.operands import Primitive, Printer, Traversal, primitive
+from talstream.program.runtime import Runtime
+
+FUNCTIONS = "add sub mul matmul truediv floordiv mod pow lshift rshift and_ or_ xor"
+FUNCTIONS += " eq ne lt le gt ge is_ is_not not_ neg pos invert getitem truth"
+
+OPERATORS = {name: Primitive(f"core.{name}", getattr(operator, name)) for name in FUNCTIONS.split()}
+OPERATORS["in"] = Primitive("core.in", lambda item, container: item in container)
+OPERATORS["not_in"] = Primitive("core.not_in", lambda item, container: item not in container)
+
+make_tuple = Primitive("core.tuple", lambda *items: items)
+make_list = Primitive("core.list", lambda *items: list(items))
+make_dict = Primitive("core.dict", dict)
+make_slice = Primitive("core.slice", slice)
+
+
+class Fragment(Markup):
+    """Markup that a template made. Outside element text it stands for the text that it spells,
+    so it is not escaped twice."""
+
+    __slots__ = ()
+
+    def spelled(self) -> str:
+        return html.unescape(str(self))
+
+
+fragment = Primitive("core.fragment", Fragment)
+
+
+@primitive("core.step", runtime=True)
+def step(runtime: Runtime, value: Any, key: Any, traversal: Traversal) -> Any:
+    """STEP, with a key that is known only now."""
+    return runtime.step(value, key, traversal)
+
+
+@primitive("core.text", runtime=True)
+def text(runtime: Runtime, value: Any, printer: Printer | None) -> str:
+    """The value as WRITE would print it, with nothing escaped."""
+    return runtime.escape(value, ("raw",), printer)
+
+
+@primitive("core.concatenate")
+def concatenate(*texts: str) -> str:
+    return "".join(texts)

@@ -1,0 +1,91 @@
+"""Small passes that leave a routine's meaning alone and give the machine less to do.
+
+Each takes a list of instructions and returns a new one. Instructions are shared, never changed.
+"""
+
+from talstream.program import ops
+from talstream.program.routine import Instruction, Label
+
+
+def optimize(instructions: list[Instruction]) -> list[Instruction]:
+    for improve in PASSES:
+        instructions = improve(instructions)
+    return instructions
+
+
+def drop_idle_jumps(instructions: list[Instruction]) -> list[Instruction]:
+    """A jump over nothing but labels goes nowhere."""
+    kept: list[Instruction] = []
+    after_jump = -1  # where the labels that follow the latest JUMP begin
+    for instruction in instructions:
+        if instruction.op != ops.LABEL:
+            after_jump = len(kept) + 1 if instruction.op == ops.JUMP else -1
+        elif after_jump > 0 and kept[after_jump - 1].a is instruction.a:
+            del kept[after_jump - 1]
+            after_jump = -1
+        kept.append(instruction)
+    return kept
+
+
+def drop_idle_labels(instructions: list[Instruction]) -> list[Instruction]:
+    """A label that nothing jumps to only keeps its neighbours apart."""
+    used = {each.a for each in instructions if each.op in ops.JUMPS}
+    return [each for each in instructions if each.op != ops.LABEL or each.a in used]
+
+
+def merge_text(instructions: list[Instruction]) -> list[Instruction]:
+    """Neighbouring static text is written at once."""
+    kept: list[Instruction] = []
+    run: list[Instruction] = []
+    for instruction in instructions:
+        if instruction.op == ops.TEXT:
+            run.append(instruction)
+            continue
+        if len(run) > 1:
+            text = "".join([each.a for each in run])
+            kept.append(Instruction(ops.TEXT, text, None, None, run[0].place))
+        elif run:
+            kept.append(run[0])
+        run.clear()
+        kept.append(instruction)
+    return kept + run
+
+
+def fuse_neighbours(instructions: list[Instruction]) -> list[Instruction]:
+    """WRITE then TEXT is one instruction; so is a primitive and its constant last argument."""
+    kept: list[Instruction] = []
+    for this in instructions:
+        last = kept[len(kept) - 1] if kept else this
+        if this.op == ops.TEXT and last.op == ops.WRITE:
+            this = Instruction(ops.WRITE_TEXT, last.a, last.b, this.a, last.place)
+            kept.pop()
+        elif this.op == ops.APPLY and this.b > 1 and last.op == ops.CONST and len(kept) > 1:
+            if kept[-2].op == ops.PUSH:
+                this = Instruction(ops.APPLY_CONST, this.a, this.b, last.a, this.place)
+                del kept[-2:]
+        kept.append(this)
+    return kept
+
+
+def fuse_loop_heads(instructions: list[Instruction]) -> list[Instruction]:
+    """A NEXT that jumps to a STORE stores the item itself, and jumps past it."""
+    heads: dict[Label, Instruction] = {}
+    wanted = {each.a for each in instructions if each.op == ops.NEXT}
+    if not wanted:
+        return instructions
+    kept: list[Instruction] = []
+    last = instructions[0]
+    for this in instructions:
+        kept.append(this)
+        if this.op == ops.STORE and last.op == ops.LABEL and last.a in wanted:
+            heads[last.a] = Instruction(ops.LABEL, Label(), this.a, None, this.place)
+            kept.append(heads[last.a])
+        last = this
+    for index, this in enumerate(kept):
+        if this.op == ops.NEXT and this.a in heads:
+            head = heads[this.a]
+            kept[index] = Instruction(ops.NEXT_STORE, head.a, head.b, None, this.place)
+    return kept
+
+
+PASSES = [drop_idle_jumps, drop_idle_labels, merge_text, fuse_neighbours, fuse_loop_heads]

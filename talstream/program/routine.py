@@ -1,0 +1,90 @@
+"""A compiled template: flat lists of instructions, and the source that they point back to."""
+
+from typing import Any
+
+from talstream.errors import TemplateError
+
+Place = tuple[int, int]  # line and column, from 1
+
+
+class Label:
+    """A place to jump to. It is known by its identity."""
+
+    __slots__ = ()
+
+
+class Instruction:
+    __slots__ = ("a", "b", "c", "op", "place")
+
+    def __init__(self, op: int, a: Any, b: Any, c: Any, place: Place) -> None:
+        self.op = op
+        self.a = a
+        self.b = b
+        self.c = c
+        self.place = place
+
+
+class Source:
+    """A template's text, for error messages. In one-pass mode it holds the latest part only."""
+
+    def __init__(self, filename: str | None, text: str = "") -> None:
+        self.filename = filename
+        self.pieces = [text]
+        self.first_line = 1
+        self.first_column = 1
+
+    def forget(self, keep: int) -> None:
+        """Let go of all but the last `keep` characters, or so."""
+        if sum(map(len, self.pieces)) > 2 * keep:
+            text = "".join(self.pieces)
+            cut = len(text) - keep + text.startswith("\r\n", len(text) - keep - 1)
+            line_start = max(text.rfind("\n", 0, cut), text.rfind("\r", 0, cut)) + 1
+            self.first_line += text.count("\n", 0, cut)
+            if "\r" in text:
+                self.first_line += text.count("\r", 0, cut) - text.count("\r\n", 0, cut)
+            self.first_column = (1 if line_start else self.first_column) + cut - line_start
+            self.pieces = [text[cut:]]
+
+    def line(self, number: int) -> str | None:
+        lines = "".join(self.pieces).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        index = number - self.first_line
+        if not 0 <= index < len(lines) or not any(lines) or (index == 0 and self.first_column > 1):
+            return None
+        return lines[index]
+
+    def blame(self, error: TemplateError, place: Place | None = None) -> TemplateError:
+        """Complete an error that has not been traced to another template already."""
+        if error.filename in (None, self.filename):
+            line, column = place or (None, None)
+            error.locate(self.filename or "<template>", line, column)
+            if error.source_line is None and error.line is not None:
+                error.source_line = self.line(error.line)
+        return error
+
+
+class Program:
+    """All the routines of one template."""
+
+    def __init__(self, source: Source, markup: str, contextual: bool) -> None:
+        self.source = source
+        self.markup = markup
+        self.contextual = contextual  # escapers are chosen by context, not by the dialect
+        self.main = Routine("template", self)
+        self.routines = [self.main]
+        self.macros: dict[str, Routine] = {}  # those that render on their own, or for others
+        self.facts: dict[str, Any] = {}  # plain data that a dialect found, such as front matter
+        self.owner: Any = None  # the template, for primitives that need its options or loader
+
+
+class Routine:
+    """A flat list of instructions that ends in RETURN: a template, a macro, a block, a fill."""
+
+    def __init__(self, name: str, program: Program) -> None:
+        self.name = name
+        self.program = program
+        self.instructions: list[Instruction] = []
+        self.facts: dict[str, Any] = {}  # plain data for a dialect's primitives
+        self.loaded: dict[Any, Any] = {}  # the machine's form of it, by calling context
+
+    def __repr__(self) -> str:
+        return f"<{self.name}>"

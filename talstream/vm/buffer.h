@@ -1,0 +1,260 @@
+/* The inner loops of buffer.pyx: escape a str of any width straight into UTF-8, and format numbers.
+ *
+ * Runs of plain ASCII are checked and copied 16 characters at a time with SSE2, and one at
+ * a time elsewhere. Functions that can fail return -1 with an exception set.
+ */
+#include <Python.h>
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__GNUC__) && !defined(TALSTREAM_NO_VECTORS) && defined(__SSE2__)
+#include <emmintrin.h>
+#define TS_VECTORS 1
+#endif
+
+typedef struct {
+    char *start;     /* of the allocation */
+    char *first;     /* the first byte still waiting */
+    char *end;       /* one past the last */
+    char *stop;      /* one past the allocation */
+    int surrogates;  /* a lone surrogate has been written */
+    char small[256]; /* the allocation, until it is outgrown */
+} ts_bytes;
+
+/* In the order of buffer.py's ESCAPERS. */
+enum { TS_RAW, TS_TEXT, TS_DOUBLE, TS_SINGLE, TS_BOTH, TS_XML_TEXT, TS_XML_DOUBLE, TS_XML_SINGLE };
+
+#define TS_WIDEST 6   /* "&quot;" */
+#define TS_SLACK 32   /* a vector store may pass the end by this much */
+#define TS_SLICE 2048 /* characters escaped for each check of room */
+
+static inline void ts_init(ts_bytes *b) {
+    b->start = b->first = b->end = b->small;
+    b->stop = b->small + sizeof b->small;
+    b->surrogates = 0;
+}
+
+static inline void ts_free(ts_bytes *b) {
+    if (b->start != b->small) PyMem_Free(b->start);
+}
+
+static inline int ts_grow(ts_bytes *b, Py_ssize_t more) {
+    size_t size = b->end - b->first, capacity = 2 * (size + more);
+    char *start;
+    if (b->start != b->small && b->first == b->start) {
+        start = (char *)PyMem_Realloc(b->start, capacity);
+    } else if ((start = (char *)PyMem_Malloc(capacity))) {
+        memcpy(start, b->first, size);
+        ts_free(b);
+    }
+    if (!start) {
+        PyErr_NoMemory();
+        return -1;
+    }
+    b->start = b->first = start;
+    b->end = start + size;
+    b->stop = start + capacity;
+    return 0;
+}
+
+static inline int ts_reserve(ts_bytes *b, Py_ssize_t more) {
+    return b->stop - b->end >= more ? 0 : ts_grow(b, more);
+}
+
+/* Short copies are the common case, and two overlapping moves beat a call. */
+static inline void ts_copy(char *to, const char *from, Py_ssize_t n) {
+    if (n > 16) {
+        memcpy(to, from, n);
+    } else if (n >= 8) {
+        memcpy(to, from, 8);
+        memcpy(to + n - 8, from + n - 8, 8);
+    } else if (n >= 4) {
+        memcpy(to, from, 4);
+        memcpy(to + n - 4, from + n - 4, 4);
+    } else if (n) {
+        to[0] = from[0];
+        to[n / 2] = from[n / 2];
+        to[n - 1] = from[n - 1];
+    }
+}
+
+static inline int ts_append(ts_bytes *b, const char *from, Py_ssize_t n) {
+    if (ts_reserve(b, n) < 0) return -1;
+    ts_copy(b->end, from, n);
+    b->end += n;
+    return 0;
+}
+
+#define TS_PUT(literal) (memcpy(out, literal, sizeof literal - 1), out + sizeof literal - 1)
+
+/* Write one character that may need an escape, or more than one byte. */
+static inline char *ts_special(ts_bytes *b, char *out, Py_UCS4 c, int table) {
+    int xml = table >= TS_XML_TEXT;
+    if (c >= 0x80) {
+        int surrogate = c >= 0xD800 && c <= 0xDFFF;
+        if (xml && (surrogate || c == 0xFFFE || c == 0xFFFF)) return TS_PUT("\xEF\xBF\xBD");
+        b->surrogates |= surrogate;
+        if (c < 0x800) {
+            *out++ = (char)(0xC0 | c >> 6);
+        } else {
+            if (c < 0x10000) {
+                *out++ = (char)(0xE0 | c >> 12);
+            } else {
+                *out++ = (char)(0xF0 | c >> 18);
+                *out++ = (char)(0x80 | (c >> 12 & 0x3F));
+            }
+            *out++ = (char)(0x80 | (c >> 6 & 0x3F));
+        }
+        *out++ = (char)(0x80 | (c & 0x3F));
+        return out;
+    }
+    if (table != TS_RAW) switch (c) {
+        case '&': return TS_PUT("&amp;");
+        case '<': return TS_PUT("&lt;");
+        case '>': return TS_PUT("&gt;");
+        case '"':
+            if (table == TS_DOUBLE || table == TS_BOTH || table == TS_XML_DOUBLE) return TS_PUT("&quot;");
+            break;
+        case '\'':
+            if (table == TS_BOTH) return TS_PUT("&#x27;");
+            if (table == TS_SINGLE || table == TS_XML_SINGLE) return TS_PUT("&#39;");
+            break;
+        case '\r':
+            if (xml) return TS_PUT("&#13;");
+            break;
+        case '\n':
+            if (table > TS_XML_TEXT) return TS_PUT("&#10;");
+            break;
+        case '\t':
+            if (table > TS_XML_TEXT) return TS_PUT("&#9;");
+            break;
+        default:
+            if (xml && c < 0x20) return TS_PUT("\xEF\xBF\xBD");
+    }
+    *out++ = (char)c;
+    return out;
+}
+
+/* No table changes a character from '?' to DEL, nor one below that whose bit is clear here. */
+#define TS_SPECIAL_BITS (0xFFFFFFFFULL | 1ULL << '&' | 1ULL << '<' | 1ULL << '>' | 1ULL << '"' | 1ULL << '\'')
+
+static inline int ts_plain(Py_UCS4 c) {
+    return c < 64 ? !(TS_SPECIAL_BITS >> c & 1) : c < 0x80;
+}
+
+#ifdef TS_VECTORS
+/* Copy 16 characters as bytes, and return how many of the first of them that was right for. */
+static inline int ts_plain_run(char *out, const char *in, int width, int table) {
+    const __m128i *from = (const __m128i *)in;
+    __m128i v = _mm_loadu_si128(from), special;
+    if (width == 2) {
+        /* The pack saturates as signed, so cap each character at 0xFF first. */
+        __m128i top = _mm_set1_epi16(0xFF), w = _mm_loadu_si128(from + 1);
+        v = _mm_packus_epi16(_mm_sub_epi16(v, _mm_subs_epu16(v, top)),
+                             _mm_sub_epi16(w, _mm_subs_epu16(w, top)));
+    } else if (width == 4) {
+        v = _mm_packus_epi16(_mm_packs_epi32(v, _mm_loadu_si128(from + 1)),
+                             _mm_packs_epi32(_mm_loadu_si128(from + 2), _mm_loadu_si128(from + 3)));
+    }
+    _mm_storeu_si128((__m128i *)out, v);
+    /* As signed bytes, all that is not ASCII is below zero. */
+    special = _mm_cmplt_epi8(v, _mm_set1_epi8(table >= TS_XML_TEXT ? 0x20 : 0));
+    if (table != TS_RAW) {
+        /* '<' and '>' differ in one bit, and so do '&' and the apostrophe. */
+        special = _mm_or_si128(special, _mm_cmpeq_epi8(_mm_or_si128(v, _mm_set1_epi8(2)), _mm_set1_epi8('>')));
+        special = _mm_or_si128(special, _mm_cmpeq_epi8(_mm_or_si128(v, _mm_set1_epi8(1)), _mm_set1_epi8('\'')));
+        special = _mm_or_si128(special, _mm_cmpeq_epi8(v, _mm_set1_epi8('"')));
+    }
+    return __builtin_ctz(_mm_movemask_epi8(special) | 0x10000);
+}
+#endif
+
+static inline Py_ALWAYS_INLINE int ts_escape_width(ts_bytes *b, const char *in, Py_ssize_t n, int width, int table) {
+    Py_ssize_t i = 0;
+    while (i < n) {
+        Py_ssize_t stop = n - i > TS_SLICE ? i + TS_SLICE : n;
+        char *out;
+        if (ts_reserve(b, (stop - i) * TS_WIDEST + TS_SLACK) < 0) return -1;
+        out = b->end;
+#ifdef TS_VECTORS
+        while (stop - i >= 16) {
+            int run = ts_plain_run(out, in + i * width, width, table);
+            if (run == 16) {
+                out += 16, i += 16;
+                continue;
+            }
+            out = ts_special(b, out + run, PyUnicode_READ(width, in, i + run), table);
+            i += run + 1;
+        }
+#endif
+        for (; i < stop; i++) {
+            Py_UCS4 c = PyUnicode_READ(width, in, i);
+            if (ts_plain(c)) *out++ = (char)c;
+            else out = ts_special(b, out, c, table);
+        }
+        b->end = out;
+    }
+    return 0;
+}
+
+static inline int ts_escape(ts_bytes *b, PyObject *text, int table) {
+    const char *in;
+    Py_ssize_t n;
+    if (!PyUnicode_Check(text)) {
+        PyErr_SetString(PyExc_TypeError, "only a str can be written");
+        return -1;
+    }
+#if PY_VERSION_HEX < 0x030C0000
+    if (PyUnicode_READY(text) < 0) return -1;
+#endif
+    in = (const char *)PyUnicode_DATA(text);
+    n = PyUnicode_GET_LENGTH(text);
+    if (table == TS_RAW && PyUnicode_IS_ASCII(text)) return ts_append(b, in, n);
+    switch (PyUnicode_KIND(text)) {
+        case 1: return ts_escape_width(b, in, n, 1, table);
+        case 2: return ts_escape_width(b, in, n, 2, table);
+        default: return ts_escape_width(b, in, n, 4, table);
+    }
+}
+
+/* Write `digits` with its last `places` after a decimal point. */
+static inline int ts_decimal(ts_bytes *b, int negative, uint64_t digits, int places) {
+    int count = 1, length;
+    uint64_t rest;
+    char *out;
+    if (ts_reserve(b, 24) < 0) return -1;
+    for (rest = digits; rest >= 10; rest /= 10) count++;
+    if (count <= places) count = places + 1;
+    length = negative + count + (places > 0);
+    *b->end = '-';
+    out = b->end += length;
+    while (count--) {
+        *--out = (char)('0' + digits % 10);
+        digits /= 10;
+        if (--places == 0) *--out = '.';
+    }
+    return 0;
+}
+
+/* Write an int or a float as repr() would. Returns 1 if it is one of the hard ones. */
+static inline int ts_number(ts_bytes *b, PyObject *number) {
+    if (PyLong_CheckExact(number)) {
+        int overflow;
+        long long n = PyLong_AsLongLongAndOverflow(number, &overflow);
+        return overflow ? 1 : ts_decimal(b, n < 0, n < 0 ? 0 - (uint64_t)n : (uint64_t)n, 0);
+    }
+    if (PyFloat_CheckExact(number)) {
+        /* A decimal of at most 15 digits that converts back exactly is the shortest that does. */
+        double x = PyFloat_AS_DOUBLE(number), size = fabs(x);
+        if (size >= 1e-4 && size < 1e9) {
+            uint64_t digits = (uint64_t)(size * 1e6 + 0.5);
+            int places = 6;
+            volatile double back = (double)digits / 1e6;
+            if (back != size) return 1;
+            while (places > 1 && digits % 10 == 0) digits /= 10, places--;
+            return ts_decimal(b, x < 0, digits, places);
+        }
+    }
+    return 1;
+}

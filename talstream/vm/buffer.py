@@ -1,0 +1,103 @@
+"""The output buffer, and the character escapers that write into it.
+
+This is the one module with a C twin: buffer.pyx has the same interface over a growing UTF-8
+array. Sizes count characters here and bytes there.
+"""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+SURROGATE = re.compile("[\ud800-\udfff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def text(value: str) -> str:
+    return value.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def double(value: str) -> str:
+    return text(value).replace('"', "&quot;")
+
+
+def single(value: str) -> str:
+    return text(value).replace("'", "&#39;")
+
+
+def both(value: str) -> str:
+    return double(value).replace("'", "&#x27;")
+
+
+def xml(escaped: str) -> str:
+    return NOT_IN_XML.sub("\ufffd", escaped).replace("\r", "&#13;")
+
+
+def xml_attribute(escaped: str) -> str:
+    return xml(escaped).replace("\n", "&#10;").replace("\t", "&#9;")
+
+
+ESCAPERS: dict[str, Callable[[str], str]] = {
+    "raw": str.__str__,
+    "text": text,
+    "double": double,
+    "single": single,
+    "both": both,
+    "xml-text": lambda value: xml(text(value)),
+    "xml-double": lambda value: xml_attribute(double(value)),
+    "xml-single": lambda value: xml_attribute(single(value)),
+}
+TABLES = {name: number for number, name in enumerate(ESCAPERS)}
+BY_NUMBER = list(ESCAPERS.values())
+
+
+def static(text: str) -> Any:
+    """Template text, in the form that `Buffer.write` takes."""
+    return text
+
+
+class Buffer:
+    """Output that is waiting. The machine looks up when `size` reaches `limit`."""
+
+    __slots__ = ("front", "limit", "offset", "pieces", "size")
+
+    def __init__(self, limit: int) -> None:
+        self.limit = limit
+        self.size = 0
+        self.pieces: list[str] = []
+        self.front = ""  # what a partial take left: it starts at `offset`, before the pieces
+        self.offset = 0
+
+    def write(self, text: Any) -> None:
+        self.pieces.append(text)
+        self.size += len(text)
+
+    def write_text(self, text: str, table: int) -> None:
+        text = BY_NUMBER[table](text)
+        self.pieces.append(text)
+        self.size += len(text)
+
+    def write_number(self, number: Any) -> None:
+        text = repr(number)
+        self.pieces.append(text)
+        self.size += len(text)
+
+    def take_text(self, most: int) -> str:
+        """Remove and return what is waiting, or about `most` of it."""
+        if len(self.front) - self.offset < most:
+            self.front = "".join([self.front[self.offset :], *self.pieces])
+            self.offset = 0
+            self.pieces.clear()
+        text = self.front[self.offset : self.offset + most]
+        self.offset += len(text)
+        self.size -= len(text)
+        if not self.size:
+            self.front, self.offset = "", 0
+        return text
+
+    def take_bytes(self, most: int) -> bytes:
+        """The same as UTF-8, in which a lone surrogate can only be U+FFFD."""
+        text = self.take_text(most)
+        try:
+            return text.encode()
+        except UnicodeEncodeError:
+            return SURROGATE.sub("\ufffd", text).encode()

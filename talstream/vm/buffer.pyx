@@ -1,0 +1,61 @@
+"""The C twin of buffer.py: a growing UTF-8 array. Its inner loops are in buffer.h."""
+
+import re
+
+cimport cython
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.unicode cimport PyUnicode_DecodeUTF8
+
+NAMES = "raw text double single both xml-text xml-double xml-single"
+TABLES = {name: number for number, name in enumerate(NAMES.split())}
+
+
+cpdef object static(text):
+    try:
+        return text.encode()
+    except UnicodeEncodeError:
+        return text
+
+
+@cython.final
+@cython.freelist(8)
+cdef class Buffer:
+    def __cinit__(self):
+        ts_init(&self.bytes)
+
+    def __init__(self, Py_ssize_t limit):
+        self.limit = limit
+
+    def __dealloc__(self):
+        ts_free(&self.bytes)
+
+    cpdef int write_text(self, text, int table) except -1:
+        ts_escape(&self.bytes, text, table)
+        self.size = self.bytes.end - self.bytes.first
+        return 0
+
+    cpdef str take_text(self, Py_ssize_t most):
+        cdef Py_ssize_t count = self.whole_characters(most)
+        text = PyUnicode_DecodeUTF8(self.bytes.first, count, "surrogatepass")
+        self.remove(count)
+        return text
+
+    cpdef bytes take_bytes(self, Py_ssize_t most):
+        cdef Py_ssize_t count = self.whole_characters(most)
+        chunk = PyBytes_FromStringAndSize(self.bytes.first, count)
+        if self.bytes.surrogates:
+            chunk = re.sub(b"\xed[\xa0-\xbf][\x80-\xbf]", b"\xef\xbf\xbd", chunk)
+        self.remove(count)
+        return chunk
+
+    cdef Py_ssize_t whole_characters(self, Py_ssize_t most) noexcept:
+        while most < self.size and self.bytes.first[most] & 0xC0 == 0x80:
+            most += 1
+        return min(most, self.size)
+
+    cdef void remove(self, Py_ssize_t count) noexcept:
+        self.size -= count
+        self.bytes.first += count
+        if not self.size:
+            self.bytes.first = self.bytes.end = self.bytes.start
+            self.bytes.surrogates = False

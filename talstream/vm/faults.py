@@ -1,0 +1,122 @@
+"""Say where in the templates an error arose, once nothing is left that could catch it.
+
+Inside the machine a miss is a plain NameError or KeyError, as `|` and `on-error` expect. On the way
+out, an error that the template itself caused becomes a RenderError that is still of its own kind.
+One from the caller's code stays the same object. Both gain a traceback entry for each template.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+from itertools import groupby, islice
+from types import TracebackType
+from typing import Any
+
+from talstream.errors import LimitError, RenderError, TemplateError, did_you_mean, excerpt
+from talstream.program.routine import Place, Routine
+
+Trail = list[tuple[Routine, Place]]  # the calls that led to the error, outermost first
+
+KINDS = frozenset(
+    {NameError, AttributeError, KeyError, IndexError, LookupError, TypeError, ValueError}
+    | {ArithmeticError, ZeroDivisionError, OverflowError}
+)
+EXPRESSION_FILE = "<template expression>"
+MOST_FRAMES = 40
+
+
+def suggesting(error: Exception, word: Any, known: Callable[[], Iterable[Any]]) -> Exception:
+    """Attach what is needed for "did you mean", which is too slow for an error that is caught."""
+    error._talstream_suggest = lambda: did_you_mean(str(word), islice(known(), 2000))  # type: ignore[attr-defined]
+    return error
+
+
+@cache
+def also_a(kind: type[Exception]) -> type[RenderError]:
+    def reduce(error: RenderError) -> tuple[Any, ...]:
+        return rebuild, (kind, error.message), error.__dict__
+
+    members = {"__reduce__": reduce, "__module__": RenderError.__module__}
+    return type("RenderError", (RenderError, kind), members)
+
+
+def rebuild(kind: type[Exception], message: str) -> RenderError:
+    return also_a(kind)(message)
+
+
+def is_the_templates_own(error: BaseException) -> bool:
+    """True if none of the caller's Python code lies between the machine and the error."""
+    entry = error.__traceback__
+    while entry is not None:
+        module = str(entry.tb_frame.f_globals.get("__name__"))
+        ours = module.partition(".")[0] in ("talstream", "RestrictedPython")
+        if not ours and entry.tb_frame.f_code.co_filename != EXPRESSION_FILE:
+            return False
+        entry = entry.tb_next
+    return type(error) in KINDS
+
+
+def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) -> Exception:
+    routine, place = trail[-1]
+    source = routine.program.source
+    traceback = error.__traceback__
+    if is_the_templates_own(error):
+        cause, error = error, also_a(type(error))(message_of(error, names))
+        error.__cause__ = None if hasattr(cause, "_talstream_suggest") else cause
+        error.__suppress_context__ = True
+        traceback = None
+    elif type(error) is RecursionError and made_by_templates(traceback):
+        error = LimitError("templates call one another too deeply for Python's own stack")
+        traceback = None
+    if isinstance(error, TemplateError):
+        source.blame(error, place)
+    else:
+        note = f"in {source.filename or '<template>'}:{place[0]}:{place[1]}"
+        note += excerpt(source.line(place[0]), place[1])
+        if note not in getattr(error, "__notes__", ()):
+            error.add_note(note)
+    if len(trail) > MOST_FRAMES:
+        trail = trail[: MOST_FRAMES // 2] + trail[-MOST_FRAMES // 2 :]
+    for routine, place in reversed(trail):
+        traceback = entry_for(routine, place, traceback)
+    return error.with_traceback(traceback)
+
+
+def made_by_templates(entry: TracebackType | None) -> bool:
+    """Whether a RecursionError struck in the machine, rather than deep in the caller's code."""
+    for _ in range(50):
+        if entry is None:
+            return True
+        entry = entry.tb_next
+    return False
+
+
+def message_of(error: Exception, names: Callable[[], list[str]]) -> str:
+    if hasattr(error, "_talstream_suggest"):
+        return f"{error.args[0]}{error._talstream_suggest()}"
+    if isinstance(error, NameError) and error.name:
+        return f"the name {error.name!r} is not defined{did_you_mean(error.name, names())}"
+    return f"{type(error).__name__}: {error}"
+
+
+def entry_for(routine: Routine, place: Place, inner: TracebackType | None) -> TracebackType:
+    """A real frame that claims the template's file and line, for debuggers and error trackers."""
+    code = (lambda: (yield)).__code__.replace(
+        co_filename=routine.program.source.filename or "<template>",
+        co_name=routine.name,
+        co_qualname=routine.name,
+        co_firstlineno=place[0],
+    )
+    # The frame of a generator that never started belongs to no stack, and keeps nothing alive.
+    frame = eval(code, {"__name__": "talstream.template"}).gi_frame
+    return TracebackType(inner, frame, -1, place[0])
+
+
+def chain(trail: Trail) -> str:
+    """The calls in a few lines, with a cycle shown once."""
+    calls = [f"{r.name} at {r.program.source.filename or '<template>'}:{p[0]}:{p[1]}" for r, p in trail]
+    counts = {call: len(list(same)) for call, same in groupby(sorted(calls))}
+    lines = [
+        f"\n  in {call}" + (f" ({counts[call]} times)" if counts[call] > 1 else "")
+        for call in dict.fromkeys(calls)
+    ]
+    return "".join(lines[:MOST_FRAMES])

@@ -1,0 +1,44 @@
+cimport cython
+
+from talstream.vm cimport opcodes as ops
+from talstream.vm cimport values
+from talstream.vm.buffer cimport Buffer
+from talstream.vm.code cimport Code, Op, load
+from talstream.vm.loops cimport Loop
+from talstream.vm.stack cimport Cell, Frame, Handler
+from talstream.vm.state cimport Settings, State
+
+cdef object MISSING, REQUIRED, END, NOT_YET, Routine, ModuleType
+cdef Py_ssize_t STEPS_PER_TURN
+
+
+@cython.final
+cdef class Machine(State):
+    cpdef int run(self) except -1
+
+    @cython.locals(
+        code=list, cells=list, stack=list, out=Buffer, pc=Py_ssize_t, turn_ends=Py_ssize_t,
+        op=Op, kind=int, cell=Cell, mapping=dict, loop=Loop, frame=Frame,
+    )
+    cdef int execute(self) except -1
+
+    @cython.locals(kind=int, cell=Cell, loop=Loop)
+    cdef execute_rare(self, Op op, value)
+    cdef look_up(self, Op op)
+    cdef attribute(self, Op op, value)
+    @cython.locals(found=list, index=Py_ssize_t)
+    cdef list arguments(self, Py_ssize_t count, last, bint runtime)
+    @cython.locals(callee=Code)
+    cdef enter(self, Op op, routine)
+    cdef bint has_chunk(self, value) except -1
+    cdef int pause(self, value, Py_ssize_t pc) except -1
+    @cython.locals(nature=int)
+    cdef bint must_wait(self, Op op, value) except -1
+    cdef int wait_for_item(self, Loop loop) except -1
+    cpdef continue_with(self, Code code, label)
+    @cython.locals(inner=Machine)
+    cpdef call(self, routine, value=*)
+
+
+@cython.locals(machine=Machine)
+cpdef render(Code code, data, Settings settings)

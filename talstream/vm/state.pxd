@@ -1,0 +1,65 @@
+cimport cython
+
+from talstream.vm.buffer cimport Buffer
+from talstream.vm.code cimport Code
+from talstream.vm.escaping cimport Escaper
+from talstream.vm.loops cimport Loop
+from talstream.vm.stack cimport Cell, Diversion, Frame, Handler
+
+cdef Py_ssize_t ALL
+cdef int RAW
+
+
+@cython.final
+cdef class Settings:
+    cdef dict globals
+    cdef object limits, splicer
+    cdef Py_ssize_t macro_depth, output_size, steps, chunk_size
+
+
+cdef class State:
+    cdef readonly object data, caught_at, left_by
+    cdef readonly Py_ssize_t chunk_size
+    cdef public object value, closing
+    cdef public bint may_wait
+    cdef Settings settings
+    cdef dict variables, links, kept
+    cdef Code code
+    cdef list cells, stack
+    cdef Py_ssize_t pc, height, depth, steps, sent
+    cdef Buffer root, out
+    cdef State parent
+
+    @cython.final
+    cdef int push(self, entry) except -1
+    @cython.final
+    cdef pop(self)
+    @cython.locals(cells=list)
+    cdef list find_cells(self, Code code)
+    cdef list link(self, Code code)
+    cdef given(self, name)
+    @cython.locals(cell=Cell)
+    cpdef get(self, name)
+    @cython.locals(index=Py_ssize_t)
+    cdef publish(self, Cell cell, value, bint everywhere)
+    @cython.locals(index=Py_ssize_t)
+    cpdef Loop loop(self, name)
+    @cython.locals(escaper=Escaper, out=Buffer)
+    cpdef escape(self, value, names, printer)
+    @cython.locals(buffer=Buffer, limit=Py_ssize_t)
+    cdef divert(self, filter)
+    @cython.locals(diversion=Diversion)
+    cdef undivert(self)
+    @cython.locals(index=Py_ssize_t, buffer=Buffer, diversion=Diversion)
+    cdef drain(self)
+    cdef check_size(self, Py_ssize_t size)
+    @cython.locals(size=Py_ssize_t, most=Py_ssize_t)
+    cpdef take(self, bint as_bytes)
+    @cython.locals(index=Py_ssize_t, frame=Frame)
+    cdef trail(self)
+    cdef too_deep(self)
+    @cython.locals(index=Py_ssize_t, handler=Handler)
+    cpdef recover(self, error)
+    @cython.locals(cell=Cell, frame=Frame, diversion=Diversion)
+    cdef unwind(self, Py_ssize_t height)
+    cdef close_source(self, Loop loop)
