@@ -18,7 +18,7 @@ OPERATORS["not_in"] = Primitive("core.not_in", lambda item, container: item not 
 
 make_tuple = Primitive("core.tuple", lambda *items: items)
 make_list = Primitive("core.list", lambda *items: list(items))
-make_dict = Primitive("core.dict", dict)
+make_dict = Primitive("core.dict", lambda *items: dict(zip(items[::2], items[1::2], strict=True)))
 make_slice = Primitive("core.slice", slice)
 
 

@@ -5,6 +5,8 @@ from typing import Any
 from talstream.errors import TemplateError
 
 Place = tuple[int, int]  # line and column, from 1
+NOWHERE: Place = (0, 0)  # of an instruction that no template spells out; its caller is blamed
+MOST_CACHED = 4096
 
 
 class Label:
@@ -74,6 +76,13 @@ class Program:
         self.macros: dict[str, Routine] = {}  # those that render on their own, or for others
         self.facts: dict[str, Any] = {}  # plain data that a dialect found, such as front matter
         self.owner: Any = None  # the template, for primitives that need its options or loader
+        self.cache: dict[Any, Any] = {}  # what primitives work out once for the template
+
+    def remember(self, key: Any, value: Any) -> None:
+        """Cache something of which there may be no end of kinds."""
+        if len(self.cache) > MOST_CACHED:
+            self.cache.clear()
+        self.cache[key] = value
 
 
 class Routine:

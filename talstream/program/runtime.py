@@ -9,6 +9,9 @@ from typing import Any, Protocol
 from talstream.program.operands import Printer, Traversal
 from talstream.program.routine import Place, Routine
 
+# Python that a template holds is compiled under this name, so that its errors are the template's.
+EXPRESSION_FILE = "<template expression>"
+
 
 class LoopState(Protocol):
     """Where a loop stands. Over an async source, what needs later items may give an awaitable."""
@@ -42,6 +45,10 @@ class Runtime(Protocol):
     @property
     def routine(self) -> Routine:
         """The one that is running."""
+
+    @property
+    def start(self) -> Routine:
+        """The one that the render began with."""
 
     @property
     def place(self) -> Place:

@@ -12,7 +12,7 @@ from talstream.program import context as contexts
 from talstream.program import flow, ops, optimizer
 from talstream.program.builder import Builder
 from talstream.program.operands import Computed, Made
-from talstream.program.routine import Instruction, Label, Program, Routine, Source
+from talstream.program.routine import NOWHERE, Instruction, Label, Program, Routine, Source
 from talstream.vm import escaping, traversal
 from talstream.vm.buffer import static
 
@@ -144,6 +144,7 @@ def load(routine: Routine, context: Any = None) -> Code:
 def splice_routine() -> Routine:
     """Writes each piece of the loop that MARKUP has put on the stack. It belongs to no template."""
     builder = Builder(Program(Source(None), "text", contextual=False))
+    builder.place = NOWHERE
     first = builder.jump()
     builder.mark(piece := Label())
     builder.emit(ops.MARKUP)

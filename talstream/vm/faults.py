@@ -13,6 +13,7 @@ from typing import Any
 
 from talstream.errors import LimitError, RenderError, TemplateError, did_you_mean, excerpt
 from talstream.program.routine import Place, Routine
+from talstream.program.runtime import EXPRESSION_FILE
 
 Trail = list[tuple[Routine, Place]]  # the calls that led to the error, outermost first
 
@@ -20,7 +21,6 @@ KINDS = frozenset(
     {NameError, AttributeError, KeyError, IndexError, LookupError, TypeError, ValueError}
     | {ArithmeticError, ZeroDivisionError, OverflowError}
 )
-EXPRESSION_FILE = "<template expression>"
 MOST_FRAMES = 40
 
 
@@ -56,6 +56,8 @@ def is_the_templates_own(error: BaseException) -> bool:
 
 
 def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) -> Exception:
+    if not trail:
+        return error
     routine, place = trail[-1]
     source = routine.program.source
     traceback = error.__traceback__

@@ -353,7 +353,7 @@ class Machine(State):
             raise self.too_deep()
         inner = Machine(load(routine), self.data, self.settings, False)
         inner.parent, inner.variables, inner.value = self, self.variables, value
-        inner.cells = inner.find_cells(inner.code)
+        inner.start, inner.cells = self.start, inner.find_cells(inner.code)
         inner.depth, inner.steps, inner.may_wait = self.depth + 1, self.steps + 1, self.may_wait
         try:
             return finish_call(inner)

@@ -18,7 +18,7 @@ cdef class Settings:
 
 
 cdef class State:
-    cdef readonly object data, caught_at, left_by
+    cdef readonly object data, start, caught_at, left_by
     cdef readonly Py_ssize_t chunk_size
     cdef public object value, closing
     cdef public bint may_wait

@@ -11,7 +11,7 @@ from typing import Any
 from talstream.errors import LimitError
 from talstream.limits import Limits, exceeded
 from talstream.program.operands import MISSING, Printer, Traversal
-from talstream.program.routine import Label, Place, Routine
+from talstream.program.routine import NOWHERE, Label, Place, Routine
 from talstream.vm import escaping, faults, traversal
 from talstream.vm.buffer import TABLES, Buffer
 from talstream.vm.code import Code
@@ -49,6 +49,7 @@ class State:
         self.settings = settings
         self.variables: dict[str, Cell] = {}
         self.links: dict[Code, list[Cell]] | None = None
+        self.start = code.routine
         self.code = code
         self.cells = self.find_cells(code)
         self.pc = 0  # of the next instruction
@@ -224,7 +225,7 @@ class State:
                 frame = self.stack[index]
                 trail.append((frame.code.routine, frame.code.ops[frame.pc - 1].place))
         trail.append((self.code.routine, self.place))
-        return [(routine, place) for routine, place in trail if routine.program.owner is not None]
+        return [(routine, place) for routine, place in trail if place != NOWHERE]
 
     def too_deep(self) -> LimitError:
         error = exceeded(self.settings.limits, "macro_depth", "macros call one another too deeply")

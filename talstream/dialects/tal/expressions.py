@@ -1,0 +1,384 @@
+"""The kinds of TALES expression, each of which emits the instructions that leave its value."""
+
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from talstream.dialects.tal import names, repeat, sandbox
+from talstream.dialects.tal.python import Python
+from talstream.dialects.tal.translation import PRINTERS
+from talstream.errors import RenderError, TemplateNotFound, TemplateWarning
+from talstream.program import core, ops
+from talstream.program.builder import Builder
+from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal, primitive
+from talstream.program.routine import NOWHERE, Label, Program, Routine
+from talstream.program.runtime import Runtime
+
+if TYPE_CHECKING:
+    from talstream.dialects.tal.tales import Parser
+
+# What `|` and `exists:` take for absence, in an expression that is not a path.
+ABSENCE = ("NameError", "AttributeError", "LookupError", "TypeError")
+
+
+class Emitter:
+    """What an expression needs to know of its surroundings."""
+
+    def __init__(self, builder: Builder, parser: "Parser") -> None:
+        self.builder = builder
+        self.parser = parser
+        self.flavour = parser.flavour
+        self.options = parser.options
+        self.printer = PRINTERS[self.flavour.name]
+        self.has_default = True
+
+    def attributes(self) -> tuple[tuple[str, str], ...]:
+        """Those of the element that the expression is in, for `attrs`."""
+        return ()
+
+    def try_loop_field(self, name: str, field: str) -> Label | None:
+        """Emit the short way to a loop's field. The long way must follow, and then the label."""
+        if field not in repeat.ZOPE_FIELDS:
+            return None
+        builder = self.builder
+        builder.apply(repeat.LOOP_FIELD, (self.flavour.name, name, field), operands=0)
+        long_way = builder.jump(ops.JUMP_IF_IS, MISSING)
+        done = builder.jump()
+        builder.mark(long_way)
+        return done
+
+
+class Expression:
+    cancels = False  # it has the `if` modifier, and gives DEFAULT to cancel its statement
+
+    def emit(self, emitter: Emitter) -> None:
+        raise NotImplementedError
+
+    def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
+        """Emit it so that it jumps to `absent` if what it names is not there."""
+        emitter.builder.emit(ops.TRY, absent, ABSENCE + also)
+        self.emit(emitter)
+        emitter.builder.emit(ops.END_TRY)
+
+    def split(self) -> "tuple[Expression | None, String | None]":
+        """If it ends in a `string:`: what is tried first (MISSING if absent), and that string."""
+        return self, None
+
+
+class Constant(Expression):
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def emit(self, emitter: Emitter) -> None:
+        emitter.builder.emit(ops.CONST, self.value)
+
+
+class Hidden(Expression):
+    """A value that the compiler has put by in a variable of its own."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def emit(self, emitter: Emitter) -> None:
+        emitter.builder.emit(ops.LOAD, self.name, None)
+
+
+class PythonExpression(Expression):
+    def __init__(self, python: Python) -> None:
+        self.python = python
+
+    def emit(self, emitter: Emitter) -> None:
+        self.python.emit(emitter)
+
+
+class Path(Expression):
+    def __init__(self, name: str, segments: list[str], calls: bool) -> None:
+        self.name = name
+        self.segments = segments
+        self.calls = calls
+
+    def emit(self, emitter: Emitter) -> None:
+        self.walk(emitter, emitter.parser.path_traversal)
+        if self.calls:
+            emitter.builder.emit(ops.RESOLVE)
+
+    def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
+        self.walk(emitter, emitter.parser.lenient_traversal)
+        emitter.builder.emit(ops.JUMP_IF_IS, absent, MISSING)
+        if self.calls:
+            emitter.builder.emit(ops.RESOLVE)
+
+    def walk(self, emitter: Emitter, traversal: Traversal) -> None:
+        builder = emitter.builder
+        done = None
+        if self.name == "repeat" and len(self.segments) == 2:
+            done = emitter.try_loop_field(*self.segments)
+        load(self.name, emitter, traversal)
+        for segment in self.segments:
+            if segment.startswith("?"):
+                builder.emit(ops.PUSH)
+                load(segment[1:], emitter, traversal)
+                builder.apply(step_by_variable, traversal, operands=2)
+            else:
+                builder.emit(ops.STEP, segment, traversal)
+        if done is not None:
+            builder.mark(done)
+
+
+def load(name: str, emitter: Emitter, traversal: Traversal) -> None:
+    fallback = names.fallback(name, emitter)
+    emitter.builder.emit(ops.LOAD, name, traversal.fallback if fallback is MISSING else fallback)
+
+
+@primitive("tal.step_by_variable", runtime=True)
+def step_by_variable(runtime: Runtime, value: Any, key: Any, traversal: Traversal) -> Any:
+    """`a/?b`. As in Zope, a list in `b` is several segments."""
+    if key is MISSING:
+        return MISSING
+    for segment in key if type(key) is list else (key,):
+        value = runtime.step(value, str.__str__(segment) if isinstance(segment, str) else segment, traversal)
+    return value
+
+
+class Alternatives(Expression):
+    """`a | b | c`: the first that is there. What goes wrong in the last is an error."""
+
+    def __init__(self, choices: list[Expression]) -> None:
+        self.choices = choices
+        self.cancels = any(choice.cancels for choice in choices)
+
+    def emit(self, emitter: Emitter) -> None:
+        self.choose(emitter, lambda last: last.emit(emitter))
+
+    def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
+        self.choose(emitter, lambda last: last.attempt(emitter, absent, also))
+
+    def choose(self, emitter: Emitter, emit_last: Callable[[Expression], None]) -> None:
+        builder, done = emitter.builder, Label()
+        for choice in self.choices[:-1]:
+            absent = Label()
+            choice.attempt(emitter, absent, ("ValueError",))
+            builder.emit(ops.JUMP, done)
+            builder.mark(absent)
+        emit_last(self.choices[-1])
+        builder.mark(done)
+
+    def split(self) -> "tuple[Expression | None, String | None]":
+        last = self.choices[-1]
+        if isinstance(last, String):
+            return Alternatives([*self.choices[:-1], Constant(MISSING)]), last
+        return self, None
+
+
+class Exists(Expression):
+    def __init__(self, inner: Expression) -> None:
+        self.inner = inner
+
+    def emit(self, emitter: Emitter) -> None:
+        builder, absent = emitter.builder, Label()
+        self.inner.attempt(emitter, absent)
+        builder.emit(ops.CONST, 1)
+        done = builder.jump()
+        builder.mark(absent)
+        builder.emit(ops.CONST, 0)
+        builder.mark(done)
+
+
+class If(Expression):
+    """The modifier `if`: cancel the statement if the path is false, or with `exists`, absent."""
+
+    cancels = True
+
+    def __init__(self, inner: Expression, exists: bool) -> None:
+        self.inner = inner
+        self.exists = exists
+
+    def emit(self, emitter: Emitter) -> None:
+        self.test(emitter, lambda: self.inner.emit(emitter))
+
+    def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
+        self.test(emitter, lambda: self.inner.attempt(emitter, absent))
+
+    def test(self, emitter: Emitter, emit_inner: Callable[[], None]) -> None:
+        builder, cancel = emitter.builder, Label()
+        if self.exists:
+            self.inner.attempt(emitter, cancel)
+        else:
+            emit_inner()
+        done = builder.jump(ops.JUMP if self.exists else ops.JUMP_IF_TRUE)
+        builder.mark(cancel)
+        builder.emit(ops.CONST, DEFAULT)
+        builder.mark(done)
+
+
+class Not(Expression):
+    def __init__(self, inner: Expression) -> None:
+        self.inner = inner
+        self.cancels = inner.cancels
+
+    def emit(self, emitter: Emitter) -> None:
+        builder, done = emitter.builder, Label()
+        self.inner.emit(emitter)
+        if self.cancels:
+            builder.emit(ops.JUMP_IF_IS, done, DEFAULT)
+        if emitter.parser.strict and not isinstance(self.inner, (Not, Exists)):
+            builder.apply(warn_unless_boolean)
+        yes, no = (1, 0) if emitter.flavour.default_type == "path" else (True, False)
+        true = builder.jump(ops.JUMP_IF_TRUE)
+        builder.emit(ops.CONST, yes)
+        builder.emit(ops.JUMP, done)
+        builder.mark(true)
+        builder.emit(ops.CONST, no)
+        builder.mark(done)
+
+
+@primitive("tal.warn_unless_boolean", runtime=True)
+def warn_unless_boolean(runtime: Runtime, value: Any) -> Any:
+    program, place = runtime.routine.program, runtime.place
+    if not isinstance(value, bool) and ("warned", place) not in program.cache:
+        program.cache["warned", place] = True
+        message = f"not: was given a {type(value).__name__}, and took its truth (column {place[1]})"
+        warnings.warn_explicit(
+            message, TemplateWarning, program.source.filename or "<template>", place[0]
+        )
+    return value
+
+
+class String(Expression):
+    def __init__(self, parts: list[str | Expression]) -> None:
+        self.parts = parts
+
+    def emit(self, emitter: Emitter) -> None:
+        builder = emitter.builder
+        for index, part in enumerate(self.parts):
+            if index:
+                builder.emit(ops.PUSH)
+            if isinstance(part, str):
+                builder.emit(ops.CONST, part)
+            else:
+                part.emit(emitter)
+                builder.apply(core.text, emitter.printer)
+        if len(self.parts) != 1:
+            builder.apply(core.concatenate, operands=len(self.parts))
+
+    def split(self) -> "tuple[Expression | None, String | None]":
+        return None, self
+
+
+class Structure(Expression):
+    def __init__(self, inner: Expression) -> None:
+        self.inner = inner
+
+    def emit(self, emitter: Emitter) -> None:
+        self.inner.emit(emitter)
+        emitter.builder.apply(as_markup, emitter.printer)
+
+
+@primitive("tal.as_markup", runtime=True)
+def as_markup(runtime: Runtime, value: Any, printer: Any) -> Any:
+    from markupsafe import Markup
+
+    if value is None or value is DEFAULT:
+        return value
+    return Markup(runtime.escape(value, ("markup", "raw"), printer))
+
+
+class Load(Expression):
+    def __init__(self, name: Expression) -> None:
+        self.name = name
+
+    def emit(self, emitter: Emitter) -> None:
+        self.name.emit(emitter)
+        emitter.builder.apply(load_template, REQUIRED)
+
+    def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
+        self.name.attempt(emitter, absent, also)
+        emitter.builder.apply(load_template, MISSING)
+        emitter.builder.emit(ops.JUMP_IF_IS, absent, MISSING)
+
+
+@primitive("tal.load", runtime=True)
+def load_template(runtime: Runtime, name: str, fallback: Any) -> Any:
+    try:
+        return runtime.routine.program.owner._load(name)
+    except TemplateNotFound:
+        if fallback is REQUIRED:
+            raise
+        return fallback
+
+
+class Import(Expression):
+    def __init__(self, dotted: str) -> None:
+        self.dotted = dotted
+
+    def emit(self, emitter: Emitter) -> None:
+        traversal = emitter.parser.python_traversal
+        emitter.builder.apply(sandbox.import_dotted, self.dotted, traversal, operands=0)
+
+
+class Deferred(Expression):
+    """`defer:` is worked out each time that it is used; `lazy:` the first time."""
+
+    def __init__(self, text: str, once: bool) -> None:
+        self.text = text
+        self.once = once
+
+    def emit(self, emitter: Emitter) -> None:
+        emitter.builder.apply(deferred, self.text, self.once, operands=0)
+
+
+@primitive("tal.deferred", runtime=True)
+def deferred(runtime: Runtime, text: str, once: bool) -> Callable[[], Any]:
+    routine = routine_for(text, runtime.routine.program)
+    known: list[Any] = []
+
+    def value() -> Any:
+        if not (once and known):
+            known[:] = [runtime.call(routine)]
+        return known[0]
+
+    return value
+
+
+class Custom(Expression):
+    """One of the user's `expression_types`."""
+
+    def __init__(self, prefix: str, text: str) -> None:
+        self.prefix = prefix
+        self.text = text
+
+    def emit(self, emitter: Emitter) -> None:
+        emitter.builder.apply(custom, (self.prefix, self.text), operands=0)
+
+
+def custom_evaluator(program: Program, prefix: str, text: str, types: Any) -> Any:
+    evaluator = program.cache.get(("custom", prefix, text))
+    if evaluator is None:
+        if prefix not in types:
+            raise RenderError(f"the expression type {prefix!r} is not among the expression_types")
+        program.remember(("custom", prefix, text), evaluator := types[prefix](text))
+    return evaluator
+
+
+@primitive("tal.custom", runtime=True)
+def custom(runtime: Runtime, expression: tuple[str, str]) -> Any:
+    program = runtime.routine.program
+    types = program.owner._options.expression_types
+    return custom_evaluator(program, *expression, types)(names.Variables(runtime))
+
+
+def routine_for(text: str, program: Program) -> Routine:
+    """An expression that turns up while a template renders, compiled as a part of it."""
+    from talstream.dialects.tal.tales import Parser
+
+    routine: Routine | None = program.cache.get(("expression", text))
+    if routine is None:
+        builder = Builder(Program(program.source, program.markup, program.contextual))
+        builder.program.owner = program.owner
+        builder.place = NOWHERE
+        parser = Parser(program.owner._options, program)
+        parser.parse(text).emit(Emitter(builder, parser))
+        builder.emit(ops.RETURN)
+        routine = builder.routine
+        program.remember(("expression", text), routine)
+    return routine

@@ -1,0 +1,67 @@
+"""Where Zope's TAL and Chameleon's differ. One compiler reads this table for both."""
+
+from typing import NamedTuple
+
+
+class Flavour(NamedTuple):
+    name: str
+    # Expressions
+    default_type: str  # of an expression with no prefix
+    types: frozenset[str]
+    attribute_ways: tuple[str, ...]  # what `a.b` tries in Python
+    catches_in_python: bool  # `|` after a Python expression is a fallback, not an operator
+    # Markup
+    statements_in: frozenset[str]  # elements of plain text in which statements still work
+    keeps_quotes: bool  # a replaced attribute keeps its quote, rather than getting "
+    classic_markup_in_attributes: bool  # `__html__` passes there under classic escaping
+    fills_void_elements: bool  # `content` on <link> gives it an end tag, rather than an error
+    # Statements
+    separates_repetitions: bool  # by a line break and an indent, rather than repeating its line
+    error_tag_keeps_set_attributes: bool  # on-error keeps the static form of those it would set
+    refuses_duplicates: bool  # of a macro or a fill, rather than taking the last
+    fills_reach_inner_macros: bool  # a fill that a macro does not use goes on to those it uses
+    # Translation
+    default_is_tidied: bool  # the default text has its whitespace collapsed, like the message id
+    translates_absent_attributes: bool
+
+
+TEXT_ELEMENTS = frozenset({"title", "textarea", "noscript", "iframe", "noembed", "noframes", "xmp"})
+COMMON_TYPES = frozenset({"python", "string", "not", "exists", "load", "structure"})
+
+ZOPE = Flavour(
+    name="tal",
+    default_type="path",
+    types=COMMON_TYPES | {"path", "nocall", "defer", "lazy"},
+    attribute_ways=("attribute",),
+    catches_in_python=False,
+    statements_in=TEXT_ELEMENTS,
+    keeps_quotes=False,
+    classic_markup_in_attributes=False,
+    fills_void_elements=False,
+    separates_repetitions=False,
+    error_tag_keeps_set_attributes=True,
+    refuses_duplicates=True,
+    fills_reach_inner_macros=False,
+    default_is_tidied=False,
+    translates_absent_attributes=False,
+)
+
+CHAMELEON = Flavour(
+    name="chameleon",
+    default_type="python",
+    types=COMMON_TYPES | {"import", "path", "nocall"},
+    attribute_ways=("attribute", "item"),
+    catches_in_python=True,
+    statements_in=TEXT_ELEMENTS | {"script", "style"},
+    keeps_quotes=True,
+    classic_markup_in_attributes=True,
+    fills_void_elements=True,
+    separates_repetitions=True,
+    error_tag_keeps_set_attributes=False,
+    refuses_duplicates=False,
+    fills_reach_inner_macros=True,
+    default_is_tidied=True,
+    translates_absent_attributes=True,
+)
+
+FLAVOURS = {flavour.name: flavour for flavour in (ZOPE, CHAMELEON)}

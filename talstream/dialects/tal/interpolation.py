@@ -1,0 +1,38 @@
+"""Find `${...}` in text. A `}` inside a string or inner braces does not end it."""
+
+import re
+
+from talstream.limits import Limits, exceeded
+
+NONE_HERE = -1
+NEEDS_MORE = -2
+LONGEST = 100_000  # an opener with no end this near is plain text
+
+STRING = r"""'''.*?'''|\"\"\".*?\"\"\"|'(?!'')(?:[^'\\\n]|\\.)*+'|"(?!"")(?:[^"\\\n]|\\.)*+\""""
+UNFINISHED_STRING = r"""'''|\"\"\"|['"](?=(?:[^\\\n]|\\.)*+\\?\Z)"""
+# `</` is never Python, so it shows that the opener was only text.
+PYTHON_TOKEN = re.compile(rf"[{{}}]|</|{STRING}|(?P<unfinished>{UNFINISHED_STRING})", re.DOTALL)
+BRACE = re.compile("[{}]")
+TEXT_TYPE = re.compile(r"\s*(?:structure:\s*)?(?:string|load):")
+
+
+def end_of(text: str, opener: int, limits: Limits, final: bool = False) -> int:
+    """The index after the `}` that ends the `${` at `opener`. With `final`, no text follows."""
+    depth = 0
+    stop = opener + LONGEST
+    tokens = BRACE if TEXT_TYPE.match(text, opener + 2, stop) else PYTHON_TOKEN
+    for token in tokens.finditer(text, opener + 1, stop):
+        found = token[0]
+        if found == "{":
+            depth += 1
+            if depth > limits.expression_depth:
+                raise exceeded(limits, "expression_depth", "braces are nested too deeply here")
+        elif found == "}":
+            depth -= 1
+            if not depth:
+                return token.end()
+        elif found == "</":
+            return NONE_HERE
+        elif token.lastgroup == "unfinished" and not final:
+            break
+    return NONE_HERE if final or len(text) >= stop else NEEDS_MORE

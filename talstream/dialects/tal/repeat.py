@@ -1,0 +1,199 @@
+"""The `repeat` variable: each field of a running loop, worked out only when it is read."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from talstream.program.operands import MISSING, Traversal, primitive
+from talstream.program.runtime import LoopState, Runtime
+
+NUMERALS = dict(
+    zip(
+        (1000, 900, 500, 400, 100, 90, 50, 40, 10, 9, 5, 4, 1),
+        "m cm d cd c xc l xl x ix v iv i".split(),
+        strict=True,
+    )
+)
+
+
+def roman(loop: LoopState) -> str:
+    rest, text = loop.index + 1, ""
+    for worth, numeral in NUMERALS.items():
+        count, rest = divmod(rest, worth)
+        text += numeral * count
+    return text
+
+
+def letter(loop: LoopState) -> str:
+    """The index in base 26, as both Zope and Chameleon count: after z comes ba."""
+    rest, text = loop.index, ""
+    while rest or not text:
+        rest, digit = divmod(rest, 26)
+        text = chr(ord("a") + digit) + text
+    return text
+
+
+def is_missing(item: Any) -> bool:
+    return item is MISSING
+
+
+Fields = dict[str, Callable[[LoopState], Any]]
+
+ZOPE_FIELDS: Fields = {
+    "index": lambda loop: loop.index,
+    "number": lambda loop: loop.index + 1,
+    "even": lambda loop: loop.index % 2 == 0,
+    "odd": lambda loop: loop.index % 2 == 1,
+    "parity": lambda loop: ("odd", "even")[loop.index % 2],  # of the number, not the index
+    "start": lambda loop: loop.index == 0,
+    "end": lambda loop: loop.peek(is_missing),
+    "length": lambda loop: loop.length(),
+    "letter": letter,
+    "Letter": lambda loop: letter(loop).upper(),
+    "roman": roman,
+    "Roman": lambda loop: roman(loop).upper(),
+}
+FIELDS: dict[str, Fields] = {
+    "tal": ZOPE_FIELDS,
+    "chameleon": ZOPE_FIELDS
+    | {
+        "even": lambda loop: ("even", "")[loop.index % 2],
+        "odd": lambda loop: ("", "odd")[loop.index % 2],
+        "parity": lambda loop: ("even", "odd")[loop.index % 2],
+        "start": lambda loop: int(loop.index == 0),
+        "end": lambda loop: loop.peek(lambda item: int(item is MISSING)),
+    },
+}
+
+
+# From Python a field works called or not, as Zope and Chameleon each expect.
+class CallableInt(int):
+    def __call__(self) -> int:
+        return int(self)
+
+
+class CallableBool(int):
+    def __call__(self) -> bool:
+        return bool(self)
+
+    def __repr__(self) -> str:
+        return repr(bool(self))
+
+
+class CallableStr(str):
+    def __call__(self) -> str:
+        return str(self)
+
+
+CALLABLE: dict[type, Callable[[Any], Any]] = {int: CallableInt, bool: CallableBool, str: CallableStr}
+
+
+class Later:
+    """A field of an async loop, made callable once it is known."""
+
+    def __init__(self, pending: Any) -> None:
+        self._pending = pending
+
+    def __await__(self) -> Any:
+        value = yield from self._pending.__await__()
+        return CALLABLE[type(value)](value)
+
+    def __bool__(self) -> bool:
+        return bool(self._pending)
+
+    __call__ = __str__ = __bool__  # type: ignore[assignment]
+
+
+class Boundary:
+    """`first` and `last`: whether a run of equal items begins or ends here.
+
+    `repeat/x/first/colour`, or `first("colour")`, compares that part of the items instead.
+    """
+
+    def __init__(self, item: Any, neighbour: Any, step: Callable[[Any, str], Any]) -> None:
+        self._item, self._neighbour, self._step = item, neighbour, step
+
+    def __getitem__(self, key: str) -> "Boundary":
+        if self._neighbour is MISSING:
+            return self
+        return Boundary(self._step(self._item, key), self._step(self._neighbour, key), self._step)
+
+    def __call__(self, path: str | None = None) -> bool:
+        boundary = self
+        for key in path.split("/") if path else ():
+            boundary = boundary[key]
+        return bool(boundary)
+
+    def __bool__(self) -> bool:
+        return self._neighbour is MISSING or bool(self._item != self._neighbour)
+
+    def __repr__(self) -> str:
+        return repr(bool(self))
+
+
+class RepeatVariable:
+    def __init__(self, loop: LoopState, repeats: "Repeats") -> None:
+        self._loop, self._repeats = loop, repeats
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        loop, step = self._loop, self._repeats._step
+        if name == "first":
+            return Boundary(loop.item, loop.previous, step)
+        if name == "last":
+            return loop.peek(lambda following: Boundary(loop.item, following, step))
+        if name == "item":
+            return lambda: loop.item
+        if name not in self._repeats._fields:
+            raise AttributeError(f"a repeat variable has no field {name!r}")
+        value = self._repeats._fields[name](loop)
+        return CALLABLE.get(type(value), Later)(value)
+
+    def __dir__(self) -> list[str]:
+        return [*self._repeats._fields, "first", "last", "item"]
+
+
+class Repeats(Mapping[Any, RepeatVariable]):
+    """The running loops, by the names of their variables."""
+
+    def __init__(self, runtime: Runtime, flavour: str, traversal: Traversal) -> None:
+        self._runtime, self._fields, self._traversal = runtime, FIELDS[flavour], traversal
+
+    def _step(self, item: Any, key: str) -> Any:
+        found = self._runtime.step(item, key, self._traversal)
+        return found() if callable(found) else found
+
+    def __getitem__(self, name: Any) -> RepeatVariable:
+        loop = None if name is None else self._runtime.loop(name)
+        if loop is None:
+            raise KeyError(name)
+        return RepeatVariable(loop, self)
+
+    def __getattr__(self, name: str) -> RepeatVariable:
+        if name.startswith("_") or name not in self:
+            raise AttributeError(name)
+        return self[name]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter({loop.name: None for loop in self._runtime.loops() if loop.name is not None})
+
+    def __len__(self) -> int:
+        return len(list(iter(self)))
+
+
+REPEATS = primitive("tal.repeats", runtime=True)(Repeats)
+
+
+def loop_field(runtime: Runtime, wanted: tuple[str, str, str]) -> Any:
+    """`repeat/x/number` in one go, with no objects made on the way.
+
+    MISSING if there is no such loop, or `repeat` has been given another meaning.
+    """
+    flavour, name, field = wanted
+    loop = runtime.loop(name)
+    if loop is None or runtime.get("repeat") is not MISSING:
+        return MISSING
+    return FIELDS[flavour][field](loop)
+
+
+LOOP_FIELD = primitive("tal.loop_field", runtime=True)(loop_field)

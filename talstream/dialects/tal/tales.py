@@ -1,0 +1,197 @@
+"""Parse TALES: the type prefix, paths and their modifiers, `string:`, and `|`.
+
+Errors from here have no position; the compiler gives them that of the expression.
+"""
+
+import re
+
+from talstream.dialects.tal import expressions as kinds
+from talstream.dialects.tal import interpolation
+from talstream.dialects.tal.expressions import Expression
+from talstream.dialects.tal.flavour import FLAVOURS
+from talstream.dialects.tal.python import Python
+from talstream.errors import TemplateSyntaxError, did_you_mean
+from talstream.limits import exceeded
+from talstream.options import Options
+from talstream.program.operands import MISSING, Traversal
+from talstream.program.routine import Program
+
+PREFIX = re.compile(r"\s*([A-Za-z][\w.-]*):")
+NAME = re.compile(r"[^\W\d][\w-]*")
+MODIFIERS = re.compile(r"\(([^()]*)\)\s*")
+STRICT_SEGMENT = re.compile(r"[\w .,~-]+")  # TALES 1.2, "Path Expressions"
+DOTTED = re.compile(r"\w+(\.\w+)*")
+BARE_NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
+BARE_PATH = re.compile(r"[A-Za-z_]\w*(/[\w.~-]*\w)*", re.ASCII)
+PYTHON_BAR = re.compile(rf"{interpolation.STRING}|[][(){{}}]|\\?\|", re.DOTALL)
+MOST_CACHED = 2000
+
+
+class Parser:
+    def __init__(self, options: Options, program: Program) -> None:
+        self.options = options
+        self.program = program
+        self.flavour = flavour = FLAVOURS[options.dialect]
+        self.strict = options.strict and flavour.name == "tal"
+        self.types = flavour.types | options.expression_types.keys()
+        self.path_traversal = Traversal(
+            mapping=("item", "attribute", "index"),
+            builtin=("attribute", "item", "index"),
+            other=("attribute", "item", "index"),
+            restricted=not options.trusted,
+        )
+        self.lenient_traversal = self.path_traversal._replace(fallback=MISSING)
+        ways = flavour.attribute_ways
+        self.python_traversal = Traversal(ways, ways, ways, not options.trusted)
+        self.cache: dict[str, Expression] = {}
+
+    def parse(self, text: str) -> Expression:
+        expression = self.cache.get(text)
+        if expression is None:
+            if len(self.cache) > MOST_CACHED:
+                self.cache.clear()
+            expression = self.cache[text] = self.expression(text, self.flavour.default_type, 0)
+        return expression
+
+    def expression(self, text: str, kind: str, depth: int) -> Expression:
+        """`kind` is the type to assume if the text names none."""
+        if depth > self.options.limits.expression_depth:
+            found = "the expression is nested too deeply"
+            raise exceeded(self.options.limits, "expression_depth", found)
+        if prefix := self.prefix(text, kind):
+            kind, text = prefix[1], text[prefix.end() :]
+        if kind in self.options.expression_types:
+            kinds.custom_evaluator(self.program, kind, text, self.options.expression_types)
+            return kinds.Custom(kind, text)
+        if kind == "string":
+            return self.string(text, depth)
+        if kind == "import":
+            if not DOTTED.fullmatch(text.strip()):
+                raise TemplateSyntaxError(f"import: needs a dotted name, not {text.strip()!r}")
+            return kinds.Import(text.strip())
+        if kind in ("path", "nocall", "python", "load"):
+            return self.alternatives(text, kind, depth)
+        if not text.strip():
+            raise TemplateSyntaxError(f"{kind}: needs an expression after it")
+        default = self.flavour.default_type
+        if kind == "exists":
+            return kinds.Exists(self.expression(text, default.replace("path", "nocall"), depth + 1))
+        inner = self.expression(text, default, depth + 1)
+        if kind == "not":
+            return kinds.Not(inner)
+        return kinds.Structure(inner) if kind == "structure" else kinds.Deferred(text, kind == "lazy")
+
+    def prefix(self, text: str, kind: str, start: int = 0) -> re.Match[str] | None:
+        prefix = PREFIX.match(text, start)
+        if prefix is None or prefix[1] in self.types:
+            return prefix
+        if kind == "load" or (kind == "python" and prefix[1] == "lambda"):  # load: package:file
+            return None
+        raise TemplateSyntaxError(
+            f"there is no expression type {prefix[1]!r}{did_you_mean(prefix[1], self.types)}"
+        )
+
+    def alternatives(self, text: str, kind: str, depth: int) -> Expression:
+        choices: list[Expression] = []
+        start = 0
+        while True:
+            choice, bar = self.up_to_bar(text, start, kind)
+            if kind == "python":
+                python = Python(choice, self.python_traversal, self.options.limits)
+                choices.append(kinds.PythonExpression(python))
+            elif kind == "load":
+                choices.append(kinds.Load(self.string(choice.strip(), depth)))
+            elif choice.strip() or (bar < 0 and not choices):
+                choices.append(self.path(choice.strip(), calls=kind == "path"))
+            else:
+                raise TemplateSyntaxError("there must be an expression on each side of '|'")
+            if bar < 0:
+                break
+            if self.strict:
+                raise TemplateSyntaxError("TALES 1.2 has no '|'; write '(if exists) path'")
+            start = bar + 1
+            if self.prefix(text, kind, start):
+                choices.append(self.expression(text[start:], kind, depth + 1))
+                break
+        if isinstance(choices[-1], kinds.Alternatives):
+            choices[-1:] = choices[-1].choices
+        return choices[0] if len(choices) == 1 else kinds.Alternatives(choices)
+
+    def up_to_bar(self, text: str, start: int, kind: str) -> tuple[str, int]:
+        """One alternative, and where the `|` after it is, or -1."""
+        if kind == "python" and (not self.flavour.catches_in_python or "|" not in text):
+            return text[start:], -1
+        bar, depth = -1, 0
+        if kind in ("path", "nocall"):
+            bar = text.find("|", start)
+        else:
+            for token in PYTHON_BAR.finditer(text, start):
+                depth += (token[0] in "([{") - (token[0] in ")]}")
+                if token[0] == "|" and depth <= 0:
+                    bar = token.start()
+                    break
+        return text[start : bar if bar >= 0 else None].replace("\\|", "|"), bar
+
+    def path(self, text: str, calls: bool) -> Expression:
+        modifiers: list[str] = []
+        if found := MODIFIERS.match(text):
+            modifiers, text = found[1].split(), text[found.end() :]
+        for modifier in modifiers:
+            if modifier not in ("if", "exists", "nocall"):
+                raise TemplateSyntaxError(
+                    f"{modifier!r} is not a path modifier; those are if, exists and nocall"
+                )
+        if not text and not found:
+            return kinds.Constant(None)
+        name, *segments = (segment.strip() for segment in text.split("/"))
+        if not name and segments:
+            name, segments = "root", [] if segments == [""] else segments
+        if not NAME.fullmatch(name):
+            advice = "for Python, write python: in front; for text, string:"
+            raise TemplateSyntaxError(f"a path must begin with a name, not {name[:60]!r}; {advice}")
+        for segment in segments:
+            if not segment:
+                raise TemplateSyntaxError(f"the path {text[:60]!r} has an empty segment")
+            if self.strict and not STRICT_SEGMENT.fullmatch(segment):
+                raise TemplateSyntaxError(f"TALES 1.2 does not allow the path segment {segment!r}")
+        only_tested = "exists" in modifiers and "if" not in modifiers
+        path = kinds.Path(name, segments, calls and "nocall" not in modifiers and not only_tested)
+        if "if" in modifiers:
+            return kinds.If(path, "exists" in modifiers)
+        return kinds.Exists(path) if only_tested else path
+
+    def string(self, text: str, depth: int) -> Expression:
+        parts: list[str | Expression] = []
+        fixed: list[str] = []
+        start = 0
+        while (dollar := text.find("$", start)) >= 0:
+            fixed.append(text[start:dollar])
+            inner, start = self.substitution(text, dollar)
+            if inner is None:
+                fixed.append("$")
+                continue
+            parts += ["".join(fixed), self.expression(inner, self.flavour.default_type, depth + 1)]
+            fixed.clear()
+        parts.append("".join(fixed) + text[start:])
+        return kinds.String([part for part in parts if part != ""])
+
+    def substitution(self, text: str, dollar: int) -> tuple[str | None, int]:
+        """The expression that the `$` starts, or None for a plain dollar; and where it ends."""
+        in_python = self.flavour.default_type == "python"
+        if text.startswith("$$", dollar):
+            return None, dollar + 2
+        if not text.startswith("${", dollar):
+            if bare := (BARE_PATH if self.strict else BARE_NAME).match(text, dollar + 1):
+                return bare[0], bare.end()
+        else:
+            if in_python or text.startswith("${python:", dollar):
+                end = interpolation.end_of(text, dollar, self.options.limits, final=True)
+            else:
+                end = text.find("}", dollar) + 1
+            if end > 0 and text[dollar + 2 : end - 1].strip():
+                return text[dollar + 2 : end - 1], end
+        if in_python:
+            return None, dollar + 1
+        raise TemplateSyntaxError(
+            "in string:, a $ must start $name or ${path}; write $$ for the character itself"
+        )

@@ -1,0 +1,163 @@
+"""Translate messages while a template renders.
+
+The translator is called as Zope and Chameleon call theirs:
+`translate(msgid, domain=, mapping=, context=, target_language=, default=)`. It fills in the mapping.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from talstream.dialects.tal import scope
+from talstream.program import context as contexts
+from talstream.program.core import Fragment
+from talstream.program.operands import DEFAULT, MISSING, Printer, primitive
+from talstream.program.runtime import Runtime
+
+NAMES = "%names"
+PER_RENDER = "__translate"  # a given name that overrides the option, for a request's own language
+PLACEHOLDER = re.compile(r"(?<!\$)\$(?:\{([^\W\d][\w-]*)\}|([A-Za-z][\w-]*))")
+SPACE = re.compile(r"[ \t\r\n\f]+")
+TOKEN = re.compile("\ufdd0([0-9]+)\ufdd1")  # noncharacters, which no translation holds
+
+
+def fill(text: str, mapping: Mapping[str, Any] | None) -> str:
+    """Put a mapping's values for `${name}` and `$name`."""
+    if not mapping:
+        return text
+    return PLACEHOLDER.sub(lambda found: str(mapping.get(found[1] or found[2], found[0])), text)
+
+
+def is_message(value: Any) -> bool:
+    """A zope.i18nmessageid Message, a translationstring TranslationString, or their like."""
+    return isinstance(value, str) and hasattr(value, "domain") and hasattr(value, "mapping")
+
+
+def untranslated(msgid: Any, mapping: Any = None, default: Any = None, **_: Any) -> Any:
+    if is_message(msgid):
+        mapping = mapping or msgid.mapping
+        default = getattr(msgid, "default", None) if default is None else default
+    text = msgid if default is None else default
+    return fill(str.__str__(text), mapping) if isinstance(text, str) else text
+
+
+def translator(runtime: Runtime) -> Callable[..., Any]:
+    options = runtime.routine.program.owner._options
+    found = runtime.get(PER_RENDER)
+    if found is MISSING and options.dialect == "chameleon" and callable(runtime.get("translate")):
+        found = runtime.data.get("translate", MISSING)
+    if found is MISSING:
+        found = options.translate or runtime.start.program.owner._options.translate or untranslated
+    if not callable(found):
+        from talstream.dialects.tal.catalogues import with_catalogue
+
+        return partial(with_catalogue, found)
+    return found  # type: ignore[no-any-return]
+
+
+def translate(runtime: Runtime, msgid: Any, **keywords: Any) -> Any:
+    where = scope.current(runtime)
+    language = runtime.get("target_language")
+    keywords.setdefault("domain", where.domain)
+    keywords.setdefault("context", where.context)
+    keywords.setdefault("target_language", None if language is MISSING else language)
+    return translator(runtime)(msgid, **keywords)
+
+
+@primitive("tal.translate_function", runtime=True)
+def translate_function(runtime: Runtime) -> Callable[..., Any]:
+    return lambda msgid, **keywords: translate(runtime, msgid, **keywords)
+
+
+def plain(translated: Any, original: Any) -> Any:
+    """A translation is text, whatever its type claims, unless the value came back untouched."""
+    if translated is not original and isinstance(translated, str):
+        return original if hasattr(original, "__html__") and translated == original else str.__str__(translated)
+    return translated
+
+
+def print_message(runtime: Runtime, value: Any) -> Any:
+    if not is_message(value):
+        return value
+    domain = value.domain or scope.current(runtime).domain
+    default = getattr(value, "default", None)
+    translated = translate(runtime, value, domain=domain, mapping=value.mapping, default=default)
+    return value if translated is None else plain(translated, value)
+
+
+def print_any(runtime: Runtime, value: Any) -> Any:
+    if value is None or value is DEFAULT or isinstance(value, (int, float, bytes)):
+        return value
+    translated = translate(runtime, value)
+    return value if translated is None else plain(translated, value)
+
+
+PRINTERS = {
+    "tal": Printer("tal.print_message", print_message),
+    "chameleon": Printer("tal.print_any", print_any),
+}
+
+
+@primitive("tal.translate_value", runtime=True)
+def translate_value(runtime: Runtime, value: Any, msgid: str) -> Any:
+    """Dynamic content or an attribute. It is escaped afterwards, like any value."""
+    if value is None or value is DEFAULT or (is_message(value) and not msgid):
+        return value
+    if not msgid and (not isinstance(value, str) or not value):
+        return value
+    translated = translate(runtime, msgid or value, mapping=None, default=value)
+    return value if translated is None else plain(translated, value)
+
+
+@primitive("tal.name_part", runtime=True)
+def name_part(runtime: Runtime, text: str, name: str) -> None:
+    runtime.get(NAMES)[name] = text
+
+
+@primitive("tal.translate_body", runtime=True)
+def translate_body(runtime: Runtime, body: str, message: tuple[str, tuple[str, ...], bool]) -> str:
+    """An element's rendered content, with a placeholder for each named part. Gives markup."""
+    msgid, names, tidy = message
+    tidied = SPACE.sub(" ", body).strip(" ")
+    if not (msgid := msgid or tidied):
+        return tidied if tidy else body
+    parts = runtime.get(NAMES)
+    mapping = dict.fromkeys(names, "") | parts
+    default = tidied if tidy else body
+
+    def with_mapping(mapping: dict[str, str]) -> str:
+        found = translate(runtime, msgid, mapping=mapping or None, default=default)
+        return fill(default, mapping) if found is None else str.__str__(str(found))
+
+    text = with_mapping(dict(mapping))
+    program = runtime.routine.program
+    if mapping and program.contextual and has_own_markup(text, mapping):
+        tokens = {name: f"\ufdd0{index}\ufdd1" for index, name in enumerate(mapping)}
+        return placed(runtime, with_mapping(tokens), list(mapping.values())) or text
+    return text
+
+
+def has_own_markup(text: str, mapping: dict[str, str]) -> bool:
+    for part in mapping.values():
+        if "<" in part:
+            text = text.replace(part, " ")
+    return "<" in text
+
+
+def placed(runtime: Runtime, text: str, parts: list[str]) -> str | None:
+    """A translation may put a placeholder in an attribute or a script, where what was escaped as
+    text is not safe. Then each is escaped for where it is; otherwise None."""
+    context = contexts.start(runtime.routine.program.markup)
+    written, moved = [], False
+    for index, piece in enumerate(TOKEN.split(text)):
+        if index % 2 == 0 or int(piece) >= len(parts):
+            context, piece = contexts.after_text(context, piece)
+        elif contexts.is_text(context):
+            piece = parts[int(piece)]
+        else:
+            prefix, escaper, context = contexts.at_value(context)
+            piece = prefix + runtime.escape(Fragment(parts[int(piece)]).spelled(), escaper, None)
+            moved = True
+        written.append(piece)
+    return "".join(written) if moved else None
