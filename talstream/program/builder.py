@@ -54,6 +54,10 @@ class Builder:
             self.emit(ops.CONST, constant)
         self.emit(ops.APPLY, primitive, operands + len(constants))
 
+    def enter(self, routine: Routine) -> None:
+        self.emit(ops.CONST, routine)
+        self.emit(ops.ENTER)
+
     def begin_replayed(self) -> None:
         """From here to `end_replayed`, one-pass mode must not cut: a loop's body, say."""
         if not self.replayed:

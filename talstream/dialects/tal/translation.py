@@ -111,8 +111,13 @@ def translate_value(runtime: Runtime, value: Any, msgid: str) -> Any:
 
 
 @primitive("tal.name_part", runtime=True)
-def name_part(runtime: Runtime, text: str, name: str) -> None:
-    runtime.get(NAMES)[name] = text
+def name_part(runtime: Runtime, text: str, name: str) -> str:
+    """Put a part by, and give its placeholder. In a macro that is used elsewhere, there is none."""
+    parts = runtime.get(NAMES)
+    if parts is MISSING:
+        return text
+    parts[name] = text
+    return f"${{{name}}}"
 
 
 @primitive("tal.translate_body", runtime=True)

@@ -1,0 +1,93 @@
+"""Two things that Chameleon reads as blocks, though HTML does not: code, and void elements."""
+
+import ast
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from talstream.dialects.tal import python, sandbox
+from talstream.dialects.tal.compiler import Compiler
+from talstream.errors import TemplateError, TemplateSyntaxError
+from talstream.markup import Event
+from talstream.program import ops
+from talstream.program.operands import MISSING, primitive
+
+FRESH = "%defined"
+
+
+@primitive("chameleon.defined")
+def defined(names: dict[str, Any], name: str) -> Any:
+    return names.get(name, MISSING)
+
+
+def code_block(compiler: Compiler, event: Event) -> None:
+    """`<?python ... ?>`. The names that it binds become variables for the rest of the render."""
+    builder, traversal = compiler.builder, compiler.parser.python_traversal
+    try:
+        if traversal.restricted:
+            raise TemplateSyntaxError("a <?python ?> block needs trusted=True")
+        code = (event.source or "").removeprefix("<?python").removesuffix("?>")
+        tree, source = python.parse(dedented(code), "exec", compiler.options.limits)
+        sandbox.compiled(source, "exec", traversal)
+    except TemplateError as error:
+        raise error.locate(None, event.line, event.column) from None
+    python.run_whole(compiler, sandbox.execute, source, "exec", python.free_names(tree), traversal)
+    builder.emit(ops.BIND, FRESH)
+    for name in bound_names(tree):
+        builder.emit(ops.LOAD, FRESH, None)
+        builder.apply(defined, name)
+        unset = builder.jump(ops.JUMP_IF_IS, MISSING)
+        builder.emit(ops.STORE, name)
+        builder.mark(unset)
+    builder.emit(ops.UNBIND)
+
+
+def dedented(code: str) -> str:
+    first, _, rest = code.replace("\r\n", "\n").partition("\n")
+    if not first.strip():
+        return textwrap.dedent(rest).rstrip()
+    if first.rstrip().endswith(":"):
+        return f"{first.strip()}\n{rest}".rstrip()
+    return f"{first.strip()}\n{textwrap.dedent(rest)}".rstrip()
+
+
+def bound_names(tree: ast.Module) -> list[str]:
+    """The names that the block's own level assigns, imports or defines."""
+    found: list[str] = []
+    nodes: list[ast.AST] = list(tree.body)
+    while nodes:
+        node = nodes.pop()
+        if isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)):
+            found.append(node.name)
+        elif isinstance(node, ast.alias):
+            found.append(node.asname or node.name.partition(".")[0])
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            found.append(node.id)
+        elif not isinstance(node, (ast.Lambda, ast.comprehension)):
+            nodes.extend(ast.iter_child_nodes(node))
+    return list(dict.fromkeys(found))
+
+
+def pair_void_elements(batches: Iterator[list[Event]]) -> Iterator[list[Event]]:
+    """Let `<link>text</link>` be one element, as feeds with no XML declaration have it."""
+    held: list[Event] = []  # a void element's end, and the text after it
+    unslashed = False
+    for batch in batches:
+        passed = []
+        for event in batch:
+            if len(held) == 1 and event.kind == "text" and not event.more:
+                held.append(event)
+                continue
+            if held and event.closure == "stray" and event.name == held[0].name:
+                end = event.replace(closure="tag")
+                end.source = event.source
+                passed += [*held[1:], end]
+                held = []
+                continue
+            passed += held
+            held = [event] if unslashed and event.closure == "empty" else []
+            if not held:
+                passed.append(event)
+            unslashed = event.kind == "start" and not event.self_closing
+        yield passed
+    yield held

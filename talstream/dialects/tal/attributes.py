@@ -1,0 +1,249 @@
+"""Write a start tag's attributes: as they were, set by `tal:attributes`, interpolated or translated.
+
+An attribute that is set keeps its place in the tag. New ones follow, in the statement's order.
+"""
+
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from talstream.dialects.tal import i18n, mappings
+from talstream.dialects.tal.element import Element
+from talstream.dialects.tal.expressions import Constant, Expression, String
+from talstream.dialects.tal.output import without_keyword
+from talstream.markup import Attribute, unescape
+from talstream.program import ops
+from talstream.program.operands import DEFAULT
+from talstream.program.routine import Label, Place
+
+if TYPE_CHECKING:
+    from talstream.dialects.tal.compiler import Compiler
+
+NAMED = re.compile(r"((?:[\w:@.-]|(?<=\w)\[\w*\](?=\s+[\w'\"(]))*[\w\]])\s+(?=[^\s|])")
+XHTML = "http://www.w3.org/1999/xhtml"
+MAPPED = "%mapped"
+
+
+class Setting(NamedTuple):
+    name: str  # as it is to be written; "" for a mapping of attributes
+    expression: Expression
+    place: Place
+    structure: bool = False
+    after_mapping: bool = False  # so it wins over the mapping
+
+
+def settings_of(compiler: "Compiler", element: Element) -> tuple[dict[str, Setting], list[Setting]]:
+    """What `tal:attributes` sets by name, and its mappings."""
+    named: dict[str, Setting] = {}
+    unnamed: list[Setting] = []
+    argument = element.statements.get("tal:attributes")
+    for clause in argument.clauses() if argument else ():
+        found = NAMED.match(clause.text)
+        if found is None or is_expression(compiler, found[1], clause.text[found.end() :]):
+            if compiler.parser.strict:
+                raise clause.fault("an attribute's name and then an expression are needed")
+            unnamed.append(Setting("", compiler.parse(clause), clause.place))
+            continue
+        key = found[1] if compiler.markup == "xml" else found[1].lower()
+        if key in named:
+            raise clause.fault(f"the attribute {found[1]} is set twice; keep one")
+        if compiler.markup == "xml" and not mappings.XML_NAME.fullmatch(key):
+            raise clause.fault(f"{key!r} cannot be the name of an attribute in XML")
+        rest, structure = clause.after(found.end()), False
+        if rest.text.startswith("structure"):
+            rest, structure = without_keyword(rest)
+        expression = compiler.parse(rest)
+        named[key] = Setting(found[1], expression, compiler.builder.place, structure, bool(unnamed))
+    return named, unnamed
+
+
+def is_expression(compiler: "Compiler", word: str, rest: str) -> bool:
+    """Whether what looks like a name begins an expression, as in `python:a or b`."""
+    prefix, colon, _ = word.partition(":")
+    if colon and prefix in compiler.parser.types:
+        return True
+    return compiler.flavour.default_type == "python" and rest.startswith(("if ", "or ", "and "))
+
+
+def are_static(compiler: "Compiler", element: Element) -> bool:
+    return (
+        len(element.attributes) == len(element.event.attributes)
+        and not compiler.options.implicit_i18n_attributes
+        and not any(compiler.interpolated(element, each) for each in element.attributes)
+    )
+
+
+def spaced(source: str) -> str:
+    """An attribute may follow a quote with no space, and that one may have been a statement."""
+    return source if source[:1].isspace() else f" {source}"
+
+
+def has_booleans(compiler: "Compiler", element: Element) -> bool:
+    return compiler.markup != "xml" or element.event.namespace == XHTML
+
+
+def write(compiler: "Compiler", element: Element) -> None:
+    builder = compiler.builder
+    named, unnamed = settings_of(compiler, element)
+    messages = i18n.attribute_messages(compiler, element)
+    if unnamed:
+        gather(compiler, named, unnamed)
+    written = set()
+    for attribute in element.attributes:
+        key = attribute.name
+        if key in written and key in named:
+            continue  # a duplicate, which would come into force if the first were deleted
+        setting = named.get(key)
+        overridden = unless_mapped(compiler, key) if unnamed else None
+        writer = Writer(compiler, element, attribute, messages.get(key))
+        writer.set(setting) if setting else writer.keep()
+        if overridden:
+            builder.mark(overridden)
+        written.add(key)
+    for key, setting in named.items():
+        if unnamed and setting.after_mapping:
+            spill(compiler, element)
+            unnamed = []
+        if key not in written:
+            overridden = unless_mapped(compiler, key) if unnamed else None
+            Writer(compiler, element, None, messages.get(key)).set(setting)
+            if overridden:
+                builder.mark(overridden)
+    if unnamed:
+        spill(compiler, element)
+    for key, msgid in messages.items():
+        if key not in written and key not in named and msgid:
+            if compiler.flavour.translates_absent_attributes:
+                setting = Setting(key, Constant(key), element.place)
+                Writer(compiler, element, None, msgid).set(setting)
+
+
+def gather(compiler: "Compiler", named: dict[str, Setting], unnamed: list[Setting]) -> None:
+    builder = compiler.builder
+    for index, setting in enumerate(unnamed):
+        if index:
+            builder.emit(ops.PUSH)
+        builder.place = setting.place
+        setting.expression.emit(compiler)
+    winners = tuple(key for key, setting in named.items() if setting.after_mapping)
+    builder.apply(mappings.merge, (compiler.markup == "xml", winners), operands=len(unnamed))
+    builder.emit(ops.BIND, MAPPED)
+
+
+def unless_mapped(compiler: "Compiler", key: str) -> Label:
+    compiler.builder.emit(ops.LOAD, MAPPED, None)
+    compiler.builder.apply(mappings.has, key)
+    return compiler.builder.jump(ops.JUMP_IF_TRUE)
+
+
+def spill(compiler: "Compiler", element: Element, tag: str = "", deleted: str = "") -> None:
+    builder = compiler.builder
+    argument = element.statements["tal:attributes"]
+    builder.place = argument.place
+    builder.emit(ops.LOAD, MAPPED, None)
+    style = (tag or element.event.name, has_booleans(compiler, element), deleted)
+    builder.apply(mappings.spell, style, compiler.printer)
+    builder.emit(ops.MARKUP)
+    builder.emit(ops.UNBIND)
+
+
+def collect_changes(compiler: "Compiler", element: Element) -> None:
+    """Leave as the value a tag of just the attributes that are set, for `replace` to carry over."""
+    builder = compiler.builder
+    named, unnamed = settings_of(compiler, element)
+    builder.emit(ops.CAPTURE)
+    builder.text(f"<{mappings.ANY_TAG}")
+    if unnamed:
+        gather(compiler, named, unnamed)
+        spill(compiler, element, mappings.ANY_TAG, mappings.DELETED)
+    for setting in named.values():
+        Writer(compiler, element, None, None, mappings.DELETED).set(setting)
+    builder.text(">")
+    builder.emit(ops.COLLECT)
+
+
+class Writer:
+    """Writes one attribute. `original` is the one in the template, if it has one."""
+
+    def __init__(
+        self,
+        compiler: "Compiler",
+        element: Element,
+        original: Attribute | None,
+        msgid: str | None,
+        deleted: str = "",
+    ) -> None:
+        self.compiler = compiler
+        self.builder = compiler.builder
+        self.element = element
+        self.original = original
+        self.msgid = msgid  # None if it is not translated; "" if its value is the message id
+        self.deleted = deleted  # the value that marks a deletion, if that must be said
+        source = spaced(original.source or "") if original else " "
+        self.space = source[: len(source) - len(source.lstrip())]
+        keeps_quote = original and compiler.flavour.keeps_quotes
+        self.quote = (original.quote if original and keeps_quote else "") or '"'
+
+    def keep(self) -> None:
+        """As the template has it, interpolated and translated."""
+        original, compiler = self.original, self.compiler
+        if original is None:
+            return
+        parts = compiler.interpolated(self.element, original)
+        name = original.written_name
+        if parts is None and (self.msgid is None or not (original.value or self.msgid)):
+            self.builder.text(spaced(original.source or ""))
+        elif parts is None:
+            self.set(Setting(name, Constant(original.value), self.element.place), False)
+        elif len(parts) == 1 and not isinstance(parts[0], str):
+            self.set(Setting(name, *parts[0]), False)
+        elif self.msgid is not None:
+            pieces = [unescape(p, compiler.markup, True) if isinstance(p, str) else p[0] for p in parts]
+            self.set(Setting(name, String(pieces), self.element.place), False)
+        else:
+            self.builder.text(f"{self.space}{name}={self.quote}")
+            for part in parts:
+                if isinstance(part, str):
+                    self.builder.text(part if original.quote else part.replace('"', "&quot;"))
+                else:
+                    self.builder.place = part[1]
+                    compiler.output.part(part[0], self.quote)
+            self.builder.text(self.quote)
+
+    def set(self, setting: Setting, may_keep: bool = True) -> None:
+        builder, name = self.builder, setting.name
+        keep, drop, done = Label(), Label(), Label()
+        expression = setting.expression
+        if self.msgid is not None:
+            expression = i18n.Translated(expression, self.msgid)
+        boolean = has_booleans(self.compiler, self.element) and name.lower() in mappings.BOOLEANS
+
+        def quoted(write: Callable[[], None]) -> None:
+            builder.text(f"{self.space}{name}={self.quote}")
+            write()
+            builder.text(self.quote)
+
+        def unless_absent(write: Callable[[], None]) -> None:
+            builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
+            if boolean:
+                builder.apply(mappings.BOOLEAN, name)
+            builder.emit(ops.JUMP_IF_IS, drop, None)
+            quoted(write)
+
+        builder.place = setting.place
+        if boolean:
+            expression.emit(self.compiler)
+            unless_absent(lambda: self.compiler.output.value(self.quote))
+        else:
+            output = self.compiler.output
+            output.expression(expression, setting.structure, unless_absent, quoted, self.quote)
+        builder.emit(ops.JUMP, done)
+        builder.mark(keep)
+        if may_keep:
+            self.keep()
+        if self.deleted:
+            builder.emit(ops.JUMP, done)
+        builder.mark(drop)
+        if self.deleted:
+            builder.text(f' {name}="{self.deleted}"')
+        builder.mark(done)

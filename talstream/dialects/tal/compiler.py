@@ -1,0 +1,169 @@
+"""Compile TAL, METAL and i18n from a stream of events.
+
+Each statement is a generator that emits what comes before its element's content, yields, and then
+emits what comes after. A start tag begins its statements in the order of the table below, and the
+end tag finishes them in reverse. Only the open elements are held, so there is never a tree.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from talstream.dialects.tal import i18n, metal, statements, tags
+from talstream.dialects.tal.element import PREFIXES, Argument, Element
+from talstream.dialects.tal.expressions import Emitter, Expression
+from talstream.dialects.tal.output import Output
+from talstream.dialects.tal.tales import Parser
+from talstream.errors import TemplateError
+from talstream.markup import Attribute, Event, Syntax, event_batches
+from talstream.options import Options
+from talstream.program.builder import Builder
+from talstream.program.routine import Place
+
+Statement = Callable[["Compiler", Element, Argument], Iterator[None]]
+
+# Outermost first. The element's own tags are written between `replace` and `content`.
+AROUND_THE_TAGS: dict[str, Statement] = {
+    "metal:fill-slot": metal.fill_slot,
+    "i18n:name": i18n.name,
+    "metal:define-macro": metal.define_macro,
+    "tal:flush": statements.flush,
+    "metal:define-slot": metal.define_slot,
+    "tal:on-error": statements.on_error,
+    "meta:interpolation": statements.interpolation,
+    "tal:define": statements.define,
+    "tal:case": statements.case,
+    "tal:condition": statements.condition,
+    "tal:repeat": statements.repeat,
+    "tal:switch": statements.switch,
+    "i18n:domain": i18n.domain,
+    "i18n:context": i18n.context,
+    "i18n:target": i18n.target,
+    "metal:use-macro": metal.use_macro,
+    "metal:extend-macro": metal.use_macro,
+    "tal:replace": statements.replace,
+}
+INSIDE_THE_TAGS: dict[str, Statement] = {
+    "tal:content": statements.content,
+    "i18n:translate": i18n.translate,
+}
+RANK = {name: rank for rank, name in enumerate([*AROUND_THE_TAGS, "tags", *INSIDE_THE_TAGS])}
+LONGEST_INDENT = 4096
+
+
+class Compiler(Emitter):
+    def __init__(self, builder: Builder, options: Options) -> None:
+        super().__init__(builder, Parser(options, builder.program))
+        self.markup = builder.program.markup
+        self.output = Output(self)
+        self.open: list[Element] = []
+        self.indent = ""  # a line break and the space after it, not yet written
+        self.interpolating = True
+        self.switches = 0
+        self.uses: list[dict[str, Any] | None] = []  # the fills of each open use-macro
+        self.macros = [builder.routine]  # the open ones; the template is a macro too
+        self.macro_names: set[str] = set()
+        self.messages: list[list[str]] = []  # the named parts of each open translation
+        self.put_by: dict[Argument, Expression] = {}  # expressions that were evaluated early
+
+    def syntax(self) -> Syntax:
+        return Syntax(
+            prefixes={prefix: uri for prefix, uri in PREFIXES.items() if prefix != "meta"},
+            data_prefixes=("tal", "metal", "i18n"),
+            statements_in=self.flavour.statements_in,
+            code_targets=(),
+            sparse=True,
+        )
+
+    def batches(self, pieces: Iterable[str]) -> Iterator[list[Event]]:
+        markup = "xml" if self.markup == "xml" else "html"
+        return event_batches(pieces, markup, self.syntax(), self.options.limits)
+
+    def run(self, pieces: Iterable[str]) -> Iterator[None]:
+        builder = self.builder
+        for batch in self.batches(pieces):
+            for event in batch:
+                builder.place = (event.line, event.column)
+                if event.kind == "start":
+                    defined = len(self.macro_names)
+                    self.start(event)
+                    if len(self.macro_names) > defined:
+                        yield  # in one pass, all that precedes a macro runs before it exists
+                elif event.kind == "end" and event.closure != "stray":
+                    self.end(event)
+                else:
+                    self.other(event)
+            yield
+        builder.text(self.indent)
+
+    def start(self, event: Event) -> None:
+        element = Element(event, self.parser.strict)
+        if "tal:repeat" in element.statements and not self.flavour.separates_repetitions:
+            element.indent = self.indent
+        else:
+            self.builder.text(self.indent)
+        self.indent = ""
+        self.open.append(element)
+        found = element.statements
+        for name in sorted([*filter(RANK.__contains__, found), "tags"], key=RANK.__getitem__):
+            if name == "tags":
+                step = tags.write(self, element)
+            else:
+                statement = AROUND_THE_TAGS.get(name) or INSIDE_THE_TAGS[name]
+                step = statement(self, element, found[name])
+            next(step)
+            element.steps.append(step)
+
+    def end(self, event: Event) -> None:
+        self.builder.text(self.indent)
+        self.indent = ""
+        element = self.open[-1]
+        element.end = event
+        if event.closure == "unclosed" and (element.statements or element.family):
+            name = element.event.head[1:]
+            raise element.fault(f"<{name}> has statements, but no end tag; add </{name}>")
+        while element.steps:
+            next(element.steps.pop(), None)
+        self.open.pop()
+
+    def other(self, event: Event) -> None:
+        """Copy what has no statements, keeping back a last line that is all indent so far."""
+        text = self.indent + (event.source or "")
+        line = text.rfind("\n", -LONGEST_INDENT)
+        if line < 0 or text[line + 1 :].strip(" \t"):
+            line = len(text) - text.endswith("\r")
+        elif text.endswith("\r", 0, line):
+            line -= 1
+        self.builder.text(text[:line])
+        self.indent = text[line:]
+
+    # For statements
+
+    def attributes(self) -> tuple[tuple[str, str], ...]:
+        kept = self.open[-1].attributes if self.open else []
+        return tuple({each.name: each.value for each in reversed(kept)}.items())[::-1]
+
+    def parse(self, argument: Argument) -> Expression:
+        """Instructions emitted from now on are blamed on this expression."""
+        if self.put_by and argument in self.put_by:
+            return self.put_by.pop(argument)
+        return self.parse_at(argument.text, argument.place)
+
+    def parse_at(self, text: str, place: Place) -> Expression:
+        self.builder.place = place
+        try:
+            return self.parser.parse(text)
+        except TemplateError as error:
+            raise error.locate(None, *place) from None
+
+    def evaluate(self, argument: Argument) -> Expression:
+        expression = self.parse(argument)
+        expression.emit(self)
+        return expression
+
+    def interpolated(self, element: Element, attribute: Attribute) -> list[Any] | None:
+        """The text and (expression, place) parts of an attribute, in a dialect that has `${}`."""
+        return None
+
+    def separator(self, element: Element) -> str:
+        """What goes between an element's repetitions."""
+        return ""

@@ -1,0 +1,135 @@
+"""Sort a start tag's attributes into statements and the rest, and check that they fit together."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from talstream.errors import TemplateSyntaxError, did_you_mean
+from talstream.markup import Attribute, Event, unescape
+from talstream.program.routine import Place
+
+PREFIXES = {name: f"http://xml.zope.org/namespaces/{name}" for name in ("tal", "metal", "i18n", "meta")}
+BY_URI = {uri: prefix for prefix, uri in PREFIXES.items()}
+
+TAL_1_0 = "define attributes condition content replace repeat"
+STATEMENTS = {
+    "tal": f"{TAL_1_0} omit-tag on-error comment switch case flush".split(),
+    "metal": "define-macro use-macro extend-macro define-slot fill-slot".split(),
+    "i18n": "translate name attributes domain context target source comment data "
+    "ignore ignore-attributes".split(),
+    "meta": ["interpolation"],
+}
+# Scripts have `data-i18n-*` attributes of their own.
+I18N_AS_DATA = frozenset("translate name attributes domain context".split())
+MAY_BE_EMPTY = frozenset(
+    "tal:omit-tag tal:comment tal:flush i18n:translate i18n:domain i18n:context i18n:comment "
+    "i18n:source i18n:ignore i18n:ignore-attributes i18n:attributes".split()
+)
+CLASHES = [
+    ("tal:content", "tal:replace"),
+    ("metal:use-macro", "metal:extend-macro"),
+]
+STRICT_CLASHES = [("tal:repeat", "tal:content"), ("tal:repeat", "tal:replace")]
+
+LISTS = frozenset({"tal:define", "tal:attributes"})  # a `;` after any other means nothing
+TRAILING_SEMICOLON = re.compile(r"(?<=[^;]);\s*\Z")
+CLAUSE = re.compile(r"(?:[^;]|;;)++")
+REFERENCE = re.compile(r"&#?\w+;|\r\n")
+
+
+class Argument(NamedTuple):
+    """A statement's value, or a part of it, which knows where it stands in the source."""
+
+    text: str
+    event: Event
+    attribute: Attribute
+    start: int = 0  # within the decoded value
+
+    def after(self, count: int) -> "Argument":
+        return Argument(self.text[count:], self.event, self.attribute, self.start + count)
+
+    def clauses(self) -> Iterator["Argument"]:
+        """The parts between semicolons; `;;` is a semicolon in a part."""
+        for clause in CLAUSE.finditer(self.text):
+            if text := clause[0].lstrip():
+                start = self.start + clause.end() - len(text)
+                yield Argument(text.replace(";;", ";"), self.event, self.attribute, start)
+
+    @property
+    def place(self) -> Place:
+        offset, raw = self.start, self.attribute.raw or ""
+        if offset and raw != self.attribute.value:
+            for found in REFERENCE.finditer(raw):
+                if found.start() >= offset:
+                    break
+                offset += len(found[0]) - (len(unescape(found[0], "html", True)) or 1)
+        return self.event.position(self.attribute.offset + offset)
+
+    def fault(self, message: str) -> TemplateSyntaxError:
+        return TemplateSyntaxError(message, None, *self.place)
+
+
+class Element:
+    """An open element that the compiler has work to do on."""
+
+    def __init__(self, event: Event, strict: bool) -> None:
+        self.event = event
+        self.place: Place = (event.line, event.column)
+        self.family = BY_URI.get(event.namespace or "")  # for <tal:block> and its like
+        self.statements: dict[str, Argument] = {}
+        self.attributes: list[Attribute] = []  # those that go to the output
+        self.steps: list[Iterator[None]] = []  # the statements that have begun, outermost first
+        self.end: Event | None = None
+        self.indent = ""  # the line break and space before it, if it repeats with them
+        self.gains_end_tag = False
+        for attribute in event.attributes:
+            self.sort(attribute, strict)
+        if strict and self.family == "tal":
+            raise self.fault(f"TAL 1.0 has no elements such as <{event.name}>; use a <span>")
+        if len(self.statements) > 1:
+            for one, other in CLASHES + STRICT_CLASHES if strict else CLASHES:
+                if one in self.statements and other in self.statements:
+                    raise self.fault(f"one element cannot have both {one} and {other}")
+
+    def sort(self, attribute: Attribute, strict: bool) -> None:
+        name, local = attribute.name, attribute.local
+        if name == "xmlns" or name.startswith("xmlns:"):
+            if attribute.value not in BY_URI:
+                self.attributes.append(attribute)
+            return
+        family = BY_URI.get(attribute.namespace or "") or (None if ":" in name else self.family)
+        if family is None or (name.startswith("data-i18n-") and local not in I18N_AS_DATA):
+            self.attributes.append(attribute)
+            return
+        statement = f"{family}:{local}"
+        argument = Argument(attribute.value, self.event, attribute)
+        if local not in STATEMENTS[family]:
+            every = [f"{prefix}:{each}" for prefix in STATEMENTS for each in STATEMENTS[prefix]]
+            hint = did_you_mean(statement, every)
+            raise self.fault(f"there is no statement {statement}{hint}", attribute)
+        if strict and family == "tal" and local not in TAL_1_0.split():
+            raise self.fault(f"{statement} is not in TAL 1.0; it needs strict=False", attribute)
+        if statement in self.statements:
+            raise self.fault(f"{statement} is given twice; keep one", attribute)
+        if statement not in MAY_BE_EMPTY and not argument.text.strip():
+            raise self.fault(f"{statement} needs a value", attribute)
+        if statement not in LISTS and (ending := TRAILING_SEMICOLON.search(argument.text)):
+            if "string:" not in argument.text and family == "tal":
+                argument = argument._replace(text=argument.text[: ending.start()])
+        self.statements[statement] = argument
+
+    def fault(self, message: str, attribute: Attribute | None = None) -> TemplateSyntaxError:
+        """An error at the tag, or at the name of one of its attributes."""
+        place = self.place
+        if attribute is not None:
+            source = self.event.source or ""
+            end = attribute.offset + (len(attribute.name) if attribute.raw is None else 0)
+            place = self.event.position(source.rfind(attribute.written_name, 0, end))
+        return TemplateSyntaxError(message, None, *place)
+
+    @property
+    def end_tag(self) -> str:
+        assert self.end is not None
+        if self.gains_end_tag and self.end.closure == "empty":
+            return f"</{self.event.head[1:]}>"
+        return self.end.source or ""

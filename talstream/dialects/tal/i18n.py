@@ -1,0 +1,121 @@
+"""The i18n statements. translation.py has what they do while a template renders."""
+
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from talstream.dialects.tal import scope, translation
+from talstream.dialects.tal.element import Argument, Element
+from talstream.dialects.tal.expressions import Alternatives, Constant, Emitter, Expression, Structure
+from talstream.program import core, ops
+from talstream.program.operands import DEFAULT
+
+if TYPE_CHECKING:
+    from talstream.dialects.tal.compiler import Compiler
+
+LANGUAGE = re.compile(r"\s*[a-z]{2,3}([-_]\w+)?\s*")
+
+
+class Translated(Expression):
+    def __init__(self, inner: Expression, msgid: str) -> None:
+        self.inner = inner
+        self.msgid = msgid
+
+    def emit(self, emitter: Emitter) -> None:
+        self.inner.emit(emitter)
+        emitter.builder.apply(translation.translate_value, self.msgid)
+
+
+def translated(compiler: "Compiler", element: Element, expression: Expression) -> Expression:
+    """Dynamic content, translated if its element says so."""
+    if "i18n:translate" not in element.statements:
+        return expression
+    msgid = element.statements["i18n:translate"].text.strip()
+    if isinstance(expression, Structure):
+        return Structure(Translated(expression.inner, msgid))
+    return Translated(expression, msgid)
+
+
+def translate(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    compiler.builder.place = element.place
+    return message(compiler, argument.text.strip())
+
+
+def message(compiler: "Compiler", msgid: str) -> Iterator[None]:
+    builder, place = compiler.builder, compiler.builder.place
+    builder.apply(core.make_dict, operands=0)
+    builder.emit(ops.BIND, translation.NAMES)
+    builder.emit(ops.HOLD)
+    compiler.messages.append([])
+    yield
+    names = tuple(compiler.messages.pop())
+    builder.emit(ops.COLLECT)
+    builder.place = place
+    builder.apply(translation.translate_body, (msgid, names, compiler.flavour.default_is_tidied))
+    builder.emit(ops.MARKUP)
+    builder.emit(ops.UNBIND)
+
+
+def name(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    wanted = argument.text.strip()
+    if not compiler.messages:
+        raise element.fault("i18n:name must be inside an element with i18n:translate")
+    if not translation.PLACEHOLDER.fullmatch(f"${{{wanted}}}"):
+        raise argument.fault(f"{wanted!r} cannot be a placeholder; use letters, digits, _ and -")
+    return part(compiler, wanted)
+
+
+def part(compiler: "Compiler", wanted: str) -> Iterator[None]:
+    builder = compiler.builder
+    compiler.messages[-1].append(wanted)
+    builder.emit(ops.HOLD)
+    yield
+    builder.emit(ops.COLLECT)
+    builder.apply(translation.name_part, wanted)
+    builder.emit(ops.MARKUP)
+
+
+def in_domain(compiler: "Compiler", setting: tuple[str | None, str | None]) -> Iterator[None]:
+    compiler.builder.apply(scope.SET_DOMAIN, setting, operands=0)
+    compiler.builder.emit(ops.BIND, scope.SCOPE)
+    yield
+    compiler.builder.emit(ops.UNBIND)
+
+
+def domain(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    return in_domain(compiler, (argument.text.strip(), None))
+
+
+def context(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    return in_domain(compiler, (None, argument.text.strip()))
+
+
+def target(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    builder = compiler.builder
+    expression = compiler.parse(argument)
+    if compiler.flavour.default_type == "path" and LANGUAGE.fullmatch(argument.text):
+        # Zope never evaluated this, so templates have a bare `de` here.
+        expression = Alternatives([expression, Constant(argument.text.strip())])
+    expression.emit(compiler)
+    unchanged = builder.jump(ops.JUMP_IF_IS, DEFAULT)
+    done = builder.jump()
+    builder.mark(unchanged)
+    builder.emit(ops.LOAD, "target_language", None)
+    builder.mark(done)
+    builder.emit(ops.BIND, "target_language")
+    yield
+    builder.emit(ops.UNBIND)
+
+
+def attribute_messages(compiler: "Compiler", element: Element) -> dict[str, str]:
+    """The attributes to translate, each with its message id, or "" if its value is that."""
+    found = dict.fromkeys(compiler.options.implicit_i18n_attributes, "")
+    if ignored := element.statements.get("i18n:ignore-attributes"):
+        found = {key: "" for key in found if key not in re.split(r"[\s;]+", ignored.text)}
+    argument = element.statements.get("i18n:attributes")
+    for clause in argument.clauses() if argument else ():
+        attribute, *msgid = clause.text.split()
+        if len(msgid) > 1:
+            raise clause.fault("i18n:attributes takes 'name' or 'name msgid', with ; between them")
+        found[attribute if compiler.markup == "xml" else attribute.lower()] = "".join(msgid)
+    return found

@@ -1,0 +1,272 @@
+"""The TAL statements. Each emits its beginning, yields for the element's content, and ends."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from talstream.dialects.tal import attributes, i18n, tags
+from talstream.dialects.tal.element import Argument, Element
+from talstream.dialects.tal.output import without_keyword
+from talstream.dialects.tal.splicing import with_attributes
+from talstream.program import core, ops
+from talstream.program.operands import DEFAULT, MISSING, primitive
+from talstream.program.routine import Label, Place
+from talstream.program.runtime import Runtime
+
+if TYPE_CHECKING:
+    from talstream.dialects.tal.compiler import Compiler
+
+NAME = r"[^\W\d][\w-]*"
+TARGET = re.compile(
+    rf"\s*(?:(?P<scope>local|global)\s+(?=(?:{NAME}\s+|\(.*?\)\s*)\S))?"
+    rf"(?:(?P<name>{NAME})\s+|\(\s*(?P<names>{NAME}(?:\s*,\s*{NAME})*)\s*,?\s*\)\s*)(?=\S)",
+    re.DOTALL,
+)
+SWITCH = "%switch"
+
+
+def target(compiler: "Compiler", argument: Argument) -> tuple[bool, Any, Argument]:
+    """Of `[global] name expression`: whether it is global, the name or names, and the rest."""
+    found = TARGET.match(argument.text)
+    if found is None:
+        raise argument.fault(f"a name and then an expression are needed, not {argument.text[:60]!r}")
+    if found["names"] and compiler.parser.strict:
+        raise argument.fault("TAL 1.0 cannot unpack; give one name")
+    names = found["name"] or tuple(name.strip() for name in found["names"].split(","))
+    return found["scope"] == "global", names, argument.after(found.end())
+
+
+def define(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    builder, bound = compiler.builder, 0
+    for clause in argument.clauses():
+        is_global, names, rest = target(compiler, clause)
+        expression = compiler.evaluate(rest)
+        cancelled = builder.jump(ops.JUMP_IF_IS, DEFAULT) if expression.cancels else None
+        each = (names,) if isinstance(names, str) else names
+        if is_global:
+            publish(compiler, names)
+        else:
+            for name in each:
+                builder.emit(ops.BIND, name)
+            if each is names:
+                builder.emit(ops.UNPACK, names)
+            bound += len(each)
+        if cancelled is not None:
+            done = builder.jump()
+            builder.mark(cancelled)
+            for name in () if is_global else each:  # bound to what they were, so as to be unbound
+                builder.emit(ops.LOAD, name, MISSING)
+                builder.emit(ops.BIND, name)
+            builder.mark(done)
+    yield
+    for _ in range(bound):
+        builder.emit(ops.UNBIND)
+
+
+def publish(compiler: "Compiler", names: str | tuple[str, ...]) -> None:
+    # Zope's global also replaces the locals of that name. TALES 1.2 looks at locals first.
+    builder, everywhere = compiler.builder, not compiler.parser.strict
+    if isinstance(names, str):
+        builder.emit(ops.PUBLISH, names, everywhere)
+        return
+    builder.emit(ops.UNPACK, tuple(f"%{name}" for name in names))
+    for name in names:
+        builder.emit(ops.LOAD, f"%{name}", None)
+        builder.emit(ops.PUBLISH, name, everywhere)
+
+
+def condition(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    compiler.evaluate(argument)
+    skip = compiler.builder.jump(ops.JUMP_IF_FALSE)
+    yield
+    compiler.builder.mark(skip)
+
+
+@primitive("tal.items")
+def items(value: Any) -> Any:
+    return () if value is None else (MISSING,) if value is DEFAULT else value
+
+
+def repeat(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    builder, separator = compiler.builder, compiler.separator(element)
+    is_global, names, rest = target(compiler, argument)
+    if is_global:
+        raise argument.fault("a repeat variable is always local; leave out 'global'")
+    single = isinstance(names, str)
+    each = (names,) if single else names
+    if compiler.evaluate(rest).cancels or "default" in rest.text:
+        once_with_the_same(compiler, each, single)
+    place = builder.place
+    for name in each:
+        builder.emit(ops.BIND, name)
+    builder.begin_replayed()
+    builder.emit(ops.LOOP, names, items)
+    top = builder.jump(ops.NEXT)
+    done = builder.jump()
+    builder.mark(top)
+    builder.emit(ops.STORE if single else ops.UNPACK, names)
+    builder.text(element.indent)
+    yield
+    builder.end_text()
+    builder.place = place
+    if separator:
+        again = builder.jump(ops.NEXT)
+        builder.emit(ops.JUMP, done)
+        builder.mark(again)
+        builder.text(separator)
+        builder.emit(ops.JUMP, top)
+    else:
+        builder.emit(ops.NEXT, top)
+    builder.mark(done)
+    builder.end_replayed()
+    for _ in each:
+        builder.emit(ops.UNBIND)
+
+
+def once_with_the_same(compiler: "Compiler", names: tuple[str, ...], single: bool) -> None:
+    """A cancelled repeat runs once, and its variables keep what they were."""
+    builder = compiler.builder
+    cancelled = builder.jump(ops.JUMP_IF_IS, DEFAULT)
+    done = builder.jump()
+    builder.mark(cancelled)
+    for index, name in enumerate(names):
+        if index:
+            builder.emit(ops.PUSH)
+        builder.emit(ops.LOAD, name, MISSING)
+    if not single:
+        builder.apply(core.make_tuple, operands=len(names))
+    builder.apply(core.make_list)
+    builder.mark(done)
+
+
+def switch(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    """The hidden variable holds a list of the value, until a case takes it out."""
+    compiler.evaluate(argument)
+    compiler.builder.apply(core.make_list)
+    compiler.builder.emit(ops.BIND, SWITCH)
+    compiler.switches += 1
+    yield
+    compiler.switches -= 1
+    compiler.builder.emit(ops.UNBIND)
+
+
+@primitive("tal.case", runtime=True)
+def matches(runtime: Runtime, value: Any) -> bool:
+    undecided = runtime.get(SWITCH)
+    if value is DEFAULT or value == undecided[0]:
+        undecided.clear()
+        return True
+    return False
+
+
+def case(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    if not compiler.switches:
+        raise element.fault("tal:case must be inside an element with tal:switch")
+    builder = compiler.builder
+    builder.emit(ops.LOAD, SWITCH, None)
+    skip = builder.jump(ops.JUMP_IF_FALSE)
+    compiler.evaluate(argument)
+    builder.apply(matches)
+    builder.emit(ops.JUMP_IF_FALSE, skip)
+    yield
+    builder.mark(skip)
+
+
+def insert(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    """Write the value in place of what follows, which is kept for when it is `default`."""
+    builder, keep = compiler.builder, Label()
+    argument, structure = without_keyword(argument)
+    expression = i18n.translated(compiler, element, compiler.parse(argument))
+
+    def unless_default(write: Callable[[], None]) -> None:
+        builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
+        write()
+
+    compiler.output.expression(expression, structure, unless_default, lambda write: write())
+    done = builder.jump()
+    builder.mark(keep)
+    yield
+    builder.mark(done)
+
+
+content = insert
+
+
+def replace(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    rest, structure = without_keyword(argument)
+    structure = structure or rest.text.lstrip().startswith("structure:")
+    if "tal:attributes" in element.statements and not structure and compiler.parser.strict:
+        raise argument.fault("beside tal:attributes, TAL 1.0 needs tal:replace to be 'structure'")
+    if "tal:attributes" not in element.statements or not structure:
+        yield from insert(compiler, element, argument)
+        return
+    builder = compiler.builder
+    compiler.evaluate(rest)
+    place = builder.place
+    keep = builder.jump(ops.JUMP_IF_IS, DEFAULT)
+    done = builder.jump(ops.JUMP_IF_IS, None)
+    builder.emit(ops.PUSH)
+    attributes.collect_changes(compiler, element)
+    builder.place = place
+    builder.apply(with_attributes, compiler.printer, operands=2)
+    compiler.output.value(structure=True)
+    builder.emit(ops.JUMP, done)
+    builder.mark(keep)
+    yield
+    builder.mark(done)
+
+
+class ErrorInfo:
+    """The variable `error`, inside `tal:on-error`."""
+
+    def __init__(self, error: Exception, place: Place) -> None:
+        self.type = type(error)
+        self.value = error
+        self.traceback = error.__traceback__
+        self.lineno, self.offset = place[0], place[1] - 1
+
+
+@primitive("tal.error", runtime=True)
+def error_info(runtime: Runtime, error: Exception) -> ErrorInfo:
+    return ErrorInfo(error, runtime.caught_at)
+
+
+def on_error(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    builder = compiler.builder
+    argument, structure = without_keyword(argument)
+    compiler.parse(argument)
+    builder.begin_replayed()
+    failed = builder.jump(ops.TRY)
+    builder.emit(ops.HOLD)
+    yield
+    builder.emit(ops.RELEASE)
+    builder.emit(ops.END_TRY)
+    done = builder.jump()
+    builder.mark(failed)
+    builder.apply(error_info)
+    builder.emit(ops.BIND, "error")
+    builder.text(element.indent)
+    start_tag, end_tag = tags.as_written(compiler, element)
+    builder.text(start_tag)
+    expression = compiler.parse(argument)
+    compiler.output.expression(expression, structure, lambda write: write(), lambda write: write())
+    builder.text(end_tag)
+    builder.emit(ops.UNBIND)
+    builder.mark(done)
+    builder.end_replayed()
+
+
+def flush(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    if argument.text.strip():
+        raise argument.fault('tal:flush takes no value; write tal:flush=""')
+    yield
+    compiler.builder.emit(ops.FLUSH)
+
+
+def interpolation(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+    setting = {"true": True, "on": True, "false": False, "off": False}.get(argument.text.strip())
+    if setting is None:
+        raise argument.fault(f"meta:interpolation is true, on, false or off, not {argument.text!r}")
+    before, compiler.interpolating = compiler.interpolating, setting
+    yield
+    compiler.interpolating = before

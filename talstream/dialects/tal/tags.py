@@ -1,0 +1,146 @@
+"""Write an element's own start and end tags, unless they are omitted."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from talstream.dialects.tal import attributes
+from talstream.dialects.tal.element import Element
+from talstream.dialects.tal.expressions import Hidden, String
+from talstream.dialects.tal.output import without_keyword
+from talstream.markup.elements import VOID
+from talstream.program import core, ops
+from talstream.program.operands import DEFAULT
+
+if TYPE_CHECKING:
+    from talstream.dialects.tal.compiler import Compiler
+
+OMITTED = "%omitted"
+CONTENT = "%content"
+
+
+def always_omitted(element: Element) -> bool:
+    omit = element.statements.get("tal:omit-tag")
+    return element.family is not None or (omit is not None and not omit.text.strip())
+
+
+def is_void(compiler: "Compiler", element: Element) -> bool:
+    return compiler.markup != "xml" and element.event.name in VOID
+
+
+def write(compiler: "Compiler", element: Element) -> Iterator[None]:
+    builder, statements = compiler.builder, element.statements
+    if not statements and not element.family and attributes.are_static(compiler, element):
+        builder.text(element.event.source or "")
+        yield
+        builder.text(element.end_tag)
+        return
+    if always_omitted(element):
+        attributes.settings_of(compiler, element)  # for their faults
+        yield
+        return
+    translated = statements.get("i18n:translate")
+    element.gains_end_tag = "tal:content" in statements or bool(translated and translated.text.strip())
+    if element.gains_end_tag and is_void(compiler, element):
+        if "tal:content" not in statements:
+            element.gains_end_tag = False
+        elif not compiler.flavour.fills_void_elements and "tal:omit-tag" not in statements:
+            advice = "use tal:replace or tal:attributes, or markup='xml'"
+            raise element.fault(f"<{element.event.name}> can have no content in HTML; {advice}")
+    early = compiler.parser.strict and content_first(compiler, element)
+    if "tal:omit-tag" not in statements:
+        start_tag(compiler, element)
+        yield
+        builder.text(element.end_tag)
+    elif element.event.name in compiler.flavour.statements_in | {"script", "style"}:
+        yield from around_plain_text(compiler, element)
+    else:
+        decide_omission(compiler, element)
+        builder.emit(ops.BIND, OMITTED)
+        skip = builder.jump(ops.JUMP_IF_TRUE)
+        start_tag(compiler, element)
+        builder.mark(skip)
+        yield
+        builder.emit(ops.LOAD, OMITTED, None)
+        skip = builder.jump(ops.JUMP_IF_TRUE)
+        builder.text(element.end_tag)
+        builder.mark(skip)
+        builder.emit(ops.UNBIND)
+    if early:
+        builder.emit(ops.UNBIND)
+
+
+def content_first(compiler: "Compiler", element: Element) -> bool:
+    """TAL 1.0 evaluates `content` before `attributes`; Zope, like a stream, goes left to right."""
+    if "tal:content" not in element.statements or "tal:attributes" not in element.statements:
+        return False
+    argument, _ = without_keyword(element.statements["tal:content"])
+    expression = compiler.parse(argument)
+    if isinstance(expression, String):
+        return False
+    expression.emit(compiler)
+    compiler.builder.emit(ops.BIND, CONTENT)
+    compiler.put_by[argument] = Hidden(CONTENT)
+    return True
+
+
+def decide_omission(compiler: "Compiler", element: Element) -> None:
+    builder = compiler.builder
+    if compiler.evaluate(element.statements["tal:omit-tag"]).cancels:
+        cancelled = builder.jump(ops.JUMP_IF_IS, DEFAULT)
+        done = builder.jump()
+        builder.mark(cancelled)
+        builder.emit(ops.CONST, False)
+        builder.mark(done)
+    builder.apply(core.OPERATORS["truth"])
+
+
+def around_plain_text(compiler: "Compiler", element: Element) -> Iterator[None]:
+    """With its tags the content of a <textarea> is plain text, and without them it is markup. As
+    a routine of its own, it is escaped once for each."""
+    builder = compiler.builder
+    body = builder.new_routine(f"content of <{element.event.name}>")
+    with builder.writing(body):
+        yield
+    decide_omission(compiler, element)
+    omitted = builder.jump(ops.JUMP_IF_TRUE)
+    start_tag(compiler, element)
+    builder.enter(body)
+    builder.text(element.end_tag)
+    done = builder.jump()
+    builder.mark(omitted)
+    builder.enter(body)
+    builder.mark(done)
+
+
+def start_tag(compiler: "Compiler", element: Element) -> None:
+    compiler.builder.text(element.event.head)
+    attributes.write(compiler, element)
+    compiler.builder.text(tail(element, element.gains_end_tag))
+
+
+def tail(element: Element, opened: bool) -> str:
+    text = element.event.tail
+    if element.event.self_closing and opened:
+        return text[:-2].rstrip() + ">"
+    last = element.attributes[-1] if element.attributes else None
+    if text.startswith("/") and last is not None and last.raw is not None and not last.quote:
+        return f" {text}"  # or the slash would join an unquoted value
+    return text
+
+
+def as_written(compiler: "Compiler", element: Element) -> tuple[str, str]:
+    """The tags with no statement carried out, to go round what `on-error` writes."""
+    if always_omitted(element):
+        return "", ""
+    keeps_all = compiler.flavour.error_tag_keeps_set_attributes
+    set_names = () if keeps_all else attributes.settings_of(compiler, element)[0]
+    kept = [
+        attributes.spaced(attribute.source or "")
+        for attribute in element.attributes
+        if attribute.name not in set_names and compiler.interpolated(element, attribute) is None
+    ]
+    opened = not is_void(compiler, element) or element.gains_end_tag
+    start = element.event.head + "".join(kept) + tail(element, opened)
+    before, element.gains_end_tag = element.gains_end_tag, opened
+    end, element.gains_end_tag = element.end_tag, before
+    return start, end
