@@ -1,5 +1,46 @@
 """Streaming templates: TAL, METAL, Chameleon, Ibis and TATL on one VM."""
 
 from talstream import _engine  # noqa: F401  (first: it decides how the rest is imported)
+from talstream.catalogues import Catalogues
+from talstream.environment import Environment
+from talstream.errors import (
+    LimitError,
+    RenderError,
+    TemplateError,
+    TemplateNotFound,
+    TemplateSyntaxError,
+    TemplateWarning,
+)
+from talstream.evaluation import evaluate
+from talstream.limits import Limits
+from talstream.loaders import Loaded, Loader, PackageLoader
+from talstream.markup import Attribute, Event, serialize, tokenize
+from talstream.onepass import process
+from talstream.template import Macro, Template
+from talstream.vm.machine import ENGINE
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "ENGINE",
+    "Attribute",
+    "Catalogues",
+    "Environment",
+    "Event",
+    "LimitError",
+    "Limits",
+    "Loaded",
+    "Loader",
+    "Macro",
+    "PackageLoader",
+    "RenderError",
+    "Template",
+    "TemplateError",
+    "TemplateNotFound",
+    "TemplateSyntaxError",
+    "TemplateWarning",
+    "evaluate",
+    "process",
+    "serialize",
+    "tokenize",
+]

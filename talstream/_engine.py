@@ -11,7 +11,9 @@ from importlib.machinery import FileFinder, ModuleSpec, SourceFileLoader
 
 class SourcesOnly:
     @staticmethod
-    def find_spec(name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+    def find_spec(
+        name: str, path: Sequence[str] | None, target: object = None
+    ) -> ModuleSpec | None:
         if path and name.startswith("talstream."):
             return FileFinder(path[0], (SourceFileLoader, [".py"])).find_spec(name)
         return None

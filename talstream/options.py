@@ -40,7 +40,7 @@ class Keywords(TypedDict, total=False):
 
 
 class Options(NamedTuple):
-    """None, for `dialect`, `markup` and `trusted`, lasts only until `for_file` or the source says."""
+    """`dialect`, `markup` and `trusted` are None until the file's name or text settles them."""
 
     dialect: Any = None
     markup: Any = None
@@ -74,7 +74,7 @@ class Options(NamedTuple):
 
 def checked(keywords: Mapping[str, Any], base: Options | None = None) -> Options:
     """A wrong option is a mistake in the program, so it raises TypeError or ValueError."""
-    given = {}
+    given: dict[str, Any] = {}
     for name, value in keywords.items():
         if name not in Options._fields:
             raise TypeError(f"there is no option {name!r}{did_you_mean(name, Options._fields)}")

@@ -1,8 +1,8 @@
 """Front ends: source in, program out.
 
 A dialect is a package here with one function, `compile(pieces, builder, options)`. It reads the
-source piece by piece and emits into the builder. It is a generator that yields whenever it has dealt
-with a piece, which lets one-pass mode run what is ready. The markup is `builder.program.markup`.
+source piece by piece and emits into the builder. It is a generator that yields whenever it has
+dealt with a piece, so that one-pass mode can run what is ready.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping

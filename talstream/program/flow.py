@@ -5,11 +5,11 @@ context is carried down each path, paths that meet are joined, and a loop is wal
 context stops changing. A called routine goes through the same pass for its caller's context.
 """
 
-from talstream.errors import TemplateSyntaxError
+from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.program import context as contexts
 from talstream.program import ops
 from talstream.program.context import Context, Unsafe
-from talstream.program.routine import Instruction, Label, Place
+from talstream.program.routine import Instruction, Label, Place, Routine
 
 # The context, and the state in which each open diversion began.
 State = tuple[Context, "State | None"]
@@ -32,6 +32,14 @@ class Flow:
         """The instructions that can be reached, each with its escaper or its callee's context."""
         try:
             return self.walk(instructions)
+        except Unsafe as unsafe:
+            raise TemplateSyntaxError(str(unsafe), None, *self.place) from None
+
+    def check_return(self, called_in: Context) -> None:
+        """The caller goes on without knowing how this routine ended, so it must end as it began."""
+        try:
+            if self.state is not None:
+                contexts.check_return(called_in, self.state[0])
         except Unsafe as unsafe:
             raise TemplateSyntaxError(str(unsafe), None, *self.place) from None
 
@@ -108,13 +116,16 @@ def join(one: State, other: State) -> State:
     return one if one[0] == other[0] else (contexts.join(one[0], other[0]), one[1])
 
 
-def bind_called(instructions: list[Instruction], inner: Context) -> list[Instruction]:
-    """Bind a routine for its caller, who goes on without knowing how it ends."""
-    flow = Flow(inner)
-    bound = flow.bind(instructions)
-    if flow.state is not None:
-        try:
-            contexts.check_return(inner, flow.state[0])
-        except Unsafe as unsafe:
-            raise TemplateSyntaxError(str(unsafe), None, *flow.place) from None
-    return bound
+def bound(routine: Routine, called_in: Context | None = None) -> list[Instruction]:
+    """A routine's instructions with their escapers: for a caller's context, or on its own."""
+    program = routine.program
+    if not program.contextual:
+        return routine.instructions
+    flow = Flow(contexts.start(program.markup) if called_in is None else called_in)
+    try:
+        instructions = flow.bind(routine.instructions)
+        if called_in is not None:
+            flow.check_return(called_in)
+    except TemplateError as error:
+        raise program.source.blame(error) from None
+    return instructions

@@ -48,7 +48,9 @@ class Primitive:
     def named(cls, name: str) -> "Primitive":
         if name not in cls.known:
             family = name.partition(".")[0]
-            import_module("talstream." + ("program.core" if family == "core" else f"dialects.{family}"))
+            import_module(
+                "talstream." + ("program.core" if family == "core" else f"dialects.{family}")
+            )
         return cls.known[name]
 
 

@@ -32,12 +32,15 @@ class Source:
     def __init__(self, filename: str | None, text: str = "") -> None:
         self.filename = filename
         self.pieces = [text]
+        self.size = len(text)
         self.first_line = 1
         self.first_column = 1
 
-    def forget(self, keep: int) -> None:
-        """Let go of all but the last `keep` characters, or so."""
-        if sum(map(len, self.pieces)) > 2 * keep:
+    def extend(self, piece: str, keep: int | None) -> None:
+        """Add to the text, and let go of all but the last `keep` characters or so."""
+        self.pieces.append(piece)
+        self.size += len(piece)
+        if keep is not None and self.size > 2 * keep:
             text = "".join(self.pieces)
             cut = len(text) - keep + text.startswith("\r\n", len(text) - keep - 1)
             line_start = max(text.rfind("\n", 0, cut), text.rfind("\r", 0, cut)) + 1
@@ -45,7 +48,7 @@ class Source:
             if "\r" in text:
                 self.first_line += text.count("\r", 0, cut) - text.count("\r\n", 0, cut)
             self.first_column = (1 if line_start else self.first_column) + cut - line_start
-            self.pieces = [text[cut:]]
+            self.pieces, self.size = [text[cut:]], len(text) - cut
 
     def line(self, number: int) -> str | None:
         lines = "".join(self.pieces).replace("\r\n", "\n").replace("\r", "\n").split("\n")

@@ -26,6 +26,10 @@ cdef class Code:
     cdef dict cells
     cdef list ops
 
+    @cython.locals(op=Op)
+    cpdef list known_calls(self)
+    @cython.locals(op=Op, after=Py_ssize_t, index=Py_ssize_t)
+    cdef connect(self)
     cdef Py_ssize_t cell(self, name) except -1
     cdef Op lay_out(self, Instruction instruction)
 

@@ -68,6 +68,9 @@ class Code:
                 self.labels[instruction.a] = len(self.ops)
             else:
                 self.ops.append(self.lay_out(instruction))
+        self.connect()
+
+    def connect(self) -> None:
         after = len(self.ops)
         for index in range(len(self.ops) - 1, -1, -1):
             op = self.ops[index]
@@ -77,6 +80,16 @@ class Code:
                 after = index
             if op.code in ops.JUMPS:
                 op.target = self.labels[op.a]
+
+    def known_calls(self) -> list[tuple[Routine, Any]]:
+        """Each routine that is entered as a constant, with the context that it is entered in."""
+        calls = []
+        constant: Any = None
+        for op in self.ops:
+            if op.code == ops.ENTER and type(constant) is Routine:
+                calls.append((constant, op.a))
+            constant = op.a if op.code == ops.CONST else None
+        return calls
 
     def cell(self, name: str) -> int:
         return self.cells.setdefault(name, len(self.cells))
@@ -121,24 +134,29 @@ def made(constant: Any) -> Any:
     return constant.maker.function(*constant.arguments) if type(constant) is Made else constant
 
 
-def prepared(routine: Routine, context: Any = None) -> list[Instruction]:
-    """A routine's instructions as they will run: for a caller's context, or on their own."""
-    program, instructions = routine.program, routine.instructions
-    try:
-        if program.contextual and context is None:
-            instructions = flow.Flow(contexts.start(program.markup)).bind(instructions)
-        elif program.contextual:
-            instructions = flow.bind_called(instructions, context)
-    except TemplateError as error:
-        raise program.source.blame(error) from None
-    return optimizer.optimize(instructions)
-
-
 def load(routine: Routine, context: Any = None) -> Code:
     code: Code | None = routine.loaded.get(context)
     if code is None:
-        code = routine.loaded[context] = Code(routine, prepared(routine, context))
+        instructions = optimizer.optimize(flow.bound(routine, context))
+        code = routine.loaded[context] = Code(routine, instructions)
     return code
+
+
+def load_all(program: Program) -> Code:
+    """Load every routine, so that what cannot be escaped is refused now. Gives the main one."""
+    waiting: list[tuple[Routine, Any]] = [(program.main, None)]
+    for routine, context in waiting:
+        if context not in routine.loaded:
+            waiting += load(routine, context).known_calls()
+    # Where the others will be called is not known yet. It is nearly always in text.
+    in_text = contexts.at_call(contexts.start(program.markup))[1] if program.contextual else None
+    for routine in program.routines:
+        if not routine.loaded:
+            try:
+                load(routine, in_text)
+            except TemplateError:
+                load(routine)
+    return load(program.main)
 
 
 def splice_routine() -> Routine:

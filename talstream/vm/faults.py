@@ -6,7 +6,6 @@ One from the caller's code stays the same object. Both gain a traceback entry fo
 """
 
 from collections.abc import Callable, Iterable
-from functools import cache
 from itertools import groupby, islice
 from types import TracebackType
 from typing import Any
@@ -30,7 +29,6 @@ def suggesting(error: Exception, word: Any, known: Callable[[], Iterable[Any]]) 
     return error
 
 
-@cache
 def also_a(kind: type[Exception]) -> type[RenderError]:
     def reduce(error: RenderError) -> tuple[Any, ...]:
         return rebuild, (kind, error.message), error.__dict__
@@ -39,8 +37,12 @@ def also_a(kind: type[Exception]) -> type[RenderError]:
     return type("RenderError", (RenderError, kind), members)
 
 
+# For each kind of error that an expression can cause, a RenderError that is of that kind too.
+RENDER_ERRORS = {kind: also_a(kind) for kind in KINDS}
+
+
 def rebuild(kind: type[Exception], message: str) -> RenderError:
-    return also_a(kind)(message)
+    return RENDER_ERRORS[kind](message)
 
 
 def is_the_templates_own(error: BaseException) -> bool:
@@ -62,7 +64,7 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
     source = routine.program.source
     traceback = error.__traceback__
     if is_the_templates_own(error):
-        cause, error = error, also_a(type(error))(message_of(error, names))
+        cause, error = error, rebuild(type(error), message_of(error, names))
         error.__cause__ = None if hasattr(cause, "_talstream_suggest") else cause
         error.__suppress_context__ = True
         traceback = None
@@ -115,7 +117,9 @@ def entry_for(routine: Routine, place: Place, inner: TracebackType | None) -> Tr
 
 def chain(trail: Trail) -> str:
     """The calls in a few lines, with a cycle shown once."""
-    calls = [f"{r.name} at {r.program.source.filename or '<template>'}:{p[0]}:{p[1]}" for r, p in trail]
+    calls = [
+        f"{r.name} at {r.program.source.filename or '<template>'}:{p[0]}:{p[1]}" for r, p in trail
+    ]
     counts = {call: len(list(same)) for call, same in groupby(sorted(calls))}
     lines = [
         f"\n  in {call}" + (f" ({counts[call]} times)" if counts[call] > 1 else "")

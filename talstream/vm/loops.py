@@ -127,10 +127,10 @@ class Pending:
     """A fact about a loop that has to be awaited. Used in any other way, it says so."""
 
     def __init__(self, loop: Loop, all_of_them: bool, then: Callable[[], Any]) -> None:
-        self._fetch = lambda: loop.fetch(all_of_them, then)
+        self._loop, self._request = loop, (all_of_them, then)
 
     def __await__(self) -> Generator[Any, None, Any]:
-        return self._fetch().__await__()
+        return self._loop.fetch(*self._request).__await__()
 
     def _refuse(self, *_: Any) -> Any:
         raise RenderError(

@@ -18,7 +18,9 @@ from talstream.vm import restrictions, traversal, values
 from talstream.vm.code import SPLICE, Code, Op, load
 from talstream.vm.loops import END, NOT_YET, Loop
 from talstream.vm.stack import Frame, Handler
-from talstream.vm.state import ALL, RAW, Settings, State
+from talstream.vm.state import Settings, State
+
+ENGINE = "python" if __file__.endswith((".py", ".pyc")) else "compiled"
 
 # Why `run` returned
 DONE = 0  # the template, or this segment of it, has ended
@@ -241,8 +243,7 @@ class Machine(State):
         elif kind == ops.FILTER:
             self.divert(op.a.function())
         elif kind == ops.RELEASE:
-            text = self.undivert()
-            self.out.write_text(text, RAW)
+            self.release()
         elif kind == ops.COLLECT:
             return self.undivert()
         elif kind == ops.UNPACK:
@@ -370,7 +371,8 @@ def render(code: Code, data: Any, settings: Settings) -> str:
     finally:
         if machine.height:
             machine.close()
-    return machine.root.take_text(ALL)
+    text: str = machine.root.take_text(machine.root.size)
+    return text
 
 
 # Compiled code neither takes signals nor lets other threads run; calling interpreted code does.

@@ -40,7 +40,9 @@ def is_forbidden(value: Any, name: str) -> bool:
         return True
     if name == "obj" and isinstance(value, AttributeError):
         return True
-    public = getattr(value if isinstance(value, type) else type(value), "__talstream_public__", None)
+    public = getattr(
+        value if isinstance(value, type) else type(value), "__talstream_public__", None
+    )
     return public is not None and name not in public
 
 

@@ -46,5 +46,3 @@ class Diversion:
         self.buffer = buffer
         self.outer = outer
         self.filter = filter
-
-

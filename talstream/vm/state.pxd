@@ -7,7 +7,6 @@ from talstream.vm.loops cimport Loop
 from talstream.vm.stack cimport Cell, Diversion, Frame, Handler
 
 cdef Py_ssize_t ALL
-cdef int RAW
 
 
 @cython.final
@@ -37,6 +36,7 @@ cdef class State:
     @cython.locals(cells=list)
     cdef list find_cells(self, Code code)
     cdef list link(self, Code code)
+    @cython.locals(names=dict)
     cdef given(self, name)
     @cython.locals(cell=Cell)
     cpdef get(self, name)
@@ -50,6 +50,7 @@ cdef class State:
     cdef divert(self, filter)
     @cython.locals(diversion=Diversion)
     cdef undivert(self)
+    cdef release(self)
     @cython.locals(index=Py_ssize_t, buffer=Buffer, diversion=Diversion)
     cdef drain(self)
     cdef check_size(self, Py_ssize_t size)

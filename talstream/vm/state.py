@@ -103,12 +103,10 @@ class State:
 
     def given(self, name: str) -> Any:
         if type(self.data) is dict:
-            value = self.data.get(name, MISSING)
-        else:
-            try:
-                value = MISSING if name.startswith("%") else self.data[name]
-            except KeyError:
-                value = MISSING
+            names = self.data
+            value = names.get(name, MISSING)
+        else:  # a mapping that answers every name must not answer for hidden variables
+            value = MISSING if name.startswith("%") else self.data.get(name, MISSING)
         if value is MISSING and self.settings.globals:
             return self.settings.globals.get(name, MISSING)
         return value
@@ -119,7 +117,9 @@ class State:
 
     def names(self) -> list[str]:
         known = dict.fromkeys([*self.variables, *self.data, *self.settings.globals])
-        return [n for n in known if isinstance(n, str) and n[:1] != "%" and self.get(n) is not MISSING]
+        return [
+            n for n in known if isinstance(n, str) and n[:1] != "%" and self.get(n) is not MISSING
+        ]
 
     def publish(self, cell: Cell, value: Any, everywhere: bool) -> None:
         """Set what a variable goes back to when its bindings end; with `everywhere`, those too."""
@@ -183,6 +183,10 @@ class State:
         if diversion.filter is not None:
             text = diversion.filter.feed(text) + diversion.filter.finish()
         return text
+
+    def release(self) -> None:
+        text = self.undivert()
+        self.out.write_text(text, RAW)
 
     def drain(self) -> None:
         """Move all output that is not being kept towards the root, and check its size."""

@@ -104,5 +104,7 @@ def missed(value: Any, key: Any, traversal: Traversal, failure: Exception | None
         error = kind(f"the {type(value).__name__} has no key {key!r}")
         raise suggesting(error, key, lambda: value)
     what = "None" if value is None else f"the {type(value).__name__}"
-    error = kind(f"{what} has no {'attribute' if ways == ('attribute',) else 'attribute or item'} {key!r}")
+    error = kind(
+        f"{what} has no {'attribute' if ways == ('attribute',) else 'attribute or item'} {key!r}"
+    )
     raise suggesting(error, key, lambda: [name for name in dir(value) if name[:1] != "_"])

@@ -168,7 +168,9 @@ class ChameleonCompiler(Compiler):
         parts = self.split(body, advance(*place, before))[0]
         names = PLAIN_NAME.findall(body.replace("$$", ""))
         self.builder.text(before)
-        if len(names) != sum(not isinstance(part, str) for part in parts) or len(parts) == len(names):
+        if len(names) != sum(not isinstance(part, str) for part in parts) or len(parts) == len(
+            names
+        ):
             self.write(parts)
         else:
             for _ in i18n.message(self, ""):

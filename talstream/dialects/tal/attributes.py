@@ -1,4 +1,4 @@
-"""Write a start tag's attributes: as they were, set by `tal:attributes`, interpolated or translated.
+"""Write a start tag's attributes: kept, set by `tal:attributes`, interpolated or translated.
 
 An attribute that is set keeps its place in the tag. New ones follow, in the statement's order.
 """
@@ -198,7 +198,9 @@ class Writer:
         elif len(parts) == 1 and not isinstance(parts[0], str):
             self.set(Setting(name, *parts[0]), False)
         elif self.msgid is not None:
-            pieces = [unescape(p, compiler.markup, True) if isinstance(p, str) else p[0] for p in parts]
+            pieces = [
+                unescape(p, compiler.markup, True) if isinstance(p, str) else p[0] for p in parts
+            ]
             self.set(Setting(name, String(pieces), self.element.place), False)
         else:
             self.builder.text(f"{self.space}{name}={self.quote}")

@@ -8,7 +8,9 @@ from talstream.errors import TemplateSyntaxError, did_you_mean
 from talstream.markup import Attribute, Event, unescape
 from talstream.program.routine import Place
 
-PREFIXES = {name: f"http://xml.zope.org/namespaces/{name}" for name in ("tal", "metal", "i18n", "meta")}
+PREFIXES = {
+    name: f"http://xml.zope.org/namespaces/{name}" for name in ("tal", "metal", "i18n", "meta")
+}
 BY_URI = {uri: prefix for prefix, uri in PREFIXES.items()}
 
 TAL_1_0 = "define attributes condition content replace repeat"

@@ -8,6 +8,7 @@ from talstream.dialects.tal import names, repeat, sandbox
 from talstream.dialects.tal.python import Python
 from talstream.dialects.tal.translation import PRINTERS
 from talstream.errors import RenderError, TemplateNotFound, TemplateWarning
+from talstream.options import Options
 from talstream.program import core, ops
 from talstream.program.builder import Builder
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal, primitive
@@ -28,9 +29,9 @@ class Emitter:
         self.builder = builder
         self.parser = parser
         self.flavour = parser.flavour
-        self.options = parser.options
+        self.options: Options = parser.options
         self.printer = PRINTERS[self.flavour.name]
-        self.has_default = True
+        self.has_default: bool = True
 
     def attributes(self) -> tuple[tuple[str, str], ...]:
         """Those of the element that the expression is in, for `attrs`."""
@@ -136,7 +137,9 @@ def step_by_variable(runtime: Runtime, value: Any, key: Any, traversal: Traversa
     if key is MISSING:
         return MISSING
     for segment in key if type(key) is list else (key,):
-        value = runtime.step(value, str.__str__(segment) if isinstance(segment, str) else segment, traversal)
+        value = runtime.step(
+            value, str.__str__(segment) if isinstance(segment, str) else segment, traversal
+        )
     return value
 
 

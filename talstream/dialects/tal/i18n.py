@@ -4,9 +4,16 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from talstream.catalogues import PLACEHOLDER
 from talstream.dialects.tal import scope, translation
 from talstream.dialects.tal.element import Argument, Element
-from talstream.dialects.tal.expressions import Alternatives, Constant, Emitter, Expression, Structure
+from talstream.dialects.tal.expressions import (
+    Alternatives,
+    Constant,
+    Emitter,
+    Expression,
+    Structure,
+)
 from talstream.program import core, ops
 from talstream.program.operands import DEFAULT
 
@@ -60,7 +67,7 @@ def name(compiler: "Compiler", element: Element, argument: Argument) -> Iterator
     wanted = argument.text.strip()
     if not compiler.messages:
         raise element.fault("i18n:name must be inside an element with i18n:translate")
-    if not translation.PLACEHOLDER.fullmatch(f"${{{wanted}}}"):
+    if not PLACEHOLDER.fullmatch(f"${{{wanted}}}"):
         raise argument.fault(f"{wanted!r} cannot be a placeholder; use letters, digits, _ and -")
     return part(compiler, wanted)
 

@@ -75,7 +75,9 @@ def escaper_for(markup: str, tag: str, name: str) -> tuple[str, ...]:
 
 
 @primitive("tal.spell_attributes", runtime=True)
-def spell(runtime: Runtime, entries: Entries, style: tuple[str, bool, str], printer: Printer) -> str:
+def spell(
+    runtime: Runtime, entries: Entries, style: tuple[str, bool, str], printer: Printer
+) -> str:
     tag, has_booleans, deleted = style
     program, written = runtime.routine.program, []
     for key, (name, value) in entries.items():

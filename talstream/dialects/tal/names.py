@@ -73,7 +73,9 @@ def standard(runtime: Runtime, fallbacks: dict[str, Any]) -> dict[str, Any]:
     found = {name: runtime.data[name] for name in GIVEN if name in runtime.data}
     for name, fallback in fallbacks.items():
         computed = type(fallback) is Computed
-        found[name] = fallback.maker.function(runtime, *fallback.arguments) if computed else fallback
+        found[name] = (
+            fallback.maker.function(runtime, *fallback.arguments) if computed else fallback
+        )
     found["standard"] = found
     return found
 

@@ -99,7 +99,7 @@ class Python:
                 name = getattr(node, "attr", name)
             if name.startswith("_") and name != "_":
                 raise TemplateSyntaxError(
-                    f"restricted Python refuses names that begin with an underscore, like {name!r}; "
+                    f"restricted Python refuses names with a leading underscore, like {name!r}; "
                     "write a key as ['key'], or load the template with trusted=True"
                 )
         for operand in operands(node):

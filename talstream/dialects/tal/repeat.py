@@ -84,7 +84,11 @@ class CallableStr(str):
         return str(self)
 
 
-CALLABLE: dict[type, Callable[[Any], Any]] = {int: CallableInt, bool: CallableBool, str: CallableStr}
+CALLABLE: dict[type, Callable[[Any], Any]] = {
+    int: CallableInt,
+    bool: CallableBool,
+    str: CallableStr,
+}
 
 
 class Later:

@@ -17,9 +17,9 @@ from talstream.program.operands import MISSING, Traversal, primitive
 from talstream.program.runtime import EXPRESSION_FILE, Runtime
 
 SAFE_BUILTINS = frozenset(
-    "abs all any ascii bin bool bytes callable chr complex dict divmod enumerate filter float format "
-    "frozenset hash hex int isinstance issubclass iter len list map max min next oct ord pow range "
-    "repr reversed round set slice sorted str sum tuple zip "
+    "abs all any ascii bin bool bytes callable chr complex dict divmod enumerate filter float "
+    "format frozenset hash hex int isinstance issubclass iter len list map max min next oct ord "
+    "pow range repr reversed round set slice sorted str sum tuple zip "
     "ArithmeticError AttributeError Exception IndexError KeyError LookupError NameError TypeError "
     "ValueError ZeroDivisionError".split()
 )
@@ -29,7 +29,8 @@ SAFE_MODULES = {
     "base64": "b16encode b32encode b64decode b64encode urlsafe_b64decode urlsafe_b64encode",
     "calendar": "day_abbr day_name isleap month_abbr month_name monthcalendar monthrange weekday",
     "datetime": "MAXYEAR MINYEAR UTC date datetime time timedelta timezone",
-    "decimal": "Decimal ROUND_CEILING ROUND_DOWN ROUND_FLOOR ROUND_HALF_EVEN ROUND_HALF_UP ROUND_UP",
+    "decimal": "Decimal ROUND_CEILING ROUND_DOWN ROUND_FLOOR ROUND_HALF_EVEN ROUND_HALF_UP "
+    "ROUND_UP",
     "fractions": "Fraction",
     "html": "escape unescape",
     "itertools": "*",
@@ -140,29 +141,34 @@ class RouteAttributes(ast.NodeTransformer):
         self.generic_visit(node)
         if not isinstance(node.ctx, ast.Load):
             return node
-        call = ast.Call(ast.Name("_getattr_", ast.Load()), [node.value, ast.Constant(node.attr)], [])
+        call = ast.Call(
+            ast.Name("_getattr_", ast.Load()), [node.value, ast.Constant(node.attr)], []
+        )
         return ast.copy_location(call, node)
 
 
-@lru_cache(maxsize=1024)
 def compiled(source: str, mode: str, traversal: Traversal) -> CodeType:
-    """`mode` is "eval" or "exec". The source is known to parse."""
-    code: CodeType
     try:
-        if traversal.restricted:
-            from RestrictedPython import compile_restricted_eval
+        return code_for(source, mode, traversal)
+    except SyntaxError as error:  # such as `yield`, which parses but does not compile
+        raise TemplateSyntaxError(f"this Python cannot run here: {error.msg}") from None
 
-            code, errors, _, _ = compile_restricted_eval(source, EXPRESSION_FILE)
-            if errors:
-                reason = errors[0].partition(": ")[2].rstrip(".")
-                raise TemplateSyntaxError(f"restricted Python refuses this: {reason}")
-            return code
-        tree = ast.parse(source, EXPRESSION_FILE, mode)
-        if mode == "eval" and traversal.other != ("attribute",):
-            tree = ast.fix_missing_locations(RouteAttributes().visit(tree))
-        code = compile(tree, EXPRESSION_FILE, mode)  # type: ignore[call-overload]
-    except SyntaxError as error:
-        raise TemplateSyntaxError(f"this is not valid Python: {error.msg}") from None
+
+@lru_cache(maxsize=1024)
+def code_for(source: str, mode: str, traversal: Traversal) -> CodeType:
+    """`mode` is "eval" or "exec". The source is known to parse."""
+    if traversal.restricted:
+        from RestrictedPython.compile import compile_restricted_eval
+
+        result = compile_restricted_eval(source, EXPRESSION_FILE)
+        if result.code is None:
+            reason = result.errors[0].partition(": ")[2].rstrip(".")
+            raise TemplateSyntaxError(f"restricted Python refuses this: {reason}")
+        return result.code
+    tree: Any = ast.parse(source, EXPRESSION_FILE, mode)
+    if mode == "eval" and traversal.other != ("attribute",):
+        tree = ast.fix_missing_locations(RouteAttributes().visit(tree))
+    code: CodeType = compile(tree, EXPRESSION_FILE, mode)
     return code
 
 

@@ -73,7 +73,11 @@ def find_fill(innermost: Scope | None, slot: tuple[str, bool]) -> Scope | None:
         if not reaches_inwards and not scope.extends:
             break
         scope = scope.outer
-        if reaches_inwards and scope.macro is not None and name in scope.macro.facts.get("slots", ()):
+        if (
+            reaches_inwards
+            and scope.macro is not None
+            and name in scope.macro.facts.get("slots", ())
+        ):
             break
     if found is None or found.outer is None or found.fills is None:
         return None

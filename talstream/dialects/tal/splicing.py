@@ -6,10 +6,10 @@ The value may be a stream. Only its first tag is waited for; the rest passes thr
 from collections.abc import AsyncIterator, Iterator
 from typing import Any
 
+from talstream.dialects.pieces import splicer
 from talstream.dialects.tal.mappings import DELETED
 from talstream.errors import RenderError
 from talstream.markup import Event, tokenize
-from talstream.markup.pieces import splicer
 from talstream.program.operands import Printer, primitive
 from talstream.program.runtime import Runtime
 

@@ -29,7 +29,9 @@ def target(compiler: "Compiler", argument: Argument) -> tuple[bool, Any, Argumen
     """Of `[global] name expression`: whether it is global, the name or names, and the rest."""
     found = TARGET.match(argument.text)
     if found is None:
-        raise argument.fault(f"a name and then an expression are needed, not {argument.text[:60]!r}")
+        raise argument.fault(
+            f"a name and then an expression are needed, not {argument.text[:60]!r}"
+        )
     if found["names"] and compiler.parser.strict:
         raise argument.fault("TAL 1.0 cannot unpack; give one name")
     names = found["name"] or tuple(name.strip() for name in found["names"].split(","))

@@ -39,7 +39,9 @@ def write(compiler: "Compiler", element: Element) -> Iterator[None]:
         yield
         return
     translated = statements.get("i18n:translate")
-    element.gains_end_tag = "tal:content" in statements or bool(translated and translated.text.strip())
+    element.gains_end_tag = "tal:content" in statements or bool(
+        translated and translated.text.strip()
+    )
     if element.gains_end_tag and is_void(compiler, element):
         if "tal:content" not in statements:
             element.gains_end_tag = False

@@ -79,7 +79,9 @@ class Parser:
         inner = self.expression(text, default, depth + 1)
         if kind == "not":
             return kinds.Not(inner)
-        return kinds.Structure(inner) if kind == "structure" else kinds.Deferred(text, kind == "lazy")
+        return (
+            kinds.Structure(inner) if kind == "structure" else kinds.Deferred(text, kind == "lazy")
+        )
 
     def prefix(self, text: str, kind: str, start: int = 0) -> re.Match[str] | None:
         prefix = PREFIX.match(text, start)

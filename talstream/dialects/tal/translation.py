@@ -1,14 +1,16 @@
 """Translate messages while a template renders.
 
 The translator is called as Zope and Chameleon call theirs:
-`translate(msgid, domain=, mapping=, context=, target_language=, default=)`. It fills in the mapping.
+`translate(msgid, domain=, mapping=, context=, target_language=, default=)`.
+It is the translator that fills in the mapping.
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from talstream.catalogues import fill, is_message, untranslated, with_catalogue
 from talstream.dialects.tal import scope
 from talstream.program import context as contexts
 from talstream.program.core import Fragment
@@ -17,29 +19,8 @@ from talstream.program.runtime import Runtime
 
 NAMES = "%names"
 PER_RENDER = "__translate"  # a given name that overrides the option, for a request's own language
-PLACEHOLDER = re.compile(r"(?<!\$)\$(?:\{([^\W\d][\w-]*)\}|([A-Za-z][\w-]*))")
 SPACE = re.compile(r"[ \t\r\n\f]+")
 TOKEN = re.compile("\ufdd0([0-9]+)\ufdd1")  # noncharacters, which no translation holds
-
-
-def fill(text: str, mapping: Mapping[str, Any] | None) -> str:
-    """Put a mapping's values for `${name}` and `$name`."""
-    if not mapping:
-        return text
-    return PLACEHOLDER.sub(lambda found: str(mapping.get(found[1] or found[2], found[0])), text)
-
-
-def is_message(value: Any) -> bool:
-    """A zope.i18nmessageid Message, a translationstring TranslationString, or their like."""
-    return isinstance(value, str) and hasattr(value, "domain") and hasattr(value, "mapping")
-
-
-def untranslated(msgid: Any, mapping: Any = None, default: Any = None, **_: Any) -> Any:
-    if is_message(msgid):
-        mapping = mapping or msgid.mapping
-        default = getattr(msgid, "default", None) if default is None else default
-    text = msgid if default is None else default
-    return fill(str.__str__(text), mapping) if isinstance(text, str) else text
 
 
 def translator(runtime: Runtime) -> Callable[..., Any]:
@@ -50,8 +31,6 @@ def translator(runtime: Runtime) -> Callable[..., Any]:
     if found is MISSING:
         found = options.translate or runtime.start.program.owner._options.translate or untranslated
     if not callable(found):
-        from talstream.dialects.tal.catalogues import with_catalogue
-
         return partial(with_catalogue, found)
     return found  # type: ignore[no-any-return]
 
@@ -73,7 +52,11 @@ def translate_function(runtime: Runtime) -> Callable[..., Any]:
 def plain(translated: Any, original: Any) -> Any:
     """A translation is text, whatever its type claims, unless the value came back untouched."""
     if translated is not original and isinstance(translated, str):
-        return original if hasattr(original, "__html__") and translated == original else str.__str__(translated)
+        return (
+            original
+            if hasattr(original, "__html__") and translated == original
+            else str.__str__(translated)
+        )
     return translated
 
 

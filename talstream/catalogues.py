@@ -1,11 +1,32 @@
-"""Translate with the standard library's gettext catalogues."""
+"""Ready-made translators: one that only fills in placeholders, and gettext's catalogues."""
 
-import gettext
 import os
+import re
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from talstream.dialects.tal.translation import is_message, untranslated
+PLACEHOLDER = re.compile(r"(?<!\$)\$(?:\{([^\W\d][\w-]*)\}|([A-Za-z][\w-]*))")
+
+
+def fill(text: str, mapping: Mapping[str, Any] | None) -> str:
+    """Put a mapping's values for `${name}` and `$name`."""
+    if not mapping:
+        return text
+    return PLACEHOLDER.sub(lambda found: str(mapping.get(found[1] or found[2], found[0])), text)
+
+
+def is_message(value: Any) -> bool:
+    """A zope.i18nmessageid Message, a translationstring TranslationString, or their like."""
+    return isinstance(value, str) and hasattr(value, "domain") and hasattr(value, "mapping")
+
+
+def untranslated(msgid: Any, mapping: Any = None, default: Any = None, **_: Any) -> Any:
+    if is_message(msgid):
+        mapping = mapping or msgid.mapping
+        default = getattr(msgid, "default", None) if default is None else default
+    text = msgid if default is None else default
+    return fill(str.__str__(text), mapping) if isinstance(text, str) else text
 
 
 def with_catalogue(catalogue: Any, msgid: Any, **keywords: Any) -> Any:
@@ -44,7 +65,9 @@ class Catalogues:
 
 
 @lru_cache(maxsize=256)
-def opened(folder: str, domain: str, language: str) -> gettext.NullTranslations:
+def opened(folder: str, domain: str, language: str) -> Any:
+    import gettext
+
     # Both names can come from a request, and become parts of a path.
     if not language or any(mark in domain + language for mark in ("/", "\\", "..", "\0")):
         return gettext.NullTranslations()

@@ -1,0 +1,58 @@
+"""From a source to a program: the steps that `Template` and `process` share."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from talstream.dialects import front_end
+from talstream.errors import TemplateError
+from talstream.limits import exceeded
+from talstream.markup import Decoded, read_source
+from talstream.markup.charsets import python_codec
+from talstream.options import Options
+from talstream.program import ops
+from talstream.program.builder import Builder
+from talstream.program.routine import Program, Source
+
+
+def opened(source: Any, options: Options, filename: str | None) -> tuple[Decoded, Options]:
+    """The document, and the options with its markup and the output's encoding settled."""
+    document = read_source(
+        source, markup=options.markup, source_encoding=options.source_encoding, filename=filename
+    )
+    declared = document.declared if document.markup == "xml" else None
+    encoding = options.encoding or (declared and python_codec(declared)) or "utf-8"
+    return document, options._replace(markup=document.markup, encoding=encoding)
+
+
+def repaired(pieces: Iterable[str], options: Options) -> Iterable[str]:
+    if not options.repair or options.markup != "html":
+        return pieces
+    from talstream.markup.html5 import repair
+
+    return [repair("".join(pieces))]
+
+
+def new_builder(source: Source, options: Options, owner: Any, one_pass: bool = False) -> Builder:
+    program = Program(source, options.markup, options.escape == "context")
+    program.owner = owner
+    return Builder(program, one_pass)
+
+
+def compiling(pieces: Iterable[str], builder: Builder, options: Options) -> Iterator[None]:
+    """Run the dialect's front end, pausing where it does. Every fault gets its place."""
+    source = builder.program.source
+    try:
+        yield from front_end(options.dialect)(pieces, builder, options)
+    except TemplateError as error:
+        raise source.blame(error, builder.place) from None
+    except RecursionError:
+        deep = exceeded(options.limits, "expression_depth", "this is too deep for Python's stack")
+        raise source.blame(deep, builder.place) from None
+
+
+def compiled(text: str, filename: str | None, options: Options, owner: Any) -> Program:
+    builder = new_builder(Source(filename, text), options, owner)
+    for _ in compiling([text], builder, options):
+        pass
+    builder.emit(ops.RETURN)
+    return builder.program

@@ -1,0 +1,109 @@
+"""Tokenize, compile and run at once, for templates too big to hold.
+
+Whenever the front end has dealt with a piece of input, what it has emitted is cut off as a segment,
+run, and dropped. Only what must be replayed is kept whole: a loop's body, a macro, a fill.
+"""
+
+import os
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from typing import Any, Unpack
+
+from talstream import compiling
+from talstream.environment import beside_file
+from talstream.errors import TemplateError
+from talstream.markup import declare_encoding
+from talstream.markup.sources import Source as Document
+from talstream.options import Keywords, Options, checked
+from talstream.program import context as contexts
+from talstream.program import ops
+from talstream.program.builder import Builder
+from talstream.program.flow import Flow
+from talstream.program.optimizer import optimize
+from talstream.program.routine import Instruction, Label, Source
+from talstream.rendering import Data, Encoder, combined, is_utf8
+from talstream.template import Macros, Template
+from talstream.vm import streams
+from talstream.vm.code import Code
+from talstream.vm.machine import Machine
+
+SOURCE_KEPT = 200_000  # characters, for the source line in an error
+TOO_EARLY = " so far; in one pass, a macro must be defined before it is used"
+
+
+def process(
+    source: Document, data: Data = None, **options: Unpack[Keywords]
+) -> Generator[bytes, None, None]:
+    """Render a template while reading it, in little memory however long it is.
+
+    `source` is markup, a path, an open file, or an iterable of pieces or events.
+
+    >>> b"".join(process(['<p tal:content="n"', "></p>"], {"n": 1}))
+    b'<p>1</p>'
+    """
+    return processing(source, combined(data, {}), checked(options))
+
+
+def processing(source: Any, data: Any, options: Options) -> Generator[bytes, None, None]:
+    filename = (
+        os.fspath(source) if isinstance(source, os.PathLike) else getattr(source, "name", None)
+    )
+    if not isinstance(filename, str):
+        filename = None
+    environment, name = None, None
+    if filename is not None and os.path.isfile(filename):
+        environment, name = beside_file(filename, options)
+    document, options = compiling.opened(source, options.for_file(filename), filename)
+    with closing(document.pieces):
+        owner = Template.__new__(Template)
+        owner._adopt(options, name, filename, environment)
+        builder = compiling.new_builder(Source(filename), options, owner, one_pass=True)
+        owner._routine = builder.routine
+        owner._macros = Macros(owner, builder.program.macros, TOO_EARLY)
+        pieces = compiling.repaired(document.pieces, options)
+        pieces = remembered(declare_encoding(pieces, owner.markup, owner.encoding), builder)
+        machine = Machine(Code(builder.routine, []), data, owner._settings, True)
+        codes = segments(compiling.compiling(pieces, builder, options), builder)
+        if is_utf8(owner.encoding):
+            yield from streams.stream_segments(machine, codes, True)
+        else:
+            yield from Encoder(owner.encoding).chunks(
+                streams.stream_segments(machine, codes, False)
+            )
+
+
+def remembered(pieces: Iterable[str], builder: Builder) -> Iterator[str]:
+    for piece in pieces:
+        builder.program.source.extend(piece, None if builder.replayed else SOURCE_KEPT)
+        yield piece
+
+
+def segments(pauses: Iterator[None], builder: Builder) -> Iterator[Code]:
+    program = builder.program
+    flow = Flow(contexts.start(program.markup)) if program.contextual else None
+    ahead: set[Label] = set()  # labels that have been jumped to, but not yet marked
+    finished = False
+    while not finished:
+        finished = next(pauses, True) is True
+        if instructions := builder.cut():
+            try:
+                bound = instructions if flow is None else flow.bind(instructions)
+            except TemplateError as error:
+                raise program.source.blame(error) from None
+            if bound:
+                yield Code(program.main, optimize(with_exits(bound, ahead)))
+
+
+def with_exits(instructions: list[Instruction], ahead: set[Label]) -> list[Instruction]:
+    """End the segment, and give each jump that leads out of it a LEAVE to land on."""
+    place = instructions[-1].place
+    marked = {each.a for each in instructions if each.op == ops.LABEL}
+    leaving = {each.a for each in instructions if each.op in ops.JUMPS} - marked
+    exits = [Instruction(ops.LEAVE, None, None, None, place)]
+    for label in leaving:
+        exits += [Instruction(op, label, None, None, place) for op in (ops.LABEL, ops.LEAVE)]
+    # These jumps never run. They show the optimizer that earlier segments use the labels.
+    exits += [Instruction(ops.JUMP, label, None, None, place) for label in ahead & marked]
+    ahead -= marked
+    ahead |= leaving
+    return instructions + exits

@@ -1,0 +1,162 @@
+"""The ways to get output, which templates and their macros have in common."""
+
+import codecs
+from collections import ChainMap
+from collections.abc import AsyncGenerator, Generator, Mapping
+from functools import partial
+from typing import Any
+
+from talstream.dialects.pieces import splicer
+from talstream.markup import Event, tokenize
+from talstream.options import Options
+from talstream.program.routine import Routine
+from talstream.vm import streams
+from talstream.vm.code import Code
+from talstream.vm.machine import Machine, render
+from talstream.vm.state import Settings
+
+Data = Mapping[str, Any] | None
+
+
+def settings_for(options: Options) -> Settings:
+    return Settings(
+        options.globals, options.limits, options.chunk_size, partial(splicer, options.markup)
+    )
+
+
+def combined(data: Any, names: dict[str, Any]) -> Mapping[str, Any]:
+    if data is None:
+        return names
+    if type(data) is dict:
+        return data | names if names else data
+    if not isinstance(data, Mapping):
+        raise TypeError(f"the data must be a mapping of names, not a {type(data).__name__}")
+    return ChainMap(names, data) if names else data  # type: ignore[arg-type]
+
+
+def is_utf8(encoding: str) -> bool:
+    return encoding == "utf-8" or codecs.lookup(encoding).name == "utf-8"
+
+
+class Encoder:
+    """Text to bytes, chunk by chunk. What the encoding lacks becomes a character reference."""
+
+    def __init__(self, encoding: str) -> None:
+        self.encode = codecs.getincrementalencoder(encoding)("xmlcharrefreplace").encode
+
+    def chunks(self, texts: Generator[str, None, None]) -> Generator[bytes, None, None]:
+        try:
+            yield from filter(None, map(self.encode, texts))
+        finally:
+            texts.close()
+        if last := self.encode("", True):
+            yield last
+
+    async def async_chunks(self, texts: AsyncGenerator[str, None]) -> AsyncGenerator[bytes, None]:
+        try:
+            async for text in texts:
+                yield self.encode(text)
+        finally:
+            await texts.aclose()
+        if last := self.encode("", True):
+            yield last
+
+
+class Renderable:
+    """A template or a macro. Each method takes an optional mapping, and more names as keywords."""
+
+    markup: str
+    """One of "html", "xml" and "text"."""
+    encoding: str
+    """Of the bytes put out."""
+    filename: str | None
+
+    _routine: Routine
+    _code: Code
+    _text_code: Code  # the same, but for a charset declaration that was corrected for bytes
+    _settings: Settings
+
+    def render(self, data: Data = None, /, **names: Any) -> str:
+        """The whole output.
+
+        >>> Template('<b tal:content="who"/>').render(who="R&D")
+        '<b>R&amp;D</b>'
+        """
+        if data is not None:
+            names = data if type(data) is dict and not names else combined(data, names)  # type: ignore[assignment]
+        return render(self._text_code, names, self._settings)
+
+    def stream(self, data: Data = None, /, **names: Any) -> Generator[str, None, None]:
+        """The output in chunks, each made only when it is asked for.
+
+        >>> list(Template('<b tal:flush="">1</b>2').stream())
+        ['<b>1</b>', '2']
+        """
+        return streams.stream(self._machine(self._text_code, data, names), False)
+
+    def stream_bytes(self, data: Data = None, /, **names: Any) -> Generator[bytes, None, None]:
+        """The output in chunks of bytes: a WSGI body as it is.
+
+        >>> list(Template("<p>5 €", encoding="ascii").stream_bytes())
+        [b'<p>5 &#8364;']
+        """
+        machine = self._machine(self._code, data, names)
+        if is_utf8(self.encoding):
+            return streams.stream(machine, True)
+        return Encoder(self.encoding).chunks(streams.stream(machine, False))
+
+    def events(self, data: Data = None, /, **names: Any) -> Generator[Event, None, None]:
+        """The output as events.
+
+        >>> [event.kind for event in Template('<b tal:content="n"/>').events(n=1)]
+        ['start', 'text', 'end']
+        """
+        chunks = self.stream(data, **names)
+        if self.markup == "text":
+            return as_text_events(chunks)
+        return tokenize(chunks, self.markup, limits=self._routine.program.owner._options.limits)
+
+    async def render_async(self, data: Data = None, /, **names: Any) -> str:
+        """The whole output, awaiting what is awaitable and repeating over async iterables.
+
+        >>> import asyncio
+        >>> asyncio.run(Template('<b tal:content="n"/>').render_async(n=asyncio.sleep(0, 7)))
+        '<b>7</b>'
+        """
+        from talstream.vm.async_streams import finish
+
+        machine = Machine(self._text_code, combined(data, names), self._settings, False)
+        machine.may_wait = True
+        await finish(machine)
+        text: str = machine.take(False)
+        return text
+
+    def stream_async(self, data: Data = None, /, **names: Any) -> AsyncGenerator[str, None]:
+        """`stream`, as an async generator. What is waiting goes out before it blocks."""
+        return self._stream_async(self._machine(self._text_code, data, names), False)
+
+    def stream_bytes_async(self, data: Data = None, /, **names: Any) -> AsyncGenerator[bytes, None]:
+        """`stream_bytes`, as an async generator."""
+        machine = self._machine(self._code, data, names)
+        if is_utf8(self.encoding):
+            return self._stream_async(machine, True)
+        return Encoder(self.encoding).async_chunks(self._stream_async(machine, False))
+
+    def _machine(self, code: Code, data: Data, names: dict[str, Any]) -> Machine:
+        return Machine(code, combined(data, names), self._settings, True)
+
+    def _stream_async(self, machine: Machine, as_bytes: bool) -> AsyncGenerator[Any, None]:
+        from talstream.vm.async_streams import stream
+
+        machine.may_wait = True
+        return stream(machine, as_bytes)
+
+
+def as_text_events(chunks: Generator[str, None, None]) -> Generator[Event, None, None]:
+    try:
+        for chunk in chunks:
+            event = Event.characters(chunk)
+            event.source = chunk
+            yield event
+    finally:
+        chunks.close()
