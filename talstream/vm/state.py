@@ -49,8 +49,8 @@ class State:
         self.settings = settings
         self.variables: dict[str, Cell] = {}
         self.links: dict[Code, list[Cell]] | None = None
-        self.start = code.routine
         self.code = code
+        self.start = self.code.routine
         self.cells = self.find_cells(code)
         self.pc = 0  # of the next instruction
         self.value: Any = None
@@ -58,8 +58,8 @@ class State:
         self.height = 0
         self.depth = 0  # of calls
         self.steps = 0
-        self.chunk_size = settings.chunk_size if streaming else ALL
-        self.root = self.out = Buffer(min(self.chunk_size, settings.output_size + 1))
+        self.chunk_size = self.settings.chunk_size if streaming else ALL
+        self.root = self.out = Buffer(min(self.chunk_size, self.settings.output_size + 1))
         self.sent = 0
         self.may_wait = False
         self.parent: State | None = None  # the machine whose primitive called this one
