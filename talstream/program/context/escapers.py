@@ -139,8 +139,8 @@ def in_body(place: Place) -> Landing:
             return ("end-tag-name", "raw"), [flushed(place)]
         raise Unsafe(f"a value follows {place.carry} in <{place.tag}>; write &lt; for the <")
     encoders, after = in_language(place)
-    if tag_start and place.tag == "style":
-        raise Unsafe(f"a value follows {place.carry} in <style>; put a space between them")
+    if tag_start and (place.tag == "style" or decodes_references(place)):
+        raise Unsafe(f"a value follows {place.carry} in <{place.tag}>; put a space between them")
     if tag_start and encoders == ("js-string",):
         encoders, after = ("js-strict",), [*after, place]
     if place.opener == "<![CDATA[":
@@ -170,7 +170,8 @@ def in_language(place: Place) -> Landing:
     if inner.mode == LOST:
         raise Unsafe(
             "a value lands in code that cannot be followed, such as a script with an unclosed"
-            " string, a vbscript: URL or a srcdoc inside another; pass it in a data- attribute"
+            " string, a tag in an SVG script, a vbscript: URL or a srcdoc inside another;"
+            " pass it in a data- attribute"
         )
     escaper, codes = LANGUAGES[inner.language].at_value(inner)
     return escaper, [place._replace(inner=code) for code in codes]

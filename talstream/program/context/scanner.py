@@ -57,6 +57,7 @@ SPACE = " \t\n\r\f"
 MAX_FOREIGN = 8
 
 NOT_SPACE = re.compile(f"[^{SPACE}]")
+TAG_START = re.compile("<[a-zA-Z/?]")
 TAG_NAME_END = re.compile(f"[{SPACE}/>]")
 NAME_END = re.compile(f"[{SPACE}/>=]")
 UNQUOTED_END = re.compile(f"[{SPACE}>]")
@@ -224,6 +225,8 @@ def read_inner(place: Place, text: str, references: bool) -> Place:
     inner = place.inner
     if inner is None:
         return place
+    if references and place.state == BODY and TAG_START.search(text):
+        inner = Code("js", LOST)  # in SVG or XML, a tag inside a script or style is a real one
     text, carry = decode(text) if references else (text, "")
     inner = advance(inner, text, True) if isinstance(inner, Place) else after_code(inner, text)
     return place._replace(inner=inner, carry=carry)

@@ -195,6 +195,7 @@ def test_a_value_gets_the_escaper_of_its_place(markup, scrap, escaper):
         ("<script>" + "`${" * 50, "cannot be followed"),
         ("<script><!--<script>", "x3C"),
         ("<style>a { content: '\\", "put a space"),
+        ("<svg><script>a<b c='", "tag in an SVG script"),
         ("<style><", "put a space"),
         ("<title></ti", "&lt;"),
         ("<!", "&lt;"),
