@@ -85,9 +85,12 @@ class Environment:
             found or self._find(near, dialect) or self._find(name, dialect) or self._not_found(near)
         )
 
+    def _places(self) -> str:
+        return ", ".join(map(repr, self._loaders)) or "an environment with no loader"
+
     def _not_found(self, name: str) -> Template:
         inside = loaders.normalized(name)
-        places = ", ".join(map(repr, self._loaders)) or "an environment with no loader"
+        places = self._places()
         if inside is None:
             raise TemplateNotFound(f"the name {name!r} leads outside {places}")
         near = [n for each in self._loaders for n in getattr(each, "names_near", no_names)(inside)]

@@ -1,0 +1,1 @@
+"""Programs written out as modules, for Python and for JavaScript."""
