@@ -176,9 +176,11 @@ def join(a: Context, b: Context) -> Context:
         raise Unsafe("only one branch starts this attribute's value; put quotes round the value")
     if not regions(a) & regions(b):
         first, second = sorted([describe(a), describe(b)])
+        tags = sorted(p.tag for p in a.places | b.places if p.state == BODY and not p.xml)
+        hint = f" (in HTML, <{tags[0]}/> still needs its end tag)" if tags else ""
         raise Unsafe(
             f"one branch ends in {first} and another in {second};"
-            " close in each branch what it opens"
+            f" close in each branch what it opens{hint}"
         )
     places = a.places | b.places
     depths = {place.foreign for place in places}

@@ -55,6 +55,7 @@ def test_ordinary_control_flow_is_followed(sketch, escaper):
     "sketch, message",
     [
         ("‹<script>|›", "JavaScript in <script> and another in text"),
+        ("‹<textarea/>|›", "<textarea/> still needs its end tag"),
         ("‹<a |›", "a tag and another in text"),
         ("«<!-- »", "a comment and another in text"),
         ("<a b=‹\"|'›", "attribute and another"),
