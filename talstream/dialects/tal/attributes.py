@@ -113,9 +113,8 @@ def write(compiler: "Compiler", element: Element) -> None:
         spill(compiler, element)
     for key, msgid in messages.items():
         if key not in written and key not in named and msgid:
-            if compiler.flavour.translates_absent_attributes:
-                setting = Setting(key, Constant(key), element.place)
-                Writer(compiler, element, None, msgid).set(setting)
+            default = key if compiler.flavour.absent_attribute_is_its_name else msgid
+            Writer(compiler, element, None, msgid).set(Setting(key, Constant(default), element.place))
 
 
 def gather(compiler: "Compiler", named: dict[str, Setting], unnamed: list[Setting]) -> None:

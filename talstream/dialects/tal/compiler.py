@@ -10,7 +10,7 @@ from typing import Any
 
 from talstream.dialects.tal import i18n, metal, statements, tags
 from talstream.dialects.tal.element import PREFIXES, Argument, Element
-from talstream.dialects.tal.expressions import Emitter, Expression
+from talstream.dialects.tal.expressions import Constant, Emitter, Expression
 from talstream.dialects.tal.output import Output
 from talstream.dialects.tal.tales import Parser
 from talstream.errors import TemplateError
@@ -58,6 +58,7 @@ class Compiler(Emitter):
         self.open: list[Element] = []
         self.indent = ""  # a line break and the space after it, not yet written
         self.interpolating = True
+        self.reachable = True
         self.switches = 0
         self.uses: list[dict[str, Any] | None] = []  # the fills of each open use-macro
         self.macros = [builder.routine]  # the open ones; the template is a macro too
@@ -153,6 +154,8 @@ class Compiler(Emitter):
         try:
             return self.parser.parse(text)
         except TemplateError as error:
+            if not self.reachable and not self.flavour.checks_unreachable_expressions:
+                return Constant(None)
             raise error.locate(None, *place) from None
 
     def evaluate(self, argument: Argument) -> Expression:

@@ -84,8 +84,12 @@ class Element:
         self.end: Event | None = None
         self.indent = ""  # the line break and space before it, if it repeats with them
         self.gains_end_tag = False
+        self.replaced = False  # its tags are gone even if `replace` gives `default`
+        self.omitted = self.family is not None  # its own tags are never written
         for attribute in event.attributes:
             self.sort(attribute, strict)
+        if "tal:omit-tag" in self.statements and not self.statements["tal:omit-tag"].text.strip():
+            self.omitted = True
         if strict and self.family == "tal":
             raise self.fault(f"TAL 1.0 has no elements such as <{event.name}>; use a <span>")
         if len(self.statements) > 1:

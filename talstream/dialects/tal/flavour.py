@@ -18,11 +18,13 @@ class Flavour(NamedTuple):
     # Statements
     separates_repetitions: bool  # by a line break and an indent, rather than repeating its line
     error_tag_keeps_set_attributes: bool  # on-error keeps the static form of those it would set
+    replace_default_drops_tags: bool  # and keeps only the content
+    checks_unreachable_expressions: bool  # those in content that a `string:` always replaces
     refuses_duplicates: bool  # of a macro or a fill, rather than taking the last
     fills_reach_inner_macros: bool  # a fill that a macro does not use goes on to those it uses
     # Translation
     default_is_tidied: bool  # the default text has its whitespace collapsed, like the message id
-    translates_absent_attributes: bool
+    absent_attribute_is_its_name: bool  # the default text of one, rather than the message id
 
 
 TEXT_ELEMENTS = frozenset({"title", "textarea", "noscript", "iframe", "noembed", "noframes", "xmp"})
@@ -40,10 +42,12 @@ ZOPE = Flavour(
     fills_void_elements=False,
     separates_repetitions=False,
     error_tag_keeps_set_attributes=True,
+    replace_default_drops_tags=True,
+    checks_unreachable_expressions=True,
     refuses_duplicates=True,
     fills_reach_inner_macros=False,
     default_is_tidied=False,
-    translates_absent_attributes=False,
+    absent_attribute_is_its_name=False,
 )
 
 CHAMELEON = Flavour(
@@ -58,10 +62,12 @@ CHAMELEON = Flavour(
     fills_void_elements=True,
     separates_repetitions=True,
     error_tag_keeps_set_attributes=False,
+    replace_default_drops_tags=False,
+    checks_unreachable_expressions=False,
     refuses_duplicates=False,
     fills_reach_inner_macros=True,
     default_is_tidied=True,
-    translates_absent_attributes=True,
+    absent_attribute_is_its_name=True,
 )
 
 FLAVOURS = {flavour.name: flavour for flavour in (ZOPE, CHAMELEON)}

@@ -21,8 +21,10 @@ def define_macro(compiler: "Compiler", element: Element, argument: Argument) -> 
     compiler.macro_names.add(name)
     macro = builder.new_routine(f"macro {name}")
     compiler.macros.append(macro)
+    reachable, compiler.reachable = compiler.reachable, True
     with builder.writing(macro):
         yield
+    compiler.reachable = reachable
     compiler.macros.pop()
     builder.program.macros[name] = macro
     builder.place = element.place

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from talstream.dialects.tal.expressions import Emitter
 
 GIVEN = ("root", "here", "context", "container", "request", "user")
-NOT_IN_TALES_1_2 = frozenset({"default", "attrs", "CONTEXTS"})
+NOT_IN_TALES_1_2 = frozenset({"default", "attrs", "CONTEXTS", "macroname"})
 
 
 @primitive("tal.options", runtime=True)
@@ -107,6 +107,7 @@ COMMON: Table = {
     "default": lambda emitter: DEFAULT if emitter.has_default else MISSING,
     "options": lambda emitter: Computed(options),
     "repeat": repeats,
+    "macroname": lambda emitter: Computed(macro_name),
     "attrs": lambda emitter: Computed(attrs, (emitter.attributes(),)),
     "modules": lambda emitter: Computed(sandbox.MODULES, (emitter.options.trusted,)),
 }
@@ -121,7 +122,6 @@ NAMES: dict[str, Table] = {
     | {
         "template": lambda emitter: Computed(template, (True,)),
         "macros": lambda emitter: Computed(macros),
-        "macroname": lambda emitter: Computed(macro_name),
         "target_language": lambda emitter: None,
         "translate": lambda emitter: Computed(translation.translate_function),
         "econtext": lambda emitter: Computed(VARIABLES),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from talstream.dialects.tal import attributes, i18n, tags
 from talstream.dialects.tal.element import Argument, Element
+from talstream.dialects.tal.expressions import String
 from talstream.dialects.tal.output import without_keyword
 from talstream.dialects.tal.splicing import with_attributes
 from talstream.program import core, ops
@@ -187,7 +188,10 @@ def insert(compiler: "Compiler", element: Element, argument: Argument) -> Iterat
     compiler.output.expression(expression, structure, unless_default, lambda write: write())
     done = builder.jump()
     builder.mark(keep)
+    reachable = compiler.reachable
+    compiler.reachable = reachable and not isinstance(expression, String)
     yield
+    compiler.reachable = reachable
     builder.mark(done)
 
 
@@ -199,9 +203,14 @@ def replace(compiler: "Compiler", element: Element, argument: Argument) -> Itera
     structure = structure or rest.text.lstrip().startswith("structure:")
     if "tal:attributes" in element.statements and not structure and compiler.parser.strict:
         raise argument.fault("beside tal:attributes, TAL 1.0 needs tal:replace to be 'structure'")
+    if compiler.flavour.replace_default_drops_tags and not compiler.parse(rest).cancels:
+        element.replaced = True
     if "tal:attributes" not in element.statements or not structure:
-        yield from insert(compiler, element, argument)
-        return
+        return insert(compiler, element, argument)
+    return replace_and_set(compiler, element, rest)
+
+
+def replace_and_set(compiler: "Compiler", element: Element, rest: Argument) -> Iterator[None]:
     builder = compiler.builder
     compiler.evaluate(rest)
     place = builder.place

@@ -18,11 +18,6 @@ OMITTED = "%omitted"
 CONTENT = "%content"
 
 
-def always_omitted(element: Element) -> bool:
-    omit = element.statements.get("tal:omit-tag")
-    return element.family is not None or (omit is not None and not omit.text.strip())
-
-
 def is_void(compiler: "Compiler", element: Element) -> bool:
     return compiler.markup != "xml" and element.event.name in VOID
 
@@ -34,7 +29,7 @@ def write(compiler: "Compiler", element: Element) -> Iterator[None]:
         yield
         builder.text(element.end_tag)
         return
-    if always_omitted(element):
+    if element.omitted or element.replaced:
         attributes.settings_of(compiler, element)  # for their faults
         yield
         return
@@ -132,7 +127,7 @@ def tail(element: Element, opened: bool) -> str:
 
 def as_written(compiler: "Compiler", element: Element) -> tuple[str, str]:
     """The tags with no statement carried out, to go round what `on-error` writes."""
-    if always_omitted(element):
+    if element.omitted:
         return "", ""
     keeps_all = compiler.flavour.error_tag_keeps_set_attributes
     set_names = () if keeps_all else attributes.settings_of(compiler, element)[0]

@@ -87,9 +87,12 @@ def translate_value(runtime: Runtime, value: Any, msgid: str) -> Any:
     """Dynamic content or an attribute. It is escaped afterwards, like any value."""
     if value is None or value is DEFAULT or (is_message(value) and not msgid):
         return value
-    if not msgid and (not isinstance(value, str) or not value):
+    if not msgid and isinstance(value, str) and not value:
         return value
-    translated = translate(runtime, msgid or value, mapping=None, default=value)
+    if type(value) in (int, float):
+        value = str(value)
+    default = value if msgid or isinstance(value, str) else None
+    translated = translate(runtime, msgid or value, mapping=None, default=default)
     return value if translated is None else plain(translated, value)
 
 
