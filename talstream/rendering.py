@@ -14,6 +14,7 @@ from talstream.vm import streams
 from talstream.vm.code import Code
 from talstream.vm.machine import Machine, render
 from talstream.vm.state import Settings
+from talstream.vm.streams import OnDone
 
 Data = Mapping[str, Any] | None
 
@@ -55,7 +56,8 @@ class Encoder:
     async def async_chunks(self, texts: AsyncGenerator[str, None]) -> AsyncGenerator[bytes, None]:
         try:
             async for text in texts:
-                yield self.encode(text)
+                if chunk := self.encode(text):
+                    yield chunk
         finally:
             await texts.aclose()
         if last := self.encode("", True):
@@ -100,10 +102,7 @@ class Renderable:
         >>> list(Template("<p>5 €", encoding="ascii").stream_bytes())
         [b'<p>5 &#8364;']
         """
-        machine = self._machine(self._code, data, names)
-        if is_utf8(self.encoding):
-            return streams.stream(machine, True)
-        return Encoder(self.encoding).chunks(streams.stream(machine, False))
+        return self._bytes(self._machine(self._code, data, names))
 
     def events(self, data: Data = None, /, **names: Any) -> Generator[Event, None, None]:
         """The output as events.
@@ -137,19 +136,28 @@ class Renderable:
 
     def stream_bytes_async(self, data: Data = None, /, **names: Any) -> AsyncGenerator[bytes, None]:
         """`stream_bytes`, as an async generator."""
-        machine = self._machine(self._code, data, names)
-        if is_utf8(self.encoding):
-            return self._stream_async(machine, True)
-        return Encoder(self.encoding).async_chunks(self._stream_async(machine, False))
+        return self._bytes_async(self._machine(self._code, data, names))
 
     def _machine(self, code: Code, data: Data, names: dict[str, Any]) -> Machine:
         return Machine(code, combined(data, names), self._settings, True)
 
-    def _stream_async(self, machine: Machine, as_bytes: bool) -> AsyncGenerator[Any, None]:
+    def _bytes(self, machine: Machine, on_done: OnDone = None) -> Generator[bytes, None, None]:
+        if is_utf8(self.encoding):
+            return streams.stream(machine, True, on_done)
+        return Encoder(self.encoding).chunks(streams.stream(machine, False, on_done))
+
+    def _bytes_async(self, machine: Machine, on_done: OnDone = None) -> AsyncGenerator[bytes, None]:
+        if is_utf8(self.encoding):
+            return self._stream_async(machine, True, on_done)
+        return Encoder(self.encoding).async_chunks(self._stream_async(machine, False, on_done))
+
+    def _stream_async(
+        self, machine: Machine, as_bytes: bool, on_done: OnDone = None
+    ) -> AsyncGenerator[Any, None]:
         from talstream.vm.async_streams import stream
 
         machine.may_wait = True
-        return stream(machine, as_bytes)
+        return stream(machine, as_bytes, on_done)
 
 
 def as_text_events(chunks: Generator[str, None, None]) -> Generator[Event, None, None]:

@@ -16,7 +16,7 @@ from weakref import WeakKeyDictionary
 from talstream.vm import values
 from talstream.vm.loops import Loop
 from talstream.vm.machine import CHUNK, DONE, FLUSHED, PAUSE, WAIT, Machine
-from talstream.vm.streams import chunks
+from talstream.vm.streams import OnDone, chunks
 
 LONGEST_TURN = 0.002  # seconds that a render keeps the event loop to itself
 
@@ -109,7 +109,9 @@ async def finish(machine: Machine, stop: int = PAUSE) -> Any:
         await close(machine)
 
 
-async def stream(machine: Machine, as_bytes: bool) -> AsyncGenerator[Any, None]:
+async def stream(
+    machine: Machine, as_bytes: bool, on_done: OnDone = None
+) -> AsyncGenerator[Any, None]:
     turn = Turn()
     runner: Runner | None = None
     try:
@@ -119,6 +121,8 @@ async def stream(machine: Machine, as_bytes: bool) -> AsyncGenerator[Any, None]:
             if stop == WAIT and runner is None and under_asyncio():
                 runner = Runner(machine)
                 continue
+            if stop == DONE and on_done:
+                on_done()
             for chunk in chunks(machine, as_bytes, stop):
                 yield chunk
                 if turn.is_over():

@@ -1,11 +1,14 @@
 """Drive the machine from a generator, and from a plain call."""
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any
 
 from talstream.program.routine import Label
 from talstream.vm.code import Code
 from talstream.vm.machine import CHUNK, DONE, PAUSE, WAIT, Machine
+
+# Called when the template has ended, before its last chunks are yielded.
+OnDone = Callable[[], object] | None
 
 
 def chunks(machine: Machine, as_bytes: bool, stop: int) -> Iterator[Any]:
@@ -15,11 +18,13 @@ def chunks(machine: Machine, as_bytes: bool, stop: int) -> Iterator[Any]:
         yield machine.take(as_bytes)
 
 
-def stream(machine: Machine, as_bytes: bool) -> Generator[Any, None, None]:
+def stream(machine: Machine, as_bytes: bool, on_done: OnDone = None) -> Generator[Any, None, None]:
     try:
         stop = PAUSE
         while stop != DONE:
             stop = machine.run()
+            if stop == DONE and on_done:
+                on_done()
             if stop != PAUSE:
                 yield from chunks(machine, as_bytes, stop)
     finally:

@@ -1,0 +1,1 @@
+"""Templates as HTTP responses. Each framework is imported only by its own module."""

@@ -1,0 +1,104 @@
+"""The body of a response, for every server and framework.
+
+The first chunk is rendered at once, while an error can still become a 500. If the template has
+ended by then, the body is whole and has a length. Nothing more is rendered to find that out, so a
+flushed head never waits for slow rows.
+
+A later error is raised from the body, with no gzip trailer. The server then drops the connection,
+which is the only way that HTTP has to say that a body is not whole.
+"""
+
+import zlib
+from collections.abc import AsyncGenerator, Generator
+from typing import Self
+
+from talstream.rendering import Data, Renderable
+
+GZIP_FORMAT = 16 + zlib.MAX_WBITS
+
+
+class BaseBody:
+    def __init__(self, gzip: bool) -> None:
+        self.first: bytes | None = None  # until it is taken
+        self.length: int | None = None
+        self.rendered = False
+        self.packer = zlib.compressobj(wbits=GZIP_FORMAT) if gzip else None
+
+    def on_done(self) -> None:
+        self.rendered = True
+
+    def begin(self, chunk: bytes) -> None:
+        self.first = self.packed(chunk, self.rendered)
+        self.length = len(self.first) if self.rendered else None
+
+    def packed(self, chunk: bytes, is_last: bool) -> bytes:
+        """A chunk that the client can decode without waiting for the next."""
+        packer = self.packer
+        if packer is None:
+            return chunk
+        if is_last:
+            self.packer = None
+        return packer.compress(chunk) + packer.flush(
+            zlib.Z_FINISH if is_last else zlib.Z_SYNC_FLUSH
+        )
+
+    def following(self, chunk: bytes | None) -> bytes:
+        """What to send for a later chunk, or for None at the end. Empty when all is sent."""
+        return self.packed(chunk or b"", chunk is None)
+
+
+class Body(BaseBody):
+    """An iterator of bytes. Unlike a generator, it closes its sources even if it is never read."""
+
+    def __init__(self, page: Renderable, data: Data, gzip: bool = False) -> None:
+        super().__init__(gzip)
+        machine = page._machine(page._code, data, {})
+        self.chunks: Generator[bytes, None, None] = page._bytes(machine, self.on_done)
+        chunk = next(self.chunks, b"")
+        self.begin(chunk + b"".join(self.chunks) if self.rendered else chunk)
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> bytes:
+        chunk, self.first = self.first, None
+        if chunk is None and not (chunk := self.following(next(self.chunks, None))):
+            raise StopIteration
+        return chunk
+
+    def drop(self) -> None:
+        """Answer HEAD. One empty chunk is left: given none, a server claims a length of 0."""
+        self.close()
+        self.first = b""
+
+    def close(self) -> None:
+        self.first = self.packer = None
+        self.chunks.close()
+
+
+class AsyncBody(BaseBody):
+    """The same as an async iterator, once `start` has been awaited."""
+
+    def __init__(self, page: Renderable, data: Data, gzip: bool = False) -> None:
+        super().__init__(gzip)
+        machine = page._machine(page._code, data, {})
+        self.chunks: AsyncGenerator[bytes, None] = page._bytes_async(machine, self.on_done)
+
+    async def start(self) -> None:
+        chunk = await anext(self.chunks, b"")
+        if self.rendered:
+            chunk += b"".join([each async for each in self.chunks])
+        self.begin(chunk)
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> bytes:
+        chunk, self.first = self.first, None
+        if chunk is None and not (chunk := self.following(await anext(self.chunks, None))):
+            raise StopAsyncIteration
+        return chunk
+
+    async def aclose(self) -> None:
+        self.first = self.packer = None
+        await self.chunks.aclose()
