@@ -5,19 +5,21 @@ HTML's `<meta>` is found as by the prescan of HTML5 (13.2.3.2), on text: bytes a
 
 import codecs
 import re
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import AnyStr, NamedTuple
 
-XML_START = re.compile(r"[ \t\r\n\ufeff]*<\?xml[ \t\r\n]")
-XML_ENCODING = re.compile(r"""[^>]*?\sencoding\s*=\s*["']([^"'>]*)["']""")
+REACH = 65536  # a declaration must end within so many characters of the start
+BLANK = " \t\r\n\ufeff"
+XML_START = re.compile(rf"[{BLANK}]*+<\?xml[ \t\r\n]")
+META = re.compile(r"(?ai)<(?:meta|(?:met|me|m|)\Z)")
 
-MARKUP = re.compile(r"<(?:(!--)|(meta)[\s/]|(/?[a-z])[^\s>]*|[!/?])", re.I | re.A)
-HEAD_TAG = re.compile(r"<head|</?(?:html|base|link|meta|(?:no)?script|style|title|.*:.*)/?", re.I)
-ATTRIBUTE = re.compile(
-    r"""[\s/]*+(?:>|([^\s/>][^\s/>=]*+)\s*+
-        (?:=\s*+(?:"([^"]*+)"|'([^']*+)'|(?!["'])([^\s>]*+)(?=[\s>]))|(?=[^=])))""",
-    re.A | re.X,
-)
-IN_CONTENT = re.compile(r"""charset\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s;"'][^\s;]*))""", re.I | re.A)
+# These are compiled when first used, which many programs never do.
+XML_ENCODING = r"""[^>]*?\sencoding\s*=\s*["']([^"'>]*)["']"""
+MARKUP = r"(?ai)<(?:(!--)|(meta)[\s/]|(/?[a-z])[^\s>]*|[!/?])"
+HEAD_TAG = r"(?i)<head|</?(?:html|base|link|meta|(?:no)?script|style|title|[^:]*:.*)/?"
+ATTRIBUTE = r"""(?ax)[\s/]*+(?:>|([^\s/>][^\s/>=]*+)\s*+
+    (?:=\s*+(?:"([^"]*+)"|'([^']*+)'|(?!["'])([^\s>]*+)(?=[\s>]))|(?=[^=])))"""
+IN_CONTENT = r"""(?ai)charset\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s;"'][^\s;]*))"""
 
 # The Encoding Standard means these supersets where Python means the original character sets.
 SUPERSETS = {"shift_jis": "cp932", "euc_kr": "cp949", "gbk": "gb18030", "big5": "big5hkscs"}
@@ -65,50 +67,76 @@ def web_codec(label: str) -> str | None:
 def label_for(encoding: str) -> str:
     """What to call an encoding in a document."""
     name = python_codec(encoding) or encoding
-    name = re.sub(r"^cp(125\d)$", r"windows-\1", name.replace("iso8859", "iso-8859"))
+    name = name.replace("iso8859", "iso-8859").replace("cp125", "windows-125")
     return LABELS.get(name, name)
 
 
 def xml_label(text: str) -> Label | None:
     """The encoding in the XML declaration that `text` starts with."""
     start = XML_START.match(text)
-    match = start and XML_ENCODING.match(text, start.end() - 1)
+    match = start and re.compile(XML_ENCODING).match(text, start.end() - 1)
     return Label(match[1], *match.span(1)) if match else None
 
 
-class Prescan:
-    """Looks through HTML for the labels of `<meta>` tags, going on from where it last stopped."""
+def take_declaration(pieces: Iterator[AnyStr]) -> list[AnyStr]:
+    """As few pieces as hold the XML declaration, or show that there is none."""
+    taken = []
+    start, length = "", 0
+    for piece in pieces:
+        taken.append(piece)
+        text = piece if isinstance(piece, str) else piece.decode("latin-1")
+        start = start + text[:5] if start else text.lstrip(BLANK)
+        start, length = start[:5], length + len(text)
+        if length > REACH or ">" in text or not "<?xml".startswith(start):
+            break
+    return taken
 
-    def __init__(self) -> None:
-        self.index = 0  # all before this has been looked at
-        self.in_body = False
+
+class Prescan:
+    """Looks through a growing text for the labels of `<meta>` tags, from where it last stopped.
+
+    It also notes when the head is over. From then on it works only when there is a `<meta` ahead.
+    """
+
+    def __init__(self, in_body: bool = False) -> None:
+        self.in_body = in_body
+        self.index = 0  # all before this has been read
+        self.next_meta = 0  # none starts between the two
+        self.worth_retrying = 0  # a long tag that is incomplete is not reread at every character
 
     def next_label(self, text: str) -> Label | None:
-        while match := MARKUP.search(text, self.index):
+        while True:
+            if self.next_meta < self.index or not META.match(text, self.next_meta):
+                ahead = META.search(text, max(self.index, self.next_meta))
+                self.next_meta = ahead.start() if ahead else len(text)
+            if self.in_body and self.next_meta + 5 > len(text):
+                return None
+            match = re.compile(MARKUP).search(text, self.index)
+            if not match:
+                self.index = len(text) - text.endswith("<", self.index)
+                return None
             self.index = match.start()
             comment, meta, tag = match.groups()
-            label = None
+            values: dict[str, Label] = {}
             if meta or tag:
                 end, values = read_attributes(text, match.end())
-                label = meta_label(values) if meta else None
             else:
                 closer = "-->" if comment else ">"
                 end = text.find(closer, self.index + 2)
                 end += len(closer) if end >= 0 else 0
             if end < 0:
+                self.worth_retrying = len(text) + (len(text) - self.index) // 256 * 64
                 return None
             self.index = end
-            self.in_body = self.in_body or bool(tag and not HEAD_TAG.fullmatch(match[0]))
-            if label:
+            self.in_body = self.in_body or bool(tag and not re.fullmatch(HEAD_TAG, match[0]))
+            if meta and (label := meta_label(values)):
                 return label
-        self.index = len(text) - text.endswith("<", self.index)
-        return None
 
 
 def read_attributes(text: str, index: int) -> tuple[int, dict[str, Label]]:
     """The end of a tag (-1 if it is cut short) and its attributes' values."""
     values: dict[str, Label] = {}
-    while match := ATTRIBUTE.match(text, index):
+    while match := re.compile(ATTRIBUTE).match(text, index):
         index = match.end()
         if match[1] is None:
             return index, values
@@ -122,7 +150,7 @@ def meta_label(values: dict[str, Label]) -> Label | None:
         return values["charset"]
     pragma, content = values.get("http-equiv"), values.get("content")
     if pragma and content and pragma.text.lower() == "content-type":
-        if match := IN_CONTENT.search(content.text):
+        if match := re.search(IN_CONTENT, content.text):
             start, end = match.span(match.lastindex or 0)
             return Label(content.text[start:end], content.start + start, content.start + end)
     return None

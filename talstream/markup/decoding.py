@@ -16,10 +16,12 @@ from typing import Any
 
 from talstream.errors import TemplateError, TemplateSyntaxError, TemplateWarning
 from talstream.markup.charsets import (
+    REACH,
     XML_START,
     Prescan,
     label_for,
     python_codec,
+    take_declaration,
     web_codec,
     xml_label,
 )
@@ -37,7 +39,6 @@ BOMS = {
 # Which of the first four bytes are zero, when they are ASCII in a wide encoding.
 WIDE = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
 NEEDS_ENCODING = re.compile(rb"[\x1b\x80-\xff]")  # ESC, for ISO-2022-JP
-PRESCAN = 65536  # how far into a document a <meta> or the XML declaration may be
 WESTERN = ("utf-8", "cp1252")  # a stray byte in these is most likely windows-1252
 AS_WINDOWS_1252 = "talstream.windows-1252"
 
@@ -84,15 +85,12 @@ class Decoded:
 
     def sniff_markup(self, pieces: Iterator[Any]) -> Iterator[Any]:
         """Read as far as the end of the XML declaration, if there is one; then start again."""
-        taken, text = [], ""
-        for piece in pieces if self.markup != "text" else ():
-            taken.append(piece)
-            text += piece if isinstance(piece, str) else piece.decode("latin-1")
-            start = text.lstrip(" \t\r\n\ufeff")
-            if len(text) > PRESCAN or ">" in start or not "<?xml".startswith(start[:5]):
-                break
-        self.markup = self.markup or ("xml" if XML_START.match(text, 0, PRESCAN) else "html")
-        label = xml_label(text[:PRESCAN])
+        if self.markup == "text":
+            return pieces
+        taken = take_declaration(pieces)
+        text = "".join(each if isinstance(each, str) else each.decode("latin-1") for each in taken)
+        self.markup = self.markup or ("xml" if XML_START.match(text, 0, REACH) else "html")
+        label = xml_label(text[:REACH])
         self.declared = label.text if label else None
         return chain(taken, pieces)
 
@@ -131,7 +129,7 @@ class Decoded:
         for piece in data:
             match = None if piece.isascii() and 0x1B not in piece else NEEDS_ENCODING.search(piece)
             plain = piece[: match.start()] if match else piece
-            before += plain[: PRESCAN - len(before)]
+            before += plain[: REACH - len(before)]
             yield self.passed(plain.decode("ascii"))
             if match:
                 held = piece[match.start() :]
@@ -145,15 +143,14 @@ class Decoded:
         prescan = Prescan()
         declared = None
         while self.markup == "html":
-            text = (before + held[:PRESCAN])[:PRESCAN].decode("latin-1")
+            text = (before + held[:REACH])[:REACH].decode("latin-1")
             # What reads as UTF-8 does not wait for a <meta> after the head.
             while not declared and (label := prescan.next_label(text)):
                 if not (utf8 and prescan.in_body and label.start > len(before)):
                     declared = web_codec(label.text)
             size = len(held)
-            if not declared and len(text) < PRESCAN and not (utf8 and prescan.in_body):
-                # One long tag is looked through again each time, so read more at a time.
-                wanted = size + 1 + (len(text) - prescan.index) // 4
+            if not declared and len(text) < REACH and not (utf8 and prescan.in_body):
+                wanted = max(size + 1, prescan.worth_retrying - len(before))
                 while len(held) < wanted and (piece := next(data, b"")):
                     held += piece
             if len(held) == size:
@@ -196,7 +193,7 @@ class Decoded:
     def refusal(self, before: str) -> TemplateError:
         message = (
             f"these bytes are not {label_for(self.encoding or '').upper()}; "
-            "save the file as UTF-8, or set source_encoding to what it is in, such as 'windows-1252'"
+            "save the file as UTF-8, or set source_encoding, for instance to 'windows-1252'"
         )
         return TemplateSyntaxError(message, self.filename, *self.position(before))
 

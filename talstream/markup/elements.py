@@ -21,6 +21,7 @@ RCDATA = names("textarea title")
 # <noscript> is read as with scripting off, which is the only time that its content is used.
 RAW_TEXT = names("iframe noembed noframes plaintext script style xmp")
 TEXTUAL = RCDATA | RAW_TEXT
+PREFORMATTED = names("listing pre textarea")  # a line break after the start tag is dropped
 
 # 13.1.2.4
 OPTIONAL_END = names("""
@@ -59,10 +60,11 @@ IMPLIED_ENDS = (
     (TABLE_PARTS - {"td", "th", "tr"}, "tbody tfoot thead", TABLE_SCOPE),
     (ENDS_P | names("body frameset"), "head", ITEM_SCOPE),
 )
-ENDED_BY: dict[str, list[tuple[str, int]]] = {}
-for starts, ended, scope in IMPLIED_ENDS:
+SCOPES = {name: scope for _, ended, scope in IMPLIED_ENDS for name in ended.split()}
+ENDED_BY: dict[str, list[str]] = {}
+for starts, ended, _ in IMPLIED_ENDS:
     for start in starts:
-        ENDED_BY.setdefault(start, []).extend((name, scope) for name in ended.split())
+        ENDED_BY.setdefault(start, []).extend(ended.split())
 
 # 13.2.6.5
 FOREIGN_ROOTS = {"svg": SVG, "math": MATHML}

@@ -1,8 +1,9 @@
 cimport cython
 
+cdef bint COMPILED
+
 
 @cython.final
-@cython.no_gc
 cdef class Attribute:
     cdef public str name, namespace, local, source, _value
     cdef public object _decoder
@@ -10,7 +11,6 @@ cdef class Attribute:
 
 
 @cython.final
-@cython.no_gc
 cdef class Event:
     cdef public str kind, source, name, namespace, closure, original_name, _text
     cdef public tuple attributes

@@ -6,9 +6,12 @@ serialized. Treat both as immutable: `replace` gives a changed copy.
 """
 
 from collections.abc import Iterable, Mapping
+from types import FunctionType
 from typing import Any
 
 from talstream.markup.references import Decoder, normalize_line_ends
+
+COMPILED = not isinstance(lambda: None, FunctionType)
 
 
 def advance(line: int, column: int, text: str) -> tuple[int, int]:
@@ -136,8 +139,10 @@ class Event:
         self.line = line
         self.column = column
         self.name = ""
-        self.namespace: str | None = None
         self.attributes: tuple[Attribute, ...] = ()
+        if COMPILED:
+            return  # its other fields start as None, False and 0 by themselves
+        self.namespace: str | None = None
         self.self_closing = False
         self.closure: str | None = None
         self.more = False

@@ -1,4 +1,4 @@
-# cython: infer_types=True
+# cython: infer_types=True, boundscheck=False, wraparound=False
 """The HTML5 tokenizer (13.2.5), a token at a time rather than a character at a time.
 
 It departs from the standard in four ways. Nothing is dropped: `</>` and a tag that the input cuts

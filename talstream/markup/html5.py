@@ -1,11 +1,11 @@
 """A bridge to html5lib: adapters to and from its token streams, and `repair` for tag soup."""
 
-import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from talstream.errors import TemplateError
 from talstream.markup import elements
+from talstream.markup.doctypes import doctype_event, doctype_identifiers
 from talstream.markup.events import Attribute, Event
 from talstream.markup.references import unescape
 from talstream.markup.repairing import repair
@@ -16,11 +16,6 @@ __all__ = ["from_html5lib", "repair", "to_html5lib"]
 Token = dict[str, Any]
 
 SPACE = " \t\n\r\f"
-# 13.2.5.56 to 66. An identifier that lacks its closing quote runs to the end.
-IDENTIFIER = r"""[ \t\n\f]*(?:"([^"]*)"?|'([^']*)'?)"""
-DOCTYPE = re.compile(
-    rf"[^ \t\n\f]+[ \t\n\f]+(?:public{IDENTIFIER}(?:{IDENTIFIER})?|system{IDENTIFIER})", re.I | re.A
-)
 
 
 def to_html5lib(events: Iterable[Event]) -> Iterator[Token]:
@@ -83,10 +78,7 @@ def text_tokens(text: str) -> Iterator[Token]:
 
 
 def doctype_token(event: Event) -> Token:
-    match = DOCTYPE.match(event.text)
-    found = match.groups() if match else ()
-    public = next((each for each in found[:2] if each is not None), None)
-    system = next((each for each in found[2:] if each is not None), None)
+    public, system = doctype_identifiers(event.text)
     return {"type": "Doctype", "name": event.name or None, "publicId": public, "systemId": system}
 
 
@@ -113,9 +105,6 @@ def from_html5lib(tokens: Iterable[Token]) -> Iterator[Event]:
         elif kind == "Comment":
             yield Event.comment(token["data"])
         elif kind == "Doctype":
-            public, system = token.get("publicId"), token.get("systemId")
-            words = [token["name"] or "", "PUBLIC" if public else "SYSTEM" if system else ""]
-            words += [f"'{id}'" if '"' in id else f'"{id}"' for id in (public, system) if id]
-            yield Event.doctype(" ".join(filter(None, words)))
+            yield doctype_event(token["name"] or "", token["publicId"], token["systemId"])
         else:
             raise TemplateError(f"html5lib reports: {token.get('data', kind)}")

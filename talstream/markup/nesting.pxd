@@ -12,13 +12,12 @@ cdef class Name:
     cdef str text, prefix, foreign
     cdef Element innermost
     cdef list ends
+    cdef int scope
     cdef bint statement, always_void, void, raw, textual, optional, special
     cdef bint fences_paragraph, fences_item, fences_table
 
 
 @cython.final
-@cython.trashcan(True)
-@cython.freelist(16)
 cdef class Element:
     cdef Name name
     cdef str namespace, content
@@ -53,7 +52,7 @@ cdef class Nesting:
     cdef finish(self, Element element, Py_ssize_t index)
     cdef doubt(self, Element element, str closure, Py_ssize_t index)
     cdef settle_void(self, Py_ssize_t index)
-    @cython.locals(ended=Name, scope=int, depth=Py_ssize_t)
+    @cython.locals(ended=Name, depth=Py_ssize_t)
     cdef imply_ends(self, Name name, Py_ssize_t index)
     cdef Py_ssize_t fence(self, int scope)
     @cython.locals(element=Element, guarded=bint)

@@ -18,6 +18,7 @@ has to search the stack.
 from collections import deque
 
 from talstream.markup import elements
+from talstream.markup.elements import ITEM_SCOPE, PARAGRAPH_SCOPE
 from talstream.markup.events import Event
 from talstream.markup.syntax import Syntax
 from talstream.markup.tags import Bindings, TagReader, fold
@@ -34,7 +35,8 @@ class Name:
         self.text = text
         self.prefix = text.partition(":")[0] if ":" in text else None
         self.innermost: Element | None = None
-        self.ends: list[tuple[Name, int]] = []
+        self.ends: list[Name] = []  # what its start tag ends
+        self.scope = elements.SCOPES.get(text, -1)  # in which it is ended
         self.statement = text in syntax.elements
         self.always_void = text in syntax.void
         self.void = text in elements.VOID
@@ -91,6 +93,11 @@ class Nesting:
         root.depth = root.paragraph_fence = root.item_fence = root.table_fence = 0
         root.statement_fence = root.block_fence = root.pure_fence = root.foreign_depth = 0
 
+    def __del__(self) -> None:
+        # Left to itself, a long chain of compiled elements would be freed by recursion.
+        while self.top is not None and self.top.depth:
+            self.pop()
+
     def name(self, written: str) -> Name:
         name = self.names.get(written)
         if name is None:
@@ -100,8 +107,8 @@ class Nesting:
             name = self.names.get(text)
             if name is None:
                 name = self.names[text] = Name(text, self.syntax)
-                for ended, scope in elements.ENDED_BY.get(text, ()):
-                    name.ends.append((self.name(ended), scope))
+                for ended in elements.ENDED_BY.get(text, ()):
+                    name.ends.append(self.name(ended))
             self.names[written] = name
         return name
 
@@ -185,19 +192,18 @@ class Nesting:
         depth = top.depth + 1
         if top.content is not None:
             depth = max(top.foreign_depth, top.statement_fence + 1)
-        for ended, scope in name.ends:
+        for ended in name.ends:
             element = ended.innermost
             if element is not None and element.doubted < 0 and element.depth < depth:
-                if element.depth >= self.fence(scope):
+                if element.depth >= self.fence(ended.scope):
                     depth = element.depth
         if depth <= top.depth:
             self.end_from(depth, index)
 
     def fence(self, scope: int) -> int:
-        top = self.top
-        return (
-            top.paragraph_fence if scope == 0 else top.item_fence if scope == 1 else top.table_fence
-        )
+        if scope == PARAGRAPH_SCOPE:
+            return self.top.paragraph_fence
+        return self.top.item_fence if scope == ITEM_SCOPE else self.top.table_fence
 
     def end_from(self, depth: int, index: int) -> None:
         """Earlier doubts around these elements end too: this author does leave out end tags."""

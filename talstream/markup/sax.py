@@ -19,6 +19,7 @@ from xml.sax.handler import (
 from xml.sax.xmlreader import AttributesImpl, AttributesNSImpl, Locator
 
 from talstream.errors import TemplateSyntaxError
+from talstream.markup.doctypes import doctype_event, doctype_identifiers
 from talstream.markup.elements import XML, XMLNS
 from talstream.markup.events import Attribute, Event
 from talstream.markup.reading import tokenize
@@ -103,6 +104,9 @@ class Driver(Locator):
             if not event.more:
                 self.handler.comment("".join(self.comment))
                 self.comment.clear()
+        elif event.kind == "doctype":
+            self.optional("startDTD", event.name, *doctype_identifiers(event.text))
+            self.optional("endDTD")
         elif event.kind == "pi" and event.name != "xml":
             self.handler.processingInstruction(event.name, event.text)
 
@@ -257,11 +261,7 @@ class EventCollector(ContentHandler, LexicalHandler):
         self.add(Event.cdata(""))
 
     def startDTD(self, name: str, public_id: str | None, system_id: str | None) -> None:
-        public = f' PUBLIC "{public_id}"' if public_id else " SYSTEM" * bool(system_id)
-        quote = "'" if '"' in (system_id or "") else '"'
-        self.add(
-            Event.doctype(name + public + (f" {quote}{system_id}{quote}" if system_id else ""))
-        )
+        self.add(doctype_event(name, public_id, system_id))
         self.in_dtd = True
 
     def endDTD(self) -> None:

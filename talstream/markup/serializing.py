@@ -14,10 +14,10 @@ from talstream.errors import TemplateError
 from talstream.markup import elements
 from talstream.markup.events import Attribute, Event
 
-XML_NAME = re.compile(r"(?:[^\W\d]|:)[\w.:\u00b7\u0300-\u036f-]*")
-TAG_NAMES = {"xml": XML_NAME, "html": re.compile(r"[A-Za-z][^\s\0-\x1f\"'<>/=]*")}
-ATTRIBUTE_NAMES = {"xml": XML_NAME, "html": re.compile(r"[^\s\0-\x1f\"'<>/=]+")}
-NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+XML_NAME = r"(?:[^\W\d]|:)[\w.:\u00b7\u0300-\u036f-]*"
+TAG_NAMES = {"xml": XML_NAME, "html": r"[A-Za-z][^\s\0-\x1f\"'<>/=]*"}
+ATTRIBUTE_NAMES = {"xml": XML_NAME, "html": r"[^\s\0-\x1f\"'<>/=]+"}
+NOT_IN_XML = "[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 IN_TEXT = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
 IN_VALUE = {"html": IN_TEXT | {'"': "&quot;"}}
 IN_VALUE["xml"] = IN_VALUE["html"] | {"\n": "&#10;", "\t": "&#9;"}
@@ -56,6 +56,7 @@ class Serializer:
         self.stack = [Open("", None, None, None, False)]
         self.open_names: Counter[str | None] = Counter()
         self.section: str | None = None  # a comment or CDATA section whose last part is to come
+        self.skips_line_break = False  # a parser would drop one that came next
         self.recent = ""  # the end of the text so far, in raw text or a section
 
     def write(self, event: Event) -> str:
@@ -68,8 +69,10 @@ class Serializer:
         if self.section and kind != self.section:
             closer, self.section = SECTIONS[self.section][1], None
             return " " * (self.recent[-1:] == "-") + closer + self.write(event)
+        skips_line_break, self.skips_line_break = self.skips_line_break, False
         if kind == "text":
-            return self.text(event)
+            made = skips_line_break and event.markup is None
+            return "\n" * (made and event.text.startswith("\n")) + self.text(event)
         if kind == "start":
             return self.start(event)
         if kind == "end":
@@ -82,10 +85,10 @@ class Serializer:
         for char, reference in table.items():
             if char in text:
                 text = text.replace(char, reference)
-        return NOT_IN_XML.sub("\ufffd", text) if self.markup == "xml" else text
+        return re.sub(NOT_IN_XML, "\ufffd", text) if self.markup == "xml" else text
 
-    def checked(self, event: Event, name: str, patterns: dict[str, re.Pattern[str]]) -> str:
-        if not patterns.get(self.markup, XML_NAME).fullmatch(name):
+    def checked(self, event: Event, name: str, patterns: dict[str, str]) -> str:
+        if not re.fullmatch(patterns.get(self.markup, XML_NAME), name):
             raise refusal(event, f"{name!r} is not a name in {self.markup.upper()}")
         return name
 
@@ -102,6 +105,7 @@ class Serializer:
                 foreign = folded not in elements.HTML_INSIDE
             elif not foreign:
                 void = folded in elements.VOID
+                self.skips_line_break = folded in elements.PREFORMATTED
                 raw = parent.raw or (folded if folded in elements.RAW_TEXT else None)
         tag, end_tag = event.source, None
         if tag is None:

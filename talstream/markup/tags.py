@@ -1,4 +1,4 @@
-# cython: infer_types=True
+# cython: infer_types=True, boundscheck=False, wraparound=False
 """Reading a tag: its name, its attributes, their namespaces, and whether it is a statement.
 
 The states are those of HTML5 (13.2.5.8 and 13.2.5.32 to 40). A well-formed XML tag reads the same

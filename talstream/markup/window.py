@@ -1,4 +1,4 @@
-# cython: infer_types=True
+# cython: infer_types=True, boundscheck=False, wraparound=False
 """The stretch of input that a tokenizer is looking at, and the events cut from it.
 
 Tokens are reported in order, by their indexes in `buffer`. Whatever lies between two of them

@@ -5,8 +5,6 @@ from talstream.markup.tokenizer cimport Tokenizer
 
 
 @cython.final
-@cython.trashcan(True)
-@cython.freelist(16)
 cdef class Element:
     cdef str name, namespace
     cdef Element parent

@@ -49,9 +49,9 @@ class XMLTokenizer(Tokenizer):
     def __init__(
         self, syntax: Syntax = PLAIN, limits: Limits | None = None, filename: str | None = None
     ) -> None:
+        self.top: Element | None = None
         Tokenizer.__init__(self, syntax, limits or Limits(), filename, Decoder("xml"))
         self.judge = Judge(self.window)
-        self.top: Element | None = None
         self.depth = 0
         self.max_depth = self.window.limits.element_depth
         self.void = frozenset(syntax.void)
@@ -60,6 +60,11 @@ class XMLTokenizer(Tokenizer):
         self.has_attribute_lists = False
         self.default_is_statement = False
         self.next_entity = -1
+
+    def __del__(self) -> None:
+        # Left to itself, a long chain of compiled elements would be freed by recursion.
+        while self.top is not None:
+            self.top = self.top.parent
 
     def read_tokens(self) -> None:
         self.judge.index = 0
