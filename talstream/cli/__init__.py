@@ -6,11 +6,12 @@ it: it raises, and `main` gives the message and the status.
 """
 
 import argparse
+import io
 import os
 import sys
 import textwrap
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -34,34 +35,37 @@ PIPE_CLOSED = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0, 1 for a fault in a template or data, 2 for a wrong call."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # listings quote any template's text
     try:
-        try:
-            return dispatch(list(sys.argv[1:] if argv is None else argv))
-        finally:
-            sys.stdout.flush()
+        with faults.warnings_to(faults.report), flushing():
+            named = [name for name in COMMANDS if name in words[:1]]
+            arguments = parser_for(named or COMMANDS).parse_args(words)
+            status: int = arguments.command.run(arguments)
+            return status
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
-        # Python flushes standard output once more as it exits, and would complain then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
-
-
-def dispatch(words: list[str]) -> int:
-    named = [name for name in COMMANDS if name in words[:1]]
-    arguments = parser_for(named or COMMANDS).parse_args(words)
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = faults.show_warning
-            status: int = arguments.command.run(arguments)
-            return status
-    except BrokenPipeError:
-        raise
     except Exception as error:
-        if not faults.is_a_mistake(error):
+        if (fault := faults.fault_in(error)) is None:
             raise
-        print(faults.describe(error), file=sys.stderr)
+        faults.report(fault)
         return 2 if isinstance(error, faults.WrongCall) else 1
+
+
+@contextmanager
+def flushing() -> Iterator[None]:
+    """If standard output cannot be written, fail now, and not once more as Python exits."""
+    try:
+        yield
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise
 
 
 def parser_for(names: Sequence[str]) -> argparse.ArgumentParser:

@@ -1,7 +1,7 @@
 """From the paths on a command line to templates.
 
-A file that is named is a template whatever its suffix. In a folder, the templates are the files with
-a template's suffix, outside hidden folders and other people's packages.
+A file that is named is a template whatever its suffix. In a folder, the templates are the files
+with a template's suffix, outside hidden folders and other people's packages.
 """
 
 import os
