@@ -31,7 +31,7 @@ def declare_encoding(pieces: Iterable[str], markup: str, encoding: str) -> Itera
         if markup != "text":
             name = label_for(encoding)
             head = declare_in_xml("".join(take_declaration(rest)), name, markup == "xml")
-            yield from filter(None, declare_in_meta(chain([head], rest), name))
+            yield from filter(None, declare_in_meta(chain([head], rest), name, markup == "xml"))
         yield from rest
     finally:
         close(rest)
@@ -55,8 +55,8 @@ def declare_in_xml(text: str, name: str, move: bool) -> str:
     return declaration + blank.replace("\ufeff", "") + " " * blank.endswith("\r") + text[end:]
 
 
-def declare_in_meta(pieces: Iterator[str], name: str) -> Iterator[str]:
-    """Correct each `<meta>` within reach, holding back only one that is incomplete."""
+def declare_in_meta(pieces: Iterator[str], name: str, xml: bool) -> Iterator[str]:
+    """Correct each `<meta>` within reach (in XML, only XHTML's), holding back an incomplete one."""
     prescan = Prescan(in_body=True)
     codec = python_codec(name)
     text = ""
@@ -67,7 +67,8 @@ def declare_in_meta(pieces: Iterator[str], name: str) -> Iterator[str]:
         if last or len(text) >= prescan.worth_retrying:
             while label := prescan.next_label(text[:REACH]):
                 stale = python_codec(label.text) != codec and web_codec(label.text) != codec
-                if stale and re.fullmatch(LITERAL, label.text):
+                in_html = not xml or text.find("<html", 0, label.start) >= 0
+                if stale and in_html and re.fullmatch(LITERAL, label.text):
                     yield text[written : label.start] + name
                     written = label.end
             end = len(text) if last else prescan.next_meta

@@ -4,6 +4,8 @@ from talstream.markup.events cimport Event
 from talstream.markup.tags cimport TagReader
 from talstream.markup.window cimport Window
 
+cdef int PARAGRAPH_SCOPE, ITEM_SCOPE
+
 cdef class Element
 
 

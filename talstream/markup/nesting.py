@@ -18,7 +18,6 @@ has to search the stack.
 from collections import deque
 
 from talstream.markup import elements
-from talstream.markup.elements import ITEM_SCOPE, PARAGRAPH_SCOPE
 from talstream.markup.events import Event
 from talstream.markup.syntax import Syntax
 from talstream.markup.tags import Bindings, TagReader, fold
@@ -26,6 +25,7 @@ from talstream.markup.window import Window
 
 LOOKAHEAD = 262144
 NAMES_KEPT = 4096
+PARAGRAPH_SCOPE, ITEM_SCOPE = elements.PARAGRAPH_SCOPE, elements.ITEM_SCOPE
 
 
 class Name:

@@ -1,5 +1,6 @@
 cimport cython
 
+from talstream.markup cimport native as primitives
 from talstream.markup.events cimport Attribute, Event
 from talstream.markup.window cimport Window
 
@@ -24,7 +25,7 @@ cdef class TagReader:
         name_start=Py_ssize_t, name_end=Py_ssize_t, raw_start=Py_ssize_t, raw_end=Py_ssize_t,
     )
     cdef Py_ssize_t read_attributes(self, Py_ssize_t tag_start, Py_ssize_t index, bint keep, bint wary) except? -9
-    @cython.locals(quote=str, end=Py_ssize_t)
+    @cython.locals(quote=Py_UCS4, end=Py_ssize_t)
     cdef Py_ssize_t read_quoted(self, Py_ssize_t index) except? -9
     @cython.locals(char=Py_UCS4)
     cdef Py_ssize_t read_unquoted(self, Py_ssize_t index, bint wary) except? -9

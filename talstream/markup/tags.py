@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from talstream.errors import TemplateError
 from talstream.markup.elements import XLINK, XML, XMLNS
+from talstream.markup import primitives
 from talstream.markup.events import Attribute, Event
 from talstream.markup.syntax import NEEDS_MORE, Syntax
 from talstream.markup.window import Window
@@ -73,7 +74,7 @@ class TagReader:
         buffer, size = self.window.buffer, self.window.size
         self.prefixed = False
         while index < size:
-            char = buffer[index]
+            char = primitives.char_at(buffer, index)
             if char in "> /\n\t\r\f":
                 return index
             if char == ":":
@@ -97,7 +98,7 @@ class TagReader:
                 index += 1
             if index == size:
                 return -1
-            char = buffer[index]
+            char = primitives.char_at(buffer, index)
             if char == ">":
                 self.self_closing = index > start and buffer[index - 1] == "/"
                 self.tail_start = start
@@ -112,7 +113,7 @@ class TagReader:
                 index += 1
                 if index == size:
                     return -1
-                char = buffer[index]
+                char = primitives.char_at(buffer, index)
                 if char in "=> /\n\t\r\f":
                     break
             name_end = index
@@ -151,14 +152,15 @@ class TagReader:
                 attribute._name_end = name_end - start
                 attribute._raw_start = raw_start - start
                 attribute._raw_end = raw_end - start
+                primitives.untrack(attribute)
                 self.attributes.append(attribute)
 
     def read_quoted(self, index: int) -> int:
         """From an opening quote to the closing one."""
         buffer = self.window.buffer
-        quote = '"' if buffer[index] == '"' else "'"
+        quote = buffer[index]
         index += 1
-        end = buffer.find(quote, index)
+        end = primitives.find(buffer, quote, index, self.window.size)
         while self.value_islands and end >= 0:
             index = self.window.find_opener(index)
             if index >= end:
@@ -167,13 +169,13 @@ class TagReader:
             if index < 0:
                 return -1
             if index > end:
-                end = buffer.find(quote, index)
+                end = primitives.find(buffer, quote, index, self.window.size)
         return end
 
     def read_unquoted(self, index: int, wary: bool) -> int:
         buffer, size = self.window.buffer, self.window.size
         while 0 <= index < size:
-            char = buffer[index]
+            char = primitives.char_at(buffer, index)
             if char in "> \n\t\r\f":
                 return index
             if char == "<" and wary:
@@ -187,7 +189,7 @@ class TagReader:
     def is_folded(self, start: int, end: int) -> bool:
         buffer = self.window.buffer
         for index in range(start, end):
-            char = buffer[index]
+            char = primitives.char_at(buffer, index)
             if "A" <= char <= "Z" or char == "\0":
                 return False
         return True
@@ -263,4 +265,5 @@ class TagReader:
         event._trail = end - self.tail_start
         if self.attributes:
             event.attributes = tuple(self.attributes)
+            primitives.untrack(event.attributes)
         return event

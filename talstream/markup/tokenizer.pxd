@@ -1,5 +1,6 @@
 cimport cython
 
+from talstream.markup cimport native as primitives
 from talstream.markup.events cimport Event
 from talstream.markup.tags cimport TagReader
 from talstream.markup.window cimport Window

@@ -13,6 +13,7 @@ import re
 
 from talstream.errors import TemplateError
 from talstream.limits import Limits
+from talstream.markup import primitives
 from talstream.markup.events import Event
 from talstream.markup.references import Decoder
 from talstream.markup.syntax import Syntax
@@ -102,7 +103,7 @@ class Tokenizer:
         bracket = -1
         while True:
             if bracket < index:
-                bracket = buffer.find("<", index, limit + 1)
+                bracket = primitives.find(buffer, "<", index, limit + 1)
                 if bracket < 0:
                     bracket = min(size, limit + 1)
             if islands:

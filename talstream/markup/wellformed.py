@@ -34,6 +34,8 @@ class Judge:
         self.nested_entities = 0
         self.expanded = 0
         self.parser = parser = ParserCreate("utf-8")
+        if hasattr(parser, "SetReparseDeferralEnabled"):  # since expat 2.6
+            parser.SetReparseDeferralEnabled(False)
         parser.UseForeignDTD(True)  # makes expat leave undeclared entities to us
         parser.StartDoctypeDeclHandler = self.declare_doctype
         parser.EntityDeclHandler = self.declare_entity

@@ -1,5 +1,6 @@
 cimport cython
 
+from talstream.markup cimport native as primitives
 from talstream.markup.events cimport Event
 
 

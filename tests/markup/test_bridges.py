@@ -14,7 +14,8 @@ from talstream.markup import serialize, tokenize
 from talstream.markup.html5 import from_html5lib, repair, to_html5lib
 from talstream.markup.sax import EventCollector, from_sax, to_sax
 
-DOCUMENT = '<a xmlns="urn:d" xmlns:p="urn:p"><p:b p:c="&lt;" xml:lang="en">x</p:b><?q r?><e xmlns=""></e></a>'
+DOCUMENT = '<a xmlns="urn:d" xmlns:p="urn:p"><p:b p:c="&lt;" xml:lang="en">x</p:b><?q r?>'
+DOCUMENT += '<e xmlns=""></e></a>'
 LEXICAL = '<!DOCTYPE a SYSTEM "a.dtd"><a><!--b--><![CDATA[<\n>]]></a>'
 
 

@@ -149,6 +149,8 @@ def test_closing_early_closes_the_source():
         ("xml", "utf8", "<?xml encoding='UTF-16'?>", "<?xml encoding='utf-8'?>"),
         ("xml", "koi8_r", "<?xml version='1.0'?>", "<?xml version='1.0' encoding='koi8-r'?>"),
         ("xml", "utf8", "\n\n<?xml version='1.0'?><a/>", "<?xml version='1.0'?>\n\n<a/>"),
+        ("xml", "utf8", "<html><meta charset='big5'/>", "<html><meta charset='utf-8'/>"),
+        ("xml", "utf8", "<fonts><meta charset='big5'/>", None),
         ("text", "utf8", "<meta charset=latin1>", None),
     ],
 )

@@ -89,7 +89,7 @@ def test_trickled_input_is_not_reread_without_end(read):
     ],
 )
 def test_giant_tokens_need_no_more_memory(syntax, markup, opener, closer):
-    pieces = chain([opener], repeat("a few words\r\n" * 4000, 200), [closer])
+    pieces = chain([opener], repeat("a few words, " * 4000 + "\r\n", 200), [closer])
     tracemalloc.start()
     try:
         batches = event_batches(pieces, markup, syntax)
