@@ -1,0 +1,11 @@
+"""talstream's benchmarks. `python -m bench --help` says how to run them.
+
+Every comparison first checks that the outputs agree, then times the engines in turn, round after
+round, and keeps each one's best. A wrong output fails the run; a missed target is only reported.
+
+    pages/      the templates, in each syntax          workloads   their data
+    engines     how each engine is called              agreement   when outputs are the same
+    timing      the interleaved race                   children    work in a fresh process
+    sections/   one pytest module for each section     probes/     what those processes run
+    report      tables and targets, as Markdown        chart       the README's picture
+"""

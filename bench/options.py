@@ -1,0 +1,38 @@
+"""The sections and options, which `python -m bench` and `python -m pytest bench` both take."""
+
+from pathlib import Path
+from typing import Any
+
+SHARED = Path(__file__).parent.parent.parent / "shared" / "tools" / "workloads.py"
+
+SECTIONS = {
+    "render": "the seven workloads beside the peers, to str and to bytes",
+    "deform": "a form through deform's own templates",
+    "dialects": "Ibis and TATL beside TAL",
+    "modes": "streaming and async beside render",
+    "compile": "compiling a typical page",
+    "tokenize": "tokenizing real HTML",
+    "startup": "the import and a first render",
+    "interpreted": "the engine without its C extension",
+    "scaling": "time and memory at ten times the size",
+    "javascript": "a compiled module in node",
+    "rows": "first chunk and peak memory for generated rows",
+    "process": "100 MB templates in one pass",
+    "clients": "200 slow clients on one uvicorn worker",
+    "gigabyte": "1 GB templates in one pass (only when named)",
+}
+USUAL = [name for name in SECTIONS if name != "gigabyte"]
+
+OPTIONS: dict[str, dict[str, Any]] = {
+    "quick": {
+        "action": "store_true",
+        "help": "small sizes and two rounds: checks the outputs, but the times mean little",
+    },
+    "shared": {
+        "action": "store_true",
+        "help": "time the pages of ../shared/tools/workloads.py instead of ours, if it is there",
+    },
+    "workloads": {"metavar": "FILE", "help": "the same, with that file somewhere else"},
+    "markdown": {"metavar": "FILE", "help": "write the tables there too"},
+    "chart": {"metavar": "FILE", "help": "draw the render section there, as SVG"},
+}

@@ -1,0 +1,1 @@
+"""What runs in a process of its own. Memory is counted there, so these import little."""

@@ -1,0 +1,1 @@
+"""One pytest module for each section of the report."""

@@ -1,0 +1,18 @@
+"""The engine as it runs where there is no C compiler, beside the other TAL interpreter."""
+
+import pytest
+
+from bench import children, workloads
+from bench.engines import TAL, ZOPE
+from bench.probes import interpreted
+from bench.report import Table, Target, durations, ratio
+
+TABLE = Table("The interpreted engine", "With `TALSTREAM_PURE=1`, to `str`. The lead is TAL's.")
+
+
+@pytest.mark.parametrize("name", workloads.NAMES)
+def test_interpreted(name, outside, pace, report):
+    times = children.probe(interpreted.race, name, outside, *pace, TALSTREAM_PURE="1")
+    lead = times[ZOPE] / times[TAL]
+    report.add(TABLE, {"workload": name, **durations(times), "lead": ratio(lead)})
+    report.judge(f"interpreted: speed beside {ZOPE}", Target("over", 1), lead, name)
