@@ -1,0 +1,22 @@
+"""The Ibis language: text with `{{ values }}` and `{% tags %}`.
+
+To compile:
+
+    lexer         pieces of source to text and tags
+    parser        what a tag holds, to the `nodes` of an expression
+    expressions   an expression, to instructions
+    tags          each tag, to instructions
+    compiler      the loop over the tokens, and the stack of open tags
+
+What the instructions call: `names`, `loops`, `inheritance`, `whitespace`, `filters` and `marking`.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from talstream.dialects.ibis.compiler import Compiler
+from talstream.options import Options
+from talstream.program.builder import Builder
+
+
+def compile(pieces: Iterable[str], builder: Builder, options: Options) -> Iterator[None]:
+    return Compiler(builder, options).run(pieces)
