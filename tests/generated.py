@@ -96,14 +96,18 @@ class Generator:
         if tag != "tal:block":
             found.append(self.pick(["", 'id="k"', 'title="t" lang="en"']))
             if self.chance(0.3) and not any("replace" in each for each in found):
-                value = self.pick([self.expression(names, loops)] * 3 + ["default"])
-                found.append(f'tal:attributes="{self.pick(["id", "title", "checked"])} {value}"')
-            if self.chance(0.2):
+                name, value = self.pick(["id", "title", "checked"]), self.expression(names, loops)
+                if name != "checked" and self.chance(0.25):  # Zope takes `default` for true
+                    value = "default"
+                found.append(f'tal:attributes="{name} {value}"')
+            # Zope brings back the tags of a replaced element if its omit-tag is false.
+            if self.chance(0.2) and not any("replace" in each for each in found):
                 found.append(f'tal:omit-tag="{self.pick(["", "zero", "number"])}"')
         self.random.shuffle(found)
         start = " ".join([tag, *filter(None, found)])
         element = f"<{start}>{self.nodes(depth, names, loops, in_macro)}</{tag}>"
-        if not more and self.chance(0.1):
+        # Chameleon keeps a part of the output when one on-error lies inside another.
+        if not more and self.chance(0.1) and not (self.python and "on-error" in element):
             failure = self.pick(["", '<i tal:content="absent"></i>'])
             return f'<u tal:on-error="string:failed">{element}{failure}</u>'
         return element

@@ -51,6 +51,8 @@ class Flow:
             instruction = instructions[index]
             op = instruction.op
             self.place = instruction.place
+            if op == ops.LABEL or op == ops.JUMP or op == ops.NEXT:
+                self.approach(instruction.a, bound)
             if op == ops.LABEL:
                 passed[instruction.a] = (index, len(bound))
                 self.reach(instruction.a)
@@ -71,6 +73,15 @@ class Flow:
         for label in passed:
             self.at_label.pop(label, None)
         return bound
+
+    def approach(self, label: Label, bound: list[Instruction]) -> None:
+        """A quote that an attribute gained on this path alone must close before it meets another."""
+        state, known = self.state, self.at_label.get(label)
+        if state is not None and known is not None and state[0] is not known[0]:
+            text, context = contexts.before_join(state[0], known[0])
+            if text:
+                bound.append(Instruction(ops.TEXT, text, None, None, self.place))
+                self.state = context, state[1]
 
     def reach(self, label: Label) -> bool:
         """Let the present path arrive at a label. True if that is news there."""

@@ -30,6 +30,7 @@ class ChameleonCompiler(Compiler):
         super().__init__(builder, options)
         self.last_line = 0  # the length of the latest text's last line
         self.line_end = "\n"
+        self.breaks_line = True
         self.comment = ""  # the mark after `<!--`, while a giant comment goes on
         self.continuing = False
         self.unfinished = ""  # the end of a giant text's part, which may be half of a `$$`
@@ -66,7 +67,10 @@ class ChameleonCompiler(Compiler):
         self.write(self.split(waiting, place)[0])
 
     def separator(self, element: Element) -> str:
-        return "" if element.family == "tal" else self.line_end + " " * self.last_line
+        if element.family == "tal":
+            self.breaks_line = False  # not even for the loops inside, until there is more text
+            return ""
+        return self.line_end * self.breaks_line + " " * self.last_line
 
     def other(self, event: Event) -> None:
         source, place = event.source or "", (event.line, event.column)
@@ -94,7 +98,7 @@ class ChameleonCompiler(Compiler):
             self.write(parts)
 
     def note_line(self, text: str, begins: bool) -> None:
-        line = text.rfind("\n")
+        line, self.breaks_line = text.rfind("\n"), True
         self.last_line = len(text) - line - 1 + (0 if begins or line >= 0 else self.last_line)
         if line >= 0:
             self.line_end = "\r\n" if text.endswith("\r", 0, line) else "\n"

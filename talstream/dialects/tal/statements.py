@@ -203,8 +203,8 @@ def replace(compiler: "Compiler", element: Element, argument: Argument) -> Itera
     structure = structure or rest.text.lstrip().startswith("structure:")
     if "tal:attributes" in element.statements and not structure and compiler.parser.strict:
         raise argument.fault("beside tal:attributes, TAL 1.0 needs tal:replace to be 'structure'")
-    if compiler.flavour.replace_default_drops_tags and not compiler.parse(rest).cancels:
-        element.replaced = True
+    if compiler.flavour.replace_default_drops_tags:
+        element.replaced = not compiler.parse(rest).cancels
     if "tal:attributes" not in element.statements or not structure:
         return insert(compiler, element, argument)
     return replace_and_set(compiler, element, rest)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from talstream.dialects.tal import attributes
 from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.expressions import Hidden, String
+from talstream.dialects.tal.flavour import TEXT_ELEMENTS
 from talstream.dialects.tal.output import without_keyword
 from talstream.markup.elements import VOID
 from talstream.program import core, ops
@@ -16,10 +17,15 @@ if TYPE_CHECKING:
 
 OMITTED = "%omitted"
 CONTENT = "%content"
+PLAIN_TEXT = TEXT_ELEMENTS | {"script", "style"}
 
 
 def is_void(compiler: "Compiler", element: Element) -> bool:
     return compiler.markup != "xml" and element.event.name in VOID
+
+
+def is_plain_text(compiler: "Compiler", element: Element) -> bool:
+    return element.event.name in PLAIN_TEXT and compiler.markup == "html"
 
 
 def write(compiler: "Compiler", element: Element) -> Iterator[None]:
@@ -43,12 +49,14 @@ def write(compiler: "Compiler", element: Element) -> Iterator[None]:
         elif not compiler.flavour.fills_void_elements and "tal:omit-tag" not in statements:
             advice = "use tal:replace or tal:attributes, or markup='xml'"
             raise element.fault(f"<{element.event.name}> can have no content in HTML; {advice}")
+    if element.event.self_closing and is_plain_text(compiler, element):
+        element.gains_end_tag |= builder.program.contextual  # a browser leaves <script/> open
     early = compiler.parser.strict and content_first(compiler, element)
     if "tal:omit-tag" not in statements:
         start_tag(compiler, element)
         yield
         builder.text(element.end_tag)
-    elif element.event.name in compiler.flavour.statements_in | {"script", "style"}:
+    elif element.event.name in PLAIN_TEXT:
         yield from around_plain_text(compiler, element)
     else:
         decide_omission(compiler, element)
