@@ -67,7 +67,10 @@ def test_places_are_searched_in_order(site):
             return Loaded('<p tal:content="no"/>', f"db:{name}")
 
     environment = Environment([{"a.pt": "first"}, site, Loader()])
-    assert [environment.get_template(n).render() for n in ("a.pt", "sub/b.pt")] == ["first", "site/sub/b.pt"]
+    assert [environment.get_template(n).render() for n in ("a.pt", "sub/b.pt")] == [
+        "first",
+        "site/sub/b.pt",
+    ]
     assert environment.get_template("other").filename == "db:other"
 
 
@@ -82,11 +85,19 @@ def test_a_zipped_package_has_templates(tmp_path, monkeypatch):
 @pytest.mark.parametrize(("auto_reload", "expected"), [(False, "site/a.pt"), (True, "changed")])
 def test_templates_are_cached_and_reloaded_on_request(site, auto_reload, expected):
     environment = Environment(site, auto_reload=auto_reload)
-    user, alone = environment.get_template("use.pt"), Template.from_file(site / "a.pt", auto_reload=auto_reload)
+    user, alone = (
+        environment.get_template("use.pt"),
+        Template.from_file(site / "a.pt", auto_reload=auto_reload),
+    )
     assert user.render(name="a.pt") == alone.render() == "site/a.pt"
     (site / "a.pt").write_text("changed")
     assert environment.get_template("use.pt") is user
-    assert user.render(name="a.pt") == alone.render() == pickle.loads(pickle.dumps(alone)).render() == expected
+    assert (
+        user.render(name="a.pt")
+        == alone.render()
+        == pickle.loads(pickle.dumps(alone)).render()
+        == expected
+    )
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,10 @@ TOO_MUCH = {
     "brackets": ('<p tal:content="python:' + "(" * MANY + ")" * MANY + '"/>', "expression_depth"),
     "sums": ('<p tal:content="python:n' + "+n" * MANY + '"/>', "expression_depth"),
     "signs": ('<p tal:content="python:' + "-" * MANY + 'n"/>', "expression_depth"),
-    "attributes of attributes": ('<p tal:content="python:n' + ".a" * 200 + '"/>', "expression_depth"),
+    "attributes of attributes": (
+        '<p tal:content="python:n' + ".a" * 200 + '"/>',
+        "expression_depth",
+    ),
     "negations": ('<p tal:content="' + "not:" * MANY + 'n"/>', "expression_depth"),
     "strings": ('<p tal:content="' + "string:${python:" * 500 + 'n"/>', "expression_depth"),
 }
@@ -28,6 +31,7 @@ BIG_BUT_FINE = {
     "segments": '<p tal:content="n' + "/real" * MANY + '"/>',
     "substitutions": '<p tal:content="string:' + "${n}." * 20_000 + '"/>',
     "semicolons": '<p tal:define="a string:' + ";" * MANY * 10 + '"/>',
+    "references": '<p tal:define="' + ";".join(f"a{n} string:&lt;" for n in range(20_000)) + '"/>',
     "spaces": '<p tal:content="' + " " * MANY * 10 + 'n"/>',
     "loops": '<b tal:repeat="x python:[1]">' * DEEP + "</b>" * DEEP,
     "conditions": '<b tal:condition="n">' * DEEP + "</b>" * DEEP,
@@ -52,7 +56,11 @@ def test_big_input_compiles_and_runs(name):
 
 
 @pytest.mark.parametrize("markup", ["html", "text"])
-@pytest.mark.parametrize("unit", ["${", "${'", "${ </", "${n}", '${"""', "${string:", "$", "${\n'"])
+@pytest.mark.parametrize(
+    "unit",
+    ["${", "${'", "${ </", "${n}", '${"""', "${string:", "$", "${\n'", "${'" + "\\'" * 49_000],
+    ids=lambda unit: unit[:9],
+)
 def test_megabytes_of_openers_get_an_answer(unit, markup):
     source = unit * (200_000 // len(unit))
     try:
@@ -69,7 +77,10 @@ def test_megabytes_of_openers_get_an_answer(unit, markup):
         ('<p tal:on-error="nothing"><tal:x repeat="x endless"/></p>', {"steps": 5000}),
         ('<p tal:replace="structure endless"/>', Limits(steps=10)),
         ('<p tal:define="a defer:a" tal:content="a"/>', {}),
-        ('<p metal:define-macro="m"><b metal:use-macro="template/macros/m"/></p>', {"macro_depth": 10**5}),
+        (
+            '<p metal:define-macro="m"><b metal:use-macro="template/macros/m"/></p>',
+            {"macro_depth": 10**4},
+        ),
     ],
 )
 def test_a_render_that_would_not_end_is_stopped(source, limits):
@@ -78,6 +89,11 @@ def test_a_render_that_would_not_end_is_stopped(source, limits):
         with pytest.raises(LimitError) as caught:
             consume(endless=count())
         assert caught.value.line == 1
+
+
+def test_a_tag_may_have_very_many_interpolated_attributes():
+    source = "<p " + " ".join(f'a{n}="${{n}}"' for n in range(20_000)) + ">"
+    assert Template(source, dialect="chameleon").render(n=1).count('"1"') == 20_000
 
 
 def test_a_limit_is_not_passed_by_reaching_it():

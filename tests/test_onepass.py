@@ -16,12 +16,21 @@ def test_every_kind_of_source_gives_what_a_template_gives(tmp_path):
     (path := tmp_path / "page.pt").write_text(SOURCE, encoding="utf-8")
     bytewise = (bytes([byte]) for byte in SOURCE.encode())
     expected = Template(SOURCE).render(xs="ab").encode()
-    for source in (SOURCE, SOURCE.encode(), path, io.StringIO(SOURCE), io.BytesIO(SOURCE.encode()), bytewise):
+    for source in (
+        SOURCE,
+        SOURCE.encode(),
+        path,
+        io.StringIO(SOURCE),
+        io.BytesIO(SOURCE.encode()),
+        bytewise,
+    ):
         assert b"".join(process(source, {"xs": "ab"})) == expected
 
 
 def test_a_file_finds_its_neighbours(tmp_path):
-    (tmp_path / "page.pt").write_text('<x metal:use-macro="load: l.pt"><b metal:fill-slot="s"/></x>')
+    (tmp_path / "page.pt").write_text(
+        '<x metal:use-macro="load: l.pt"><b metal:fill-slot="s"/></x>'
+    )
     (tmp_path / "l.pt").write_text('(<i metal:define-slot="s"/>)')
     assert b"".join(process(tmp_path / "page.pt")) == b"(<b/>)"
 
@@ -54,8 +63,9 @@ def test_closing_closes_the_input_and_the_data():
     ],
 )
 @pytest.mark.parametrize("head", ["", XML])
-def test_memory_stays_flat(head, before, unit, after):
-    size = 2_000 if "tal:" in unit else 60_000
+def test_memory_stays_flat(head, before, unit, after, monkeypatch):
+    monkeypatch.setattr("talstream.onepass.SOURCE_KEPT", 1000)
+    size = 2_000 if "<" in unit else 20_000
 
     def peak(pieces):
         source = chain([head, before], repeat(unit * (size // len(unit)), pieces), [after])
@@ -63,11 +73,11 @@ def test_memory_stays_flat(head, before, unit, after):
         try:
             for _ in process(source, {"n": 1}):
                 pass
-            return tracemalloc.get_traced_memory()[1] - (pieces * size if size < 10_000 else 0)
+            return tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()
 
-    assert peak(60) - peak(20) < 300_000
+    assert peak(80) - peak(40) < 30 * size
 
 
 def test_an_endless_template_streams():

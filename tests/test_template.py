@@ -18,7 +18,9 @@ def as_bytes(template):
 
 
 def test_names_come_from_keywords_then_the_mapping_then_the_globals():
-    template = Template('<p tal:replace="string:$a$b$c$data$self"/>', globals=dict.fromkeys("abc", 3))
+    template = Template(
+        '<p tal:replace="string:$a$b$c$data$self"/>', globals=dict.fromkeys("abc", 3)
+    )
     for data in ({"a": 2, "b": 2}, MappingProxyType({"a": 2, "b": 2}), defaultdict(str, a=2, b=2)):
         assert template.render(data, a=1, data=4, self=5) == "12345"
         assert dict(data) == {"a": 2, "b": 2}
@@ -68,7 +70,9 @@ def test_undeclared_bytes_are_read_with_a_warning():
 
 
 def test_events_are_a_source():
-    events = (e.replace(name="b") if e.name == "p" else e for e in tokenize('<p tal:content="v"></p>'))
+    events = (
+        e.replace(name="b") if e.name == "p" else e for e in tokenize('<p tal:content="v"></p>')
+    )
     assert Template(events).render(v=1) == "<b>1</b>"
 
 

@@ -10,7 +10,7 @@ from itertools import groupby, islice
 from types import TracebackType
 from typing import Any
 
-from talstream.errors import LimitError, RenderError, TemplateError, did_you_mean, excerpt
+from talstream.errors import RenderError, TemplateError, did_you_mean, excerpt
 from talstream.program.routine import Place, Routine
 from talstream.program.runtime import EXPRESSION_FILE
 
@@ -27,6 +27,10 @@ def suggesting(error: Exception, word: Any, known: Callable[[], Iterable[Any]]) 
     """Attach what is needed for "did you mean", which is too slow for an error that is caught."""
     error._talstream_suggest = lambda: did_you_mean(str(word), islice(known(), 2000))  # type: ignore[attr-defined]
     return error
+
+
+def is_explained(error: Exception) -> bool:
+    return hasattr(error, "_talstream_suggest")
 
 
 def also_a(kind: type[Exception]) -> type[RenderError]:
@@ -65,11 +69,8 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
     traceback = error.__traceback__
     if is_the_templates_own(error):
         cause, error = error, rebuild(type(error), message_of(error, names))
-        error.__cause__ = None if hasattr(cause, "_talstream_suggest") else cause
+        error.__cause__ = None if is_explained(cause) else cause
         error.__suppress_context__ = True
-        traceback = None
-    elif type(error) is RecursionError and made_by_templates(traceback):
-        error = LimitError("templates call one another too deeply for Python's own stack")
         traceback = None
     if isinstance(error, TemplateError):
         source.blame(error, place)
@@ -83,15 +84,6 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
     for routine, place in reversed(trail):
         traceback = entry_for(routine, place, traceback)
     return error.with_traceback(traceback)
-
-
-def made_by_templates(entry: TracebackType | None) -> bool:
-    """Whether a RecursionError struck in the machine, rather than deep in the caller's code."""
-    for _ in range(50):
-        if entry is None:
-            return True
-        entry = entry.tb_next
-    return False
 
 
 def message_of(error: Exception, names: Callable[[], list[str]]) -> str:

@@ -30,6 +30,7 @@ WAIT = 3  # await the value, and put the result in its place
 PAUSE = 4  # it has run for a while; other threads, tasks and signal handlers get a turn
 
 STEPS_PER_TURN = 1024
+DEPTH_OF_A_CALL_FROM_PYTHON = 10  # it uses Python's stack too, which is far smaller
 
 
 class Machine(State):
@@ -355,10 +356,12 @@ class Machine(State):
         inner = Machine(load(routine), self.data, self.settings, False)
         inner.parent, inner.variables, inner.value = self, self.variables, value
         inner.start, inner.cells = self.start, inner.find_cells(inner.code)
-        inner.depth, inner.steps, inner.may_wait = self.depth + 1, self.steps + 1, self.may_wait
+        inner.depth = self.depth = self.depth + DEPTH_OF_A_CALL_FROM_PYTHON
+        inner.steps, inner.may_wait = self.steps + 1, self.may_wait
         try:
             return finish_call(inner)
         finally:
+            self.depth -= DEPTH_OF_A_CALL_FROM_PYTHON
             self.steps = inner.steps
 
 

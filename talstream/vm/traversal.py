@@ -10,7 +10,7 @@ from typing import Any
 from talstream.errors import RenderError
 from talstream.program.operands import MISSING, REQUIRED, Traversal
 from talstream.vm import restrictions
-from talstream.vm.faults import suggesting
+from talstream.vm.faults import is_explained, suggesting
 
 BUILTIN = frozenset({str, bytes, list, tuple, range, int, float, bool, type(None)})
 
@@ -69,9 +69,10 @@ def step(value: Any, key: Any, traversal: Traversal, failure: Exception | None =
             continue
         try:
             return value[index]
-        except (LookupError, TypeError):
-            if len(ways) == 1 and traversal.fallback is REQUIRED and type(value) is not dict:
-                raise
+        except (LookupError, TypeError) as error:
+            if traversal.fallback is REQUIRED and type(value) is not dict:
+                if len(ways) == 1 or (is_explained(error) and not hasattr(value, str(key))):
+                    raise
     if refused:
         raise restrictions.refusal(f"the attribute {key!r}")
     return missed(value, key, traversal, failure)

@@ -42,7 +42,7 @@ METHODS = {
         '<p tal:replace="string:${user/name} ${user/name} ${user/friend/name}"/>': "a a b",
         '<p tal:replace="python:f(2) + f(3) if not f(0) else 0"/>': "5",
         '<p tal:replace="python:await f(2)"/>': "2",
-        '<p tal:replace="python:path(\'user/friend/name\').upper()"/>': "B",
+        "<p tal:replace=\"python:path('user/friend/name').upper()\"/>": "B",
         '<p tal:replace="user/no | twice"/>': "1",
         '<p tal:repeat="x python:f([f(1), f(2)])" tal:replace="x"/>': "12",
         '<p tal:repeat="x xs" tal:replace="string:$x/${repeat/x/end} "/>': "0/False 1/True ",
@@ -66,7 +66,9 @@ async def test_awaitables_are_awaited_wherever_they_turn_up(source, expected, me
 @on_a_loop
 async def test_what_is_waiting_goes_out_before_the_stream_blocks():
     slow = asyncio.Future()
-    chunks = Template('<h1>a</h1><p tal:on-error="nothing">b<b tal:content="v"/></p>').stream_async(v=slow)
+    chunks = Template('<h1>a</h1><p tal:on-error="nothing">b<b tal:content="v"/></p>').stream_async(
+        v=slow
+    )
     assert await anext(chunks) == "<h1>a</h1>"
     slow.set_result(1)
     assert await joined(chunks, "") == "<p>b<b>1</b></p>"
@@ -74,7 +76,9 @@ async def test_what_is_waiting_goes_out_before_the_stream_blocks():
 
 @on_a_loop
 async def test_a_source_that_never_blocks_still_fills_its_chunks():
-    chunks = [chunk async for chunk in Template(LIST).stream_bytes_async(xs=Rows(5000).read_async())]
+    chunks = [
+        chunk async for chunk in Template(LIST).stream_bytes_async(xs=Rows(5000).read_async())
+    ]
     assert b"".join(chunks).count(b"<i>") == 5000 and len(chunks) < 100
 
 
@@ -118,7 +122,9 @@ async def test_an_error_keeps_its_type_and_closes_the_sources(method):
 @pytest.mark.parametrize("read", [Rows.read, Rows.read_async])
 @on_a_loop
 async def test_an_endless_silent_render_leaves_the_event_loop_free(method, read):
-    task = asyncio.ensure_future(METHODS[method](Template('<tal:x repeat="x xs"/>'), {"xs": read(Rows())}))
+    task = asyncio.ensure_future(
+        METHODS[method](Template('<tal:x repeat="x xs"/>'), {"xs": read(Rows())})
+    )
     await asyncio.sleep(0.02)
     assert task.cancel()
 
@@ -142,7 +148,9 @@ async def test_another_encoding_has_one_byte_order_mark():
     assert await joined(template.stream_bytes_async(xs="é"), b"") == "<i>é</i>".encode("utf-16")
 
 
-@pytest.mark.parametrize("source", ['<p tal:content="f"/>', '<p tal:content="python:f().x"/>', LIST])
+@pytest.mark.parametrize(
+    "source", ['<p tal:content="f"/>', '<p tal:content="python:f().x"/>', LIST]
+)
 def test_an_awaitable_in_a_sync_render_names_the_async_method(source):
     with pytest.raises(RenderError, match="render_async"):
         Template(source).render(f=lambda: later(1), xs=Rows().read_async())

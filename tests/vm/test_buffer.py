@@ -17,7 +17,12 @@ specification = importlib.util.spec_from_file_location(
 original = importlib.util.module_from_spec(specification)
 specification.loader.exec_module(original)
 
-ALPHABETS = ["ab <>&\"'\t\r\n\0\x1f\x7f", "é\x80ÿ", "€\u0100\u3c3c\u8026\ud800\ufffe\uffff", "😀\U0010003c"]
+ALPHABETS = [
+    "ab <>&\"'\t\r\n\0\x1f\x7f",
+    "é\x80ÿ",
+    "€\u0100\u3c3c\u8026\ud800\ufffe\uffff",
+    "😀\U0010003c",
+]
 
 
 @pytest.mark.parametrize("name", original.TABLES)
@@ -34,12 +39,32 @@ def test_each_table_agrees_at_every_width_and_length(name):
 
 def test_numbers_print_as_python_prints_them():
     generator = random.Random(1)
-    numbers = [0, -1, 2**63 - 1, -(2**63), 2**63, 10**40, 0.0, -0.0, 1e-4, 9.9e-5, 1e9, 1e16, 0.1 + 0.2]
+    numbers = [
+        0,
+        -1,
+        2**63 - 1,
+        -(2**63),
+        2**63,
+        10**40,
+        0.0,
+        -0.0,
+        1e-4,
+        9.9e-5,
+        1e9,
+        1e16,
+        0.1 + 0.2,
+    ]
     numbers += [float("inf"), float("nan"), 999999999.999999, 5e-324, True]
     for _ in range(5000):
-        numbers.append(round(generator.uniform(-1, 1) * 10 ** generator.randint(-5, 11), generator.randint(0, 8)))
+        numbers.append(
+            round(
+                generator.uniform(-1, 1) * 10 ** generator.randint(-5, 11), generator.randint(0, 8)
+            )
+        )
         numbers.append(struct.unpack("d", generator.randbytes(8))[0])
-        numbers.append(generator.randint(-9, 9) * 10 ** generator.randint(0, 19) - generator.randint(0, 1))
+        numbers.append(
+            generator.randint(-9, 9) * 10 ** generator.randint(0, 19) - generator.randint(0, 1)
+        )
     page = Template('<tal:x repeat="n ns"><i tal:replace="n"/> </tal:x>').render(ns=numbers)
     assert page.split() == list(map(repr, numbers))
 

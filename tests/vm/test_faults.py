@@ -32,7 +32,9 @@ def test_the_callers_exception_is_itself_with_every_template_in_its_traceback(ra
         ("page.pt", 3, "fill body"),
     ]
     assert frames[-1][2] == "value"
-    assert len(raised.__notes__) == 1 and "page.pt:3:42" in "".join(traceback.format_exception(raised))
+    assert len(raised.__notes__) == 1 and "page.pt:3:42" in "".join(
+        traceback.format_exception(raised)
+    )
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,9 @@ def test_both_engines_agree():
         pages = [talstream.Template(g.template(*s), dialect=s[1]).render(g.DATA) for s in {SEEDS}]
         print(json.dumps([talstream.ENGINE, pages]))"""
     results = [
-        json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=os.environ | pure))
+        json.loads(
+            subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=os.environ | pure)
+        )
         for pure in ({}, {"TALSTREAM_PURE": "1"})
     ]
     assert [engine for engine, _ in results] == ["compiled", "python"]

@@ -28,7 +28,7 @@ def peak_memory(template, rows):
     "page",
     [
         LIST,
-        '<i tal:repeat="x xs" tal:on-error="x" tal:content="repeat/x/end"/>',
+        '<tal:x repeat="x xs"><i tal:on-error="x" tal:content="repeat/x/end"/></tal:x>',
         f'<x metal:use-macro="load: layout"><p metal:fill-slot="body">{LIST}</p></x>',
     ],
 )
@@ -40,11 +40,14 @@ def test_memory_does_not_grow_with_the_output(page):
 
 
 @pytest.mark.parametrize(
-    ("field", "pulled"), [("index", 1), ("start", 1), ("first", 1), ("end", 2), ("last", 2), ("length", 9)]
+    ("field", "pulled"),
+    [("index", 1), ("start", 1), ("first", 1), ("end", 2), ("last", 2), ("length", 9)],
 )
 def test_items_are_pulled_only_as_the_template_needs_them(field, pulled):
     rows = Rows(9)
-    stream = Template(f'<i tal:repeat="x xs" tal:flush="" tal:content="repeat/x/{field}"/>', chunk_size=4)
+    stream = Template(
+        f'<i tal:repeat="x xs" tal:flush="" tal:content="repeat/x/{field}"/>', chunk_size=4
+    )
     chunks = stream.stream(xs=rows.read())
     assert rows.pulled == 0
     next(chunks)
@@ -70,13 +73,20 @@ def test_flush_comes_after_the_element_or_each_repetition_of_a_child():
         lambda inner, xs: inner.stream(xs=xs),
         lambda inner, xs: inner.stream_bytes(xs=xs),
         lambda inner, xs: inner.events(xs=xs),
-        lambda inner, xs: (e for x in xs for e in (Event.start("i"), Event.characters(x), Event.end("i"))),
+        lambda inner, xs: (
+            e for x in xs for e in (Event.start("i"), Event.characters(x), Event.end("i"))
+        ),
     ],
 )
 def test_structure_passes_a_stream_through_lazily(make):
-    inner, outer = Template(LIST, chunk_size=5), Template('<p tal:content="structure v"/>', chunk_size=20)
+    inner, outer = (
+        Template(LIST, chunk_size=5),
+        Template('<p tal:content="structure v"/>', chunk_size=20),
+    )
     endless = (f"é<{n}" for n in count())
-    assert "".join(islice(outer.stream(v=make(inner, endless)), 3)).startswith("<p><i>é&lt;0</i><i>é")
+    assert "".join(islice(outer.stream(v=make(inner, endless)), 3)).startswith(
+        "<p><i>é&lt;0</i><i>é"
+    )
 
 
 def test_a_character_split_between_two_byte_pieces_is_whole():
@@ -120,7 +130,10 @@ def test_streams_of_one_template_interleave():
     turns = zip_longest(*(template.stream(xs=xs) for xs in lists), fillvalue="")
     assert ["".join(chunks) for chunks in zip(*turns, strict=True)] == expected
     with ThreadPoolExecutor(8) as threads:
-        assert list(threads.map(lambda xs: "".join(template.stream(xs=xs)), lists * 50)) == expected * 50
+        assert (
+            list(threads.map(lambda xs: "".join(template.stream(xs=xs)), lists * 50))
+            == expected * 50
+        )
 
 
 @pytest.mark.parametrize("field", ["index", "end", "length"])

@@ -156,7 +156,7 @@ class ChameleonCompiler(Compiler):
             raise element.fault(
                 "${...} cannot be an attribute's name; give tal:attributes a mapping", attribute
             )
-        return self.split(attribute.raw or "", element.event.position(attribute.offset))[0]
+        return self.split(attribute.raw or "", element.cursor.at(attribute.offset))[0]
 
     def is_prose(self, event: Event, begins: bool) -> bool:
         """Whether `implicit_i18n_translate` takes this text for a message."""

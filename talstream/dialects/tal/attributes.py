@@ -78,8 +78,11 @@ def spaced(source: str) -> str:
     return source if source[:1].isspace() else f" {source}"
 
 
-def has_booleans(compiler: "Compiler", element: Element) -> bool:
-    return compiler.markup != "xml" or element.event.namespace == XHTML
+def booleans(compiler: "Compiler", element: Element) -> str:
+    """Which attributes are boolean here: a key of `mappings.BOOLEANS`."""
+    if compiler.markup == "xml" and element.event.namespace != XHTML:
+        return "none"
+    return "html5" if compiler.builder.program.contextual else "classic"
 
 
 def write(compiler: "Compiler", element: Element) -> None:
@@ -114,7 +117,9 @@ def write(compiler: "Compiler", element: Element) -> None:
     for key, msgid in messages.items():
         if key not in written and key not in named and msgid:
             default = key if compiler.flavour.absent_attribute_is_its_name else msgid
-            Writer(compiler, element, None, msgid).set(Setting(key, Constant(default), element.place))
+            Writer(compiler, element, None, msgid).set(
+                Setting(key, Constant(default), element.place)
+            )
 
 
 def gather(compiler: "Compiler", named: dict[str, Setting], unnamed: list[Setting]) -> None:
@@ -140,7 +145,7 @@ def spill(compiler: "Compiler", element: Element, tag: str = "", deleted: str = 
     argument = element.statements["tal:attributes"]
     builder.place = argument.place
     builder.emit(ops.LOAD, MAPPED, None)
-    style = (tag or element.event.name, has_booleans(compiler, element), deleted)
+    style = (tag or element.event.name, booleans(compiler, element), deleted)
     builder.apply(mappings.spell, style, compiler.printer)
     builder.emit(ops.MARKUP)
     builder.emit(ops.UNBIND)
@@ -217,7 +222,7 @@ class Writer:
         expression = setting.expression
         if self.msgid is not None:
             expression = i18n.Translated(expression, self.msgid)
-        boolean = has_booleans(self.compiler, self.element) and name.lower() in mappings.BOOLEANS
+        boolean = name.lower() in mappings.BOOLEANS[booleans(self.compiler, self.element)]
 
         def quoted(write: Callable[[], None]) -> None:
             builder.text(f"{self.space}{name}={self.quote}")

@@ -1,11 +1,13 @@
 """Sort a start tag's attributes into statements and the rest, and check that they fit together."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from talstream.errors import TemplateSyntaxError, did_you_mean
 from talstream.markup import Attribute, Event, unescape
+from talstream.markup.events import advance
 from talstream.program.routine import Place
 
 PREFIXES = {
@@ -39,33 +41,57 @@ CLAUSE = re.compile(r"(?:[^;]|;;)++")
 REFERENCE = re.compile(r"&#?\w+;|\r\n")
 
 
+class Cursor:
+    """Finds places in one tag. It goes on from the last, so a huge tag is not read over and over."""
+
+    def __init__(self, event: Event) -> None:
+        self.event = event
+        self.offset = 0
+        self.place: Place = (event.line, event.column)
+        self.shifts: dict[int, tuple[list[int], list[int]]] = {}
+
+    def at(self, offset: int) -> Place:
+        if offset < self.offset:
+            self.offset, self.place = 0, (self.event.line, self.event.column)
+        self.place = advance(*self.place, (self.event.source or "")[self.offset : offset])
+        self.offset = offset
+        return self.place
+
+    def in_value(self, attribute: Attribute, index: int) -> Place:
+        """The place of `attribute.value[index]`. References make the source longer than that."""
+        start = attribute.offset
+        if index and start not in self.shifts:
+            indexes, shifts = self.shifts[start] = [0], [0]
+            for found in REFERENCE.finditer(attribute.raw or ""):
+                shifts.append(shifts[-1] + len(found[0]) - len(unescape(found[0], "html", True)))
+                indexes.append(found.end() - shifts[-1])
+        if index:
+            indexes, shifts = self.shifts[start]
+            index += shifts[bisect_right(indexes, index) - 1]
+        return self.at(start + index)
+
+
 class Argument(NamedTuple):
     """A statement's value, or a part of it, which knows where it stands in the source."""
 
     text: str
-    event: Event
+    cursor: Cursor
     attribute: Attribute
     start: int = 0  # within the decoded value
 
     def after(self, count: int) -> "Argument":
-        return Argument(self.text[count:], self.event, self.attribute, self.start + count)
+        return Argument(self.text[count:], self.cursor, self.attribute, self.start + count)
 
     def clauses(self) -> Iterator["Argument"]:
         """The parts between semicolons; `;;` is a semicolon in a part."""
         for clause in CLAUSE.finditer(self.text):
             if text := clause[0].lstrip():
                 start = self.start + clause.end() - len(text)
-                yield Argument(text.replace(";;", ";"), self.event, self.attribute, start)
+                yield Argument(text.replace(";;", ";"), self.cursor, self.attribute, start)
 
     @property
     def place(self) -> Place:
-        offset, raw = self.start, self.attribute.raw or ""
-        if offset and raw != self.attribute.value:
-            for found in REFERENCE.finditer(raw):
-                if found.start() >= offset:
-                    break
-                offset += len(found[0]) - (len(unescape(found[0], "html", True)) or 1)
-        return self.event.position(self.attribute.offset + offset)
+        return self.cursor.in_value(self.attribute, self.start)
 
     def fault(self, message: str) -> TemplateSyntaxError:
         return TemplateSyntaxError(message, None, *self.place)
@@ -76,7 +102,8 @@ class Element:
 
     def __init__(self, event: Event, strict: bool) -> None:
         self.event = event
-        self.place: Place = (event.line, event.column)
+        self.cursor = Cursor(event)
+        self.place = self.cursor.place
         self.family = BY_URI.get(event.namespace or "")  # for <tal:block> and its like
         self.statements: dict[str, Argument] = {}
         self.attributes: list[Attribute] = []  # those that go to the output
@@ -108,7 +135,7 @@ class Element:
             self.attributes.append(attribute)
             return
         statement = f"{family}:{local}"
-        argument = Argument(attribute.value, self.event, attribute)
+        argument = Argument(attribute.value, self.cursor, attribute)
         if local not in STATEMENTS[family]:
             every = [f"{prefix}:{each}" for prefix in STATEMENTS for each in STATEMENTS[prefix]]
             hint = did_you_mean(statement, every)

@@ -11,7 +11,7 @@ LONGEST = 100_000  # an opener with no end this near is plain text
 STRING = r"""'''.*?'''|\"\"\".*?\"\"\"|'(?!'')(?:[^'\\\n]|\\.)*+'|"(?!"")(?:[^"\\\n]|\\.)*+\""""
 UNFINISHED_STRING = r"""'''|\"\"\"|['"](?=(?:[^\\\n]|\\.)*+\\?\Z)"""
 # `</` is never Python, so it shows that the opener was only text.
-PYTHON_TOKEN = re.compile(rf"[{{}}]|</|{STRING}|(?P<unfinished>{UNFINISHED_STRING})", re.DOTALL)
+PYTHON_TOKEN = re.compile(rf"[{{}}]|</|\\.|{STRING}|(?P<unfinished>{UNFINISHED_STRING})", re.DOTALL)
 BRACE = re.compile("[{}]")
 TEXT_TYPE = re.compile(r"\s*(?:structure:\s*)?(?:string|load):")
 

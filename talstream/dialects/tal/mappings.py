@@ -16,10 +16,11 @@ OLD_BOOLEANS = frozenset(
     "selected".split()
 )
 # HTML5 added these. Existing templates give them strings, which stay; `hidden="until-found"` too.
-BOOLEANS = OLD_BOOLEANS | frozenset(
+NEW_BOOLEANS = frozenset(
     "allowfullscreen async autofocus autoplay controls default formnovalidate hidden inert "
     "itemscope loop muted nomodule novalidate open playsinline required reversed".split()
 )
+BOOLEANS = {"none": frozenset(), "classic": OLD_BOOLEANS, "html5": OLD_BOOLEANS | NEW_BOOLEANS}
 HTML_NAME = re.compile(r"""[^\x00-\x20"'<>/=&`\x7f-\x9f\ud800-\udfff]+""")
 XML_NAME = re.compile(r"(?:[^\W\d]|:)[\w:.-]*")
 
@@ -75,13 +76,11 @@ def escaper_for(markup: str, tag: str, name: str) -> tuple[str, ...]:
 
 
 @primitive("tal.spell_attributes", runtime=True)
-def spell(
-    runtime: Runtime, entries: Entries, style: tuple[str, bool, str], printer: Printer
-) -> str:
-    tag, has_booleans, deleted = style
+def spell(runtime: Runtime, entries: Entries, style: tuple[str, str, str], printer: Printer) -> str:
+    tag, booleans, deleted = style
     program, written = runtime.routine.program, []
     for key, (name, value) in entries.items():
-        if has_booleans and key in BOOLEANS:
+        if key in BOOLEANS[booleans]:
             value = boolean(value, name)
         if value is not None:
             escaper = escaper_for(program.markup, tag, key) if program.contextual else ("double",)

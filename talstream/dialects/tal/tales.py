@@ -23,7 +23,7 @@ STRICT_SEGMENT = re.compile(r"[\w .,~-]+")  # TALES 1.2, "Path Expressions"
 DOTTED = re.compile(r"\w+(\.\w+)*")
 BARE_NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 BARE_PATH = re.compile(r"[A-Za-z_]\w*(/[\w.~-]*\w)*", re.ASCII)
-PYTHON_BAR = re.compile(rf"{interpolation.STRING}|[][(){{}}]|\\?\|", re.DOTALL)
+PYTHON_BAR = re.compile(rf"{interpolation.STRING}|[][(){{}}|]|\\.", re.DOTALL)
 MOST_CACHED = 2000
 
 
@@ -96,6 +96,8 @@ class Parser:
     def alternatives(self, text: str, kind: str, depth: int) -> Expression:
         choices: list[Expression] = []
         start = 0
+        if kind in ("path", "nocall") and self.prefix(text, kind):  # as in path('string:a')
+            return self.expression(text, kind, depth + 1)
         while True:
             choice, bar = self.up_to_bar(text, start, kind)
             if kind == "python":

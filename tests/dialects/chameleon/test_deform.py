@@ -64,15 +64,27 @@ def form(renderer):
     pair = {"name": TEXT, "age": 3}
     rows = colander.Sequence()
     schema.add(Pair(name="pair"))
-    schema.add(Pair(name="folded", widget=widget.MappingWidget(template="mapping_accordion", open=True)))
-    schema.add(colander.SchemaNode(rows, Pair(), name="pairs", widget=widget.SequenceWidget(orderable=True)))
+    schema.add(
+        Pair(name="folded", widget=widget.MappingWidget(template="mapping_accordion", open=True))
+    )
+    schema.add(
+        colander.SchemaNode(
+            rows, Pair(name="one"), name="pairs", widget=widget.SequenceWidget(orderable=True)
+        )
+    )
     line = colander.SchemaNode(colander.Tuple(), *Pair().children, name="line")
     line.widget = widget.TextInputCSVWidget()
     schema.add(line)
     # The read-only template that this widget names is not in deform's package.
     table = widget.TextAreaCSVWidget(readonly_template="readonly/textinput")
     schema.add(colander.SchemaNode(rows, line.clone(), name="lines", widget=table))
-    values |= {"pair": pair, "folded": pair, "pairs": [pair, pair], "line": ("a", 1), "lines": [("a", 1)]}
+    values |= {
+        "pair": pair,
+        "folded": pair,
+        "pairs": [pair, pair],
+        "line": ("a", 1),
+        "lines": [("a", 1)],
+    }
     buttons = ["save", deform.Button("stop", disabled=True, icon="x")]
     return deform.Form(schema, buttons=buttons, use_ajax=True, renderer=renderer), values
 
@@ -115,5 +127,9 @@ def test_the_form_does_have_every_widget():
     def widgets(field):
         return {type(field.widget)}.union(*map(widgets, field.children))
 
-    every = {each for _, each in inspect.getmembers(widget, inspect.isclass) if issubclass(each, widget.Widget)}
+    every = {
+        each
+        for _, each in inspect.getmembers(widget, inspect.isclass)
+        if issubclass(each, widget.Widget)
+    }
     assert every - widgets(form(None)[0]) == {widget.Widget}

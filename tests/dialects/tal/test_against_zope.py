@@ -46,7 +46,9 @@ def test_an_input_of_zope_tal_gives_its_output(name):
     template = Template.from_file(TESTS / "input" / name, translate=shouting, escape="classic")
     data = {"context": {"@@object_name": 7}, "request": {"submitter": "aperson@dom.ain"}}
     expected = (TESTS / "output" / name).read_text()
-    assert as_a_browser_reads(template.render(data, **template.macros)) == as_a_browser_reads(expected)
+    assert as_a_browser_reads(template.render(data, **template.macros)) == as_a_browser_reads(
+        expected
+    )
 
 
 @pytest.mark.parametrize("seed", range(300))

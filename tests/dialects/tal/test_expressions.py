@@ -154,7 +154,9 @@ def test_an_expression_can_be_put_off(kind, expected):
 
 
 def test_strict_warns_once_of_each_place_where_not_coerces():
-    source = '<p tal:repeat="x xs"><i tal:condition="not:x"/><b tal:condition="not:python:x > 1"/></p>'
+    source = (
+        '<p tal:repeat="x xs"><i tal:condition="not:x"/><b tal:condition="not:python:x > 1"/></p>'
+    )
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         Template(source).render(xs=[1, 2])

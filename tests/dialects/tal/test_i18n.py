@@ -31,10 +31,19 @@ def recorded(source, **data):
     [
         (HELLO, ("Hello ${who}!", None, None, None, {"who": "<b>&lt;</b>"})),
         ('<p i18n:translate="id" i18n:domain="d" i18n:context="c"/>', ("id", "d", "c", None, None)),
-        ('<p i18n:translate="" tal:content="who" i18n:target="de"/>', ("<", None, None, "de", None)),
-        ('<p i18n:translate="" i18n:target="who" i18n:source="en">a</p>', ("a", None, None, "<", None)),
+        (
+            '<p i18n:translate="" tal:content="who" i18n:target="de"/>',
+            ("<", None, None, "de", None),
+        ),
+        (
+            '<p i18n:translate="" i18n:target="who" i18n:source="en">a</p>',
+            ("a", None, None, "<", None),
+        ),
         ('<p title="a&amp;" i18n:attributes="title"/>', ("a&", None, None, None, None)),
-        ('<p tal:attributes="title who" i18n:attributes="title id"/>', ("id", None, None, None, None)),
+        (
+            '<p tal:attributes="title who" i18n:attributes="title id"/>',
+            ("id", None, None, None, None),
+        ),
         (
             '<x i18n:domain="page" metal:use-macro="load: layout">'
             '<b metal:fill-slot="s" i18n:translate="">a</b></x>',
@@ -99,7 +108,9 @@ def test_catalogues_are_chosen_by_domain_and_language(locale):
         assert template.render(who=1, target_language=other).endswith("!</p><i>Open</i>")
 
 
-@pytest.mark.parametrize("wrap", [lambda each: each, lambda each: ChameleonTranslate(Translator(each))])
+@pytest.mark.parametrize(
+    "wrap", [lambda each: each, lambda each: ChameleonTranslate(Translator(each))]
+)
 @pytest.mark.parametrize("dialect", ["tal", "chameleon"])
 def test_a_catalogue_or_a_chameleon_function_is_a_translator(locale, wrap, dialect):
     translate = wrap(gettext.translation("shop", locale, ["de"]))

@@ -33,7 +33,11 @@ def render(source, dialect="tal", **data):
         (use("load: extended", b=1, c=2), "<i>(<u>2</u>)</i><u>1</u>", None),
         (use("load: extended", a=1), "<i>(<s>C</s>)</i><b>B</b>", "<u>1</u><b>B</b>"),
         (use("load: wrapper", a=1, b=2), "<i>own</i><b>B</b>", "<i>own</i><u>2</u>"),
-        (use("load: base", a=use("load: base")), "<u><main><a>A</a><b>B</b></main></u><b>B</b>", None),
+        (
+            use("load: base", a=use("load: base")),
+            "<u><main><a>A</a><b>B</b></main></u><b>B</b>",
+            None,
+        ),
         (use("load: gone | base"), "<a>A</a><b>B</b>", None),
     ],
 )
@@ -75,10 +79,15 @@ def test_a_macro_from_python_is_a_value_like_any_other():
 
 
 def test_endless_recursion_shows_the_chain():
-    files = {"a": "\n" + use("load: b"), "b": '<p tal:on-error="nothing">' + use("load: a") + "</p>"}
+    files = {
+        "a": "\n" + use("load: b"),
+        "b": '<p tal:on-error="nothing">' + use("load: a") + "</p>",
+    }
     with pytest.raises(LimitError) as caught:
         Environment(files).get_template("a").render()
-    assert "in template at a:2:21 (251 times)\n  in template at b:1:47 (250 times)" in str(caught.value)
+    assert "in template at a:2:21 (251 times)\n  in template at b:1:47 (250 times)" in str(
+        caught.value
+    )
 
 
 @pytest.mark.parametrize(

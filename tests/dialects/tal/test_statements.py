@@ -195,6 +195,12 @@ def test_strict_refuses_what_tal_1_0_lacks(source):
         Template(source, strict=True)
 
 
+def test_classic_output_knows_only_the_old_boolean_attributes():
+    source = '<input tal:attributes="checked no; required no">'
+    assert Template(source).render(no=False) == "<input>"
+    assert Template(source, escape="classic").render(no=False) == '<input required="False">'
+
+
 def test_strict_evaluates_content_before_attributes():
     source = '<p tal:attributes="id next" tal:content="next"/>'
     assert Template(source, strict=True).render(next=count().__next__) == '<p id="1">0</p>'
@@ -202,7 +208,9 @@ def test_strict_evaluates_content_before_attributes():
 
 
 def test_strict_looks_at_locals_before_globals():
-    source = '<p tal:define="a s"><b tal:define="global a n" tal:replace="a"/></p><i tal:replace="a"/>'
+    source = (
+        '<p tal:define="a s"><b tal:define="global a n" tal:replace="a"/></p><i tal:replace="a"/>'
+    )
     assert rendered(source, DATA, strict=True) == "<p>a&lt;b</p>0"
 
 
