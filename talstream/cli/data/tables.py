@@ -78,7 +78,7 @@ def read_records(file: DataFile, separator: str | None) -> Iterator[Record]:
 
 def first_lines(lines: Iterator[Line]) -> list[Line]:
     """Enough to judge by. A pipe may be slow, so a few lines will do if they are plain."""
-    head = []
+    head: list[Line] = []
     for line in lines:
         if head or line[1].strip():
             head.append(line)
