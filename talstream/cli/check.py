@@ -63,7 +63,7 @@ def faults_in(found: Found, options: Keywords, escapes: bool) -> list[Fault]:
             faults.extend(search(found, options, escapes))
         except (TemplateError, OSError) as error:
             faults.append(as_fault(error, found))
-    return sorted(faults, key=lambda fault: (fault.line or 0, fault.column or 0, fault.message))
+    return sorted(dict.fromkeys(faults), key=lambda fault: (fault.line or 0, fault.column or 0))
 
 
 def search(found: Found, options: Keywords, escapes: bool) -> Iterator[Fault]:
@@ -72,8 +72,7 @@ def search(found: Found, options: Keywords, escapes: bool) -> Iterator[Fault]:
     document, settled = compiling.opened(found.read(), settled, found.filename)
     original = "".join(document.pieces)
     source = Masked(original, settled)
-    places: set[str] = set()
-    while len(places) < MOST_FAULTS:
+    for _ in range(MOST_FAULTS):
         try:
             template = found.load(
                 options | {"escape": "classic"} if escapes else options, source.text
@@ -82,9 +81,8 @@ def search(found: Found, options: Keywords, escapes: bool) -> Iterator[Fault]:
             if source.text != original:
                 error.source_line = Source(None, original).line(error.line or 0)
             fault = as_fault(error, found)
-            if fault.place not in places and not source.caused(fault):
+            if not source.caused(fault):
                 yield fault
-            places.add(fault.place)
             if not source.mask(fault):
                 return
         else:

@@ -8,11 +8,13 @@ A few differences hold for nearly every value of a template, and would drown the
 those is told once, at its first place.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
 from talstream import compiling
 from talstream.cli.faults import Fault
+from talstream.dialects.ibis import marking
 from talstream.dialects.tal import mappings
 from talstream.program import context as contexts
 from talstream.program import core, ops
@@ -123,9 +125,10 @@ class Comparison(Flow):
         after: Context,
     ) -> Iterator[str]:
         where = contexts.describe(after if after.quoted else before)
+        where = re.sub("a .quoted. attribute", "an attribute", where)
         if after.quoted and not before.quoted:
             yield "context puts quotes round this attribute's value; classic leaves it bare"
-        if given.op == ops.WRITE:
+        if given.op == ops.WRITE and not (is_escaped(previous) and contexts.is_text(before)):
             if contexts.at_value(before)[0] == "amp;":
                 yield "context writes the & before this value as &amp;"
             yield from contrast(bound.a, self.classic.get(self.place, given.a), where)
@@ -150,6 +153,11 @@ class Comparison(Flow):
                 note, places = f"{note} (the first of {len(places)} places)", {min(places)}
             for place in places:
                 yield Fault(note, filename, *place, "note")
+
+
+def is_escaped(previous: Instruction) -> bool:
+    """Whether the template has escaped the value itself, with Ibis's filter."""
+    return previous.op == ops.APPLY and previous.a is marking.FILTERS["escape"]
 
 
 def contrast(context: Escaper, classic: Escaper, where: str) -> Iterator[str]:

@@ -17,6 +17,14 @@ from talstream.errors import TemplateError, TemplateWarning, excerpt
 POSITIONED = re.compile(r"(.+?):(\d+):(\d+): (.*)", re.DOTALL)
 NOTE = re.compile(r"in (.+):(\d+):(\d+)(?:\n.*\n *\^)?")  # what the machine adds to other errors
 MOST_CALLERS = 8
+# Messages advise in the terms of the Python API.
+AS_FLAGS = {
+    "set source_encoding": "set --source-encoding",
+    "trusted=True": "--trusted",
+    "repair=True": "--repair",
+    'escape="classic"': "--escape classic",
+    "needs strict=False": "cannot be used with --strict",
+}
 
 
 class WrongCall(Exception):
@@ -51,7 +59,8 @@ def fault_in(error: Exception) -> Fault | None:
     if isinstance(error, TemplateError):
         shown = excerpt(error.source_line, error.column or 1)
         file = error.filename and short(error.filename)
-        return Fault(error.message, file, error.line, error.column, "error", shown, callers(error))
+        message = with_flags(error.message)
+        return Fault(message, file, error.line, error.column, "error", shown, callers(error))
     for note in getattr(error, "__notes__", ()):
         if found := NOTE.fullmatch(note):
             message = f"{type(error).__name__}: {error}".removesuffix(": ")
@@ -73,6 +82,12 @@ def callers(error: Exception) -> tuple[str, ...]:
     return tuple(dict.fromkeys(reversed(places[:-1])))[:MOST_CALLERS]
 
 
+def with_flags(message: str) -> str:
+    for option, flag in AS_FLAGS.items():
+        message = message.replace(option, flag)
+    return message
+
+
 def short(path: str) -> str:
     return path.removeprefix(os.path.join(os.getcwd(), ""))
 
@@ -83,7 +98,7 @@ def warnings_to(receive: Callable[[Fault], object]) -> Iterator[None]:
     seen: set[Fault] = set()
 
     def show(message: Warning | str, category: Any, file: str, line: int, *_: Any) -> None:
-        if found := POSITIONED.fullmatch(str(message)):
+        if found := POSITIONED.fullmatch(with_flags(str(message))):
             fault = Fault(found[4], short(found[1]), int(found[2]), int(found[3]), "warning")
         else:
             fault = Fault(str(message), short(file), line, None, "warning")

@@ -9,17 +9,22 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from difflib import get_close_matches
-from itertools import islice
+from itertools import chain
 from typing import NamedTuple
 
 from talstream.cli.faults import Fault
+from talstream.compiling import new_builder
+from talstream.dialects.chameleon.compiler import ChameleonCompiler
+from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import BY_URI, CLAUSE
 from talstream.dialects.tal.interpolation import end_of
 from talstream.errors import TemplateError
-from talstream.markup import Attribute, Event, tokenize
+from talstream.markup import Attribute, Event
 from talstream.options import Options
+from talstream.program.routine import Source
 
 LINE_END = re.compile(r"\r\n?|\n")
+COMPILERS = {"tal": Compiler, "chameleon": ChameleonCompiler}
 LISTS = ("define", "attributes")
 # Without one of these, the statements that belong inside it are at fault too, and name it.
 ENCLOSING = {
@@ -30,7 +35,7 @@ ENCLOSING = {
 }
 IBIS_TAG = re.compile(r"\{\{.*?\}\}|\{\$.*?\$\}|\{#.*?#\}|\{%\s*(\w*)(.*?)%\}", re.DOTALL)
 # Arguments that are sure to compile. A tag that opens a block has to stay, for its end's sake.
-IBIS_ARGUMENTS = dict.fromkeys("if elif print cycle include extends".split(), " x")
+IBIS_ARGUMENTS = dict.fromkeys("if elif cycle include".split(), " x")
 IBIS_ARGUMENTS |= {"for": " x in x", "with": " x=x"}
 
 
@@ -47,6 +52,7 @@ class Masked:
     def __init__(self, text: str, options: Options) -> None:
         self.text = text
         self.options = options
+        self.line_starts = [0, *(found.end() for found in LINE_END.finditer(text))]
         self.gone: set[str] = set()
 
     def caused(self, fault: Fault) -> bool:
@@ -57,7 +63,7 @@ class Masked:
         """False if there is no way past this fault."""
         before = self.text
         if fault.line and fault.column and not self.options.repair:
-            for start, end, stand_in, statement in list(self.masks(fault.line, fault.column)):
+            for start, end, stand_in, statement in self.masks(fault):
                 blank = re.sub(r"[^\r\n]", " ", self.text[start:end])
                 room = blank.find(" " * len(stand_in))
                 if room >= 0:
@@ -66,46 +72,47 @@ class Masked:
                 self.gone.update(ENCLOSING[s] for s in get_close_matches(statement, ENCLOSING))
         return self.text != before
 
-    def masks(self, line: int, column: int) -> Iterator[Mask]:
-        starts = [0, *(found.end() for found in islice(LINE_END.finditer(self.text), line - 1))]
-        at = starts[-1] + column - 1
+    def masks(self, fault: Fault) -> list[Mask]:
+        at = self.index(fault.line or 1, fault.column or 1)
         if self.options.dialect == "ibis":
-            yield from ibis_masks(self.text, at)
-        elif masks := list(self.statement_masks(at)):
-            yield from masks
-        elif self.options.dialect == "chameleon":
-            opener = self.text.rfind("${", 0, at + 2)
+            return list(ibis_masks(self.text, at))
+        masks = list(self.statement_masks(at)) if self.options.dialect in COMPILERS else []
+        # Of a tag's statements, it is enough to mask the last that the message speaks of.
+        named = [mask for mask in masks if mask.statement and f":{mask.statement}" in fault.message]
+        return named[-1:] or masks or list(self.interpolation_masks(at))
+
+    def index(self, line: int, column: int) -> int:
+        return self.line_starts[min(line, len(self.line_starts)) - 1] + column - 1
+
+    def interpolation_masks(self, at: int) -> Iterator[Mask]:
+        opener = self.text.rfind("${", 0, at + 2)
+        if self.options.dialect == "chameleon" and opener >= 0:
             with suppress(TemplateError):
-                if (
-                    opener >= 0
-                    and (end := end_of(self.text, opener, self.options.limits, True)) > at
-                ):
+                if (end := end_of(self.text, opener, self.options.limits, True)) > at:
                     yield Mask(opener, end, "x")
 
     def statement_masks(self, at: int) -> Iterator[Mask]:
         """The statement at an index; or all of a tag's, if the fault is the tag's own."""
-        event, start = self.event_at(at)
-        if event is None or event.kind != "start":
-            return
-        for attribute in event.attributes:
-            if is_statement(event, attribute):
-                value = start + attribute.offset
-                end = value + len((attribute.raw or "") + attribute.quote)
-                end += len(attribute.written_name) if attribute.raw is None else 0
-                first = end - len((attribute.source or "").lstrip())
-                if at == start or first <= at < end:
-                    whole = Mask(first, end, statement=attribute.local)
-                    yield clause_mask(attribute, value, at) or whole
+        tag, start = self.tag_before(at)
+        for attribute in tag.attributes if tag else ():
+            value = start + attribute.offset
+            written = attribute.written_name if attribute.raw is None else attribute.raw
+            end = value + len(written + attribute.quote)
+            first = end - len((attribute.source or "").lstrip())
+            if tag and is_statement(tag, attribute) and (at == start or first <= at < end):
+                whole = Mask(first, end, statement=attribute.local)
+                yield clause_mask(attribute, value, at) or whole
 
-    def event_at(self, at: int) -> tuple[Event | None, int]:
-        start = 0
-        if self.options.markup != "text":
-            with suppress(TemplateError):
-                for event in tokenize(self.text, self.options.markup):
-                    if start + len(event.source or "") > at:
-                        return event, start
-                    start += len(event.source or "")
-        return None, start
+    def tag_before(self, at: int) -> tuple[Event | None, int]:
+        """The last start tag that begins by an index, as the dialect reads it, and its index."""
+        builder = new_builder(Source(None), self.options, None)
+        compiler = COMPILERS[self.options.dialect](builder, self.options)
+        found: tuple[Event | None, int] = None, 0
+        with suppress(TemplateError):
+            for event in chain.from_iterable(compiler.batches([self.text])):
+                if event.kind == "start" and (start := self.index(event.line, event.column)) <= at:
+                    found = event, start
+        return found
 
 
 def is_statement(event: Event, attribute: Attribute) -> bool:

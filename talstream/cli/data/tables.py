@@ -22,6 +22,7 @@ SEPARATORS = ",;\t|"
 ONE_COLUMN = "\r"  # as a separator, since it is in no line
 SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)  # Excel's
 NUMBER = re.compile(r"[-+]?\d[\d.,:/ -]*")
+TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 SAMPLE = 40  # lines
 
 
@@ -53,17 +54,19 @@ def folded(name: str) -> str:
 
 def read_records(file: DataFile, separator: str | None) -> Iterator[Record]:
     lines = file.lines()
-    head = first_lines(lines)
-    if head and (declared := SEPARATOR_LINE.fullmatch(head[0][1])):
+    if not (head := first_lines(lines)):
+        file.warn("this is empty: it has not even a header", 1)
+        return
+    if declared := SEPARATOR_LINE.fullmatch(head[0][1]):
         separator, head = separator or declared[1], head[1:]
     separator = separator or separator_of(file, head)
-    start = header_line(file, sample(file, head, separator))
+    first_rows = sample(file, head, separator)
+    start = header_line(file, first_rows)
+    doubt_units(file, [row for row in first_rows if row[0] > start and any(row[1])])
     rows = split(file, dropwhile(lambda line: line[0] < start, chain(head, lines)), separator)
     names = column_names(file, *next(rows, (start, [])))
     unnamed = [index for index, name in enumerate(names) if not name]
-    for number, cells in rows:
-        if not any(cells):
-            continue
+    for number, cells in doubting_totals(file, rows):
         if len(cells) != len(names):
             cells = fitted(file, number, cells, len(names))
         record = Record(zip(names, cells, strict=True))
@@ -167,6 +170,23 @@ def is_remark(cells: list[str]) -> bool:
 
 def has_numbers(cells: list[str]) -> bool:
     return any(map(NUMBER.fullmatch, cells))
+
+
+def doubt_units(file: DataFile, rows: list[Row]) -> None:
+    if len(rows) > 1 and not rows[0][1][0] and not has_numbers(rows[0][1]):
+        below = [under for cell, under in zip(rows[0][1], rows[1][1], strict=False) if cell]
+        if below and all(map(NUMBER.fullmatch, below)):
+            file.warn("this looks like a row of units, but is read as a record", rows[0][0])
+
+
+def doubting_totals(file: DataFile, rows: Iterator[Row]) -> Iterator[Row]:
+    """The rows that are not empty."""
+    last = None
+    for row in rows:
+        if any(row[1]):
+            yield (last := row)
+    if last and TOTAL.fullmatch(next(filter(None, last[1]))):
+        file.warn("this looks like a row of totals, but is read as a record", last[0])
 
 
 def column_names(file: DataFile, line: int, cells: list[str]) -> list[str]:

@@ -40,7 +40,8 @@ LAYOUT = """<!DOCTYPE html>
 <link rel="icon" href="data:,">
 <style>
   :root { color-scheme: light dark; --red: light-dark(#b3261e, #ff8a80); --faint: #8881; }
-  body { font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 3rem auto; padding: 0 1.5rem; }
+  body { font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 3rem auto;
+         padding: 0 1.5rem; }
   h1 { font-size: 1.4rem; font-weight: 600; margin: .25rem 0 1.5rem; overflow-wrap: anywhere; }
   .place, .source, .callers { font: 14px/1.7 ui-monospace, monospace; }
   .place { color: var(--red); margin: 0; }
@@ -51,7 +52,8 @@ LAYOUT = """<!DOCTYPE html>
                  opacity: .55; user-select: none; }
   mark { background: var(--red); color: Canvas; border-radius: 2px; }
   ul { list-style: none; padding: 0; }
-  li a { display: block; padding: .4rem .75rem; border-top: 1px solid #8883; text-decoration: none; }
+  li a { display: block; padding: .4rem .75rem; border-top: 1px solid #8883;
+         text-decoration: none; }
   li a:hover { background: var(--faint); }
   li a.static { color: inherit; opacity: .7; }
   footer { margin-top: 2rem; font-size: 14px; opacity: .65; }
@@ -65,7 +67,8 @@ ERROR = """<html metal:use-macro="load: layout"><main metal:fill-slot="main">
 <p class="place" tal:content="fault/place"></p>
 <h1 tal:content="fault/message"></h1>
 <div class="source" tal:condition="lines">
-  <div tal:repeat="(number, before, mark, after) lines" tal:attributes="class python: 'here' if mark else None"
+  <div tal:repeat="(number, before, mark, after) lines"
+       tal:attributes="class python: 'here' if mark else None"
     ><span tal:content="number"/><tal:text replace="before"
     /><mark tal:condition="mark" tal:content="mark"/><tal:text replace="after"/></div>
 </div>
