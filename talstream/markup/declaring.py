@@ -39,8 +39,8 @@ def declare_encoding(pieces: Iterable[str], markup: str, encoding: str) -> Itera
 
 def declare_in_xml(text: str, name: str, move: bool) -> str:
     """Correct the XML declaration, if `text` starts with one, and `move` it before blank lines."""
-    end = text.find("?>", 0, REACH) + 2
-    if end < 2 or not XML_START.match(text):
+    end = text.find(">", 0, REACH) + 1
+    if not end or not XML_START.match(text):
         return text
     start = text.index("<")
     blank, declaration = text[:start], text[start:end]

@@ -14,7 +14,7 @@ from talstream.limits import Limits
 from talstream.markup import elements
 from talstream.markup.events import Event
 from talstream.markup.nesting import Element, Name, Nesting
-from talstream.markup.references import HTML_DECODER, normalize_line_ends
+from talstream.markup.references import HTML_DECODER
 from talstream.markup.syntax import PLAIN, Syntax
 from talstream.markup.tags import fold
 from talstream.markup.tokenizer import PART, Tokenizer
@@ -223,7 +223,7 @@ class HTMLTokenizer(Tokenizer):
             end = start + 3 + ahead.index(">")
             event = self.report_part("comment", start, end, False)
             if event is not None:
-                event._text = ""
+                event._lead = end - start
             return end
         if ahead.startswith("--"):
             return self.read_section("comment", start, 4, COMMENT_CLOSER)
@@ -284,8 +284,8 @@ class HTMLTokenizer(Tokenizer):
             if event is not None:
                 event.raw = raw
                 if not raw and "\0" in self.window.buffer[start:end]:
-                    written = normalize_line_ends(self.window.buffer[start:end])
-                    event._text = HTML_DECODER.text(written.replace("\0", "\ufffd"))
+                    written = self.window.buffer[start:end]
+                    event._text = HTML_DECODER.text(HTML_DECODER.literal(written))
         return end
 
     def leave_textual(self, element: Element, name: Name, index: int) -> None:

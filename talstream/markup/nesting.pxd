@@ -15,7 +15,7 @@ cdef class Name:
     cdef Element innermost
     cdef list ends
     cdef int scope
-    cdef bint statement, always_void, void, raw, textual, optional, special
+    cdef bint owed, statement, always_void, void, raw, textual, optional, special
     cdef bint fences_paragraph, fences_item, fences_table
 
 
@@ -60,6 +60,7 @@ cdef class Nesting:
     @cython.locals(element=Element, guarded=bint)
     cdef end_from(self, Py_ssize_t depth, Py_ssize_t index)
     cdef end_tag(self, Name name, Py_ssize_t start, Py_ssize_t end)
+    cdef stray(self, Name name, Py_ssize_t start, Py_ssize_t end)
     cdef bint is_out_of_reach(self, Element element)
     cdef confirm(self, Element element, Py_ssize_t index)
     cdef close(self, Py_ssize_t index)

@@ -10,6 +10,8 @@ with a statement reaches as far as its author wrote. So:
   Should its own end tag come, the event is withdrawn. Should it end in any other way, the event
   stands. After LOOKAHEAD characters the events are let go, and that end tag would be an error.
 - A void element with a statement is in doubt until the next tag, for `<input tal:x></input>`.
+- Where overlapping tags give an element with a statement the end tag of a namesake inside it, the
+  end tag that is left over is an error.
 
 Every name knows its innermost open element, and every element its nearest fences, so that no tag
 has to search the stack.
@@ -35,6 +37,7 @@ class Name:
         self.text = text
         self.prefix = text.partition(":")[0] if ":" in text else None
         self.innermost: Element | None = None
+        self.owed = False  # an element was forced to end inside a namesake with a statement
         self.ends: list[Name] = []  # what its start tag ends
         self.scope = elements.SCOPES.get(text, -1)  # in which it is ended
         self.statement = text in syntax.elements
@@ -171,6 +174,8 @@ class Nesting:
             self.report_end(
                 element, "implied" if element.name.optional else "unclosed", index, index
             )
+        if element.guarded and not element.statement and not element.name.optional:
+            element.name.owed = not element.name.void
         element.doubtful_end = None
         if element.unbind is not None:
             self.tags.restore(element.unbind)
@@ -228,10 +233,7 @@ class Nesting:
         if element is not self.top:
             self.settle_void(start)
         if element is None or (element is not self.top and self.is_out_of_reach(element)):
-            namespace = self.tags.namespaces.get(name.prefix) if name.prefix else None
-            pure = name.statement or namespace in self.tags.statement_namespaces
-            if pure or self.window.wants(start, end):
-                self.window.report_end(name.text, namespace if pure else None, "stray", start, end)
+            self.stray(name, start, end)
             return
         while self.top is not element:
             self.finish(self.pop(), start)
@@ -241,12 +243,26 @@ class Nesting:
         if element.unbind is not None:
             self.tags.restore(element.unbind)
 
+    def stray(self, name: Name, start: int, end: int) -> None:
+        if name.owed and name.innermost is None:
+            tag = name.text
+            raise self.window.error(
+                f"this </{tag}> ends nothing, because tags before it overlap and a <{tag}> with a "
+                f"statement took the </{tag}> of one inside it; end each element inside its parent",
+                start,
+            )
+        name.owed = False
+        namespace = self.tags.namespaces.get(name.prefix) if name.prefix else None
+        pure = name.statement or namespace in self.tags.statement_namespaces
+        if pure or self.window.wants(start, end):
+            self.window.report_end(name.text, namespace if pure else None, "stray", start, end)
+
     def is_out_of_reach(self, element: Element) -> bool:
         """Whether an end tag is to be ignored, since what is open inside its element goes on."""
+        if element.depth < self.top.pure_fence and not element.pure:
+            return True
         if element.statement and element.doubted < 0:
             return False
-        if element.depth < self.top.pure_fence:
-            return True
         inline = not element.name.special and element.content is None
         return (inline or element.doubted >= 0) and element.depth < self.top.block_fence
 

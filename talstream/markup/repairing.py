@@ -235,22 +235,28 @@ def make_siblings(tokens: list[Token], pairs: dict[str, str]) -> list[Token]:
     return [tokens[index] for index in order]
 
 
+def rebuild(soup: str, container: str | None) -> list[Token]:
+    import html5lib
+
+    parser = html5lib.HTMLParser(html5lib.getTreeBuilder("etree", fullTree=True))
+    try:
+        tree = parser.parseFragment(soup, container) if container else parser.parse(soup)
+        return list(html5lib.getTreeWalker("etree")(tree))
+    except (AssertionError, AttributeError, IndexError, ValueError) as error:
+        message = "html5lib fails on this markup; mend the nesting of its tables by hand"
+        raise TemplateSyntaxError(message) from error
+
+
 def repair(text: str, syntax: Syntax = ZOPE, limits: Limits | None = None) -> str:
     """Tag soup as a browser would understand it. A fragment stays a fragment.
 
     >>> repair('<b>a<p tal:content="x < 1">b</b>')
     '<b>a</b><p tal:content="x < 1"><b>b</b></p>'
     """
-    import html5lib
-
     disguise = Disguise(text, syntax)
     batches = event_batches([text], "html", syntax._replace(sparse=False), limits)
     soup = "".join(disguise.hide(list(chain.from_iterable(batches))))
-    parser = html5lib.HTMLParser(html5lib.getTreeBuilder("etree", fullTree=True))
-    if disguise.doctype or {"html", "head", "body", "frameset"} & set(disguise.tags):
-        tree = parser.parse(soup)
-    else:
-        container = CONTAINERS.get("".join(disguise.tags[:1]), "div")
-        tree = parser.parseFragment(soup, container)
-    tokens = make_siblings(list(html5lib.getTreeWalker("etree")(tree)), disguise.pairs)
+    whole = disguise.doctype or {"html", "head", "body", "frameset"} & set(disguise.tags)
+    container = None if whole else CONTAINERS.get("".join(disguise.tags[:1]), "div")
+    tokens = make_siblings(rebuild(soup, container), disguise.pairs)
     return disguise.reveal("".join(disguise.write(tokens)))

@@ -294,5 +294,7 @@ def from_sax(source: Source, parser: Any = None) -> Iterator[Event]:
     except SAXParseException as error:
         line, column = error.getLineNumber(), (error.getColumnNumber() or 0) + 1
         raise TemplateSyntaxError(error.getMessage(), None, line, column) from None
+    except UnicodeEncodeError:
+        raise TemplateSyntaxError("XML cannot hold a lone surrogate; remove it") from None
     finally:
         pieces.close()

@@ -64,7 +64,7 @@ class Serializer:
             raise TypeError(f"expected an event, not {type(event).__name__}")
         kind = event.kind
         if not self.settled:
-            markup = "xml" if kind == "pi" and event.name == "xml" else event.markup
+            markup = event.markup or ("xml" if kind == "pi" and event.name == "xml" else None)
             self.markup, self.settled = markup or "html", markup is not None
         if self.section and kind != self.section:
             closer, self.section = SECTIONS[self.section][1], None
@@ -94,19 +94,20 @@ class Serializer:
 
     def start(self, event: Event) -> str:
         parent, name = self.stack[-1], event.name
-        raw, foreign, void = None, False, False
+        raw, foreign, void = parent.raw, False, False
         if self.markup == "html":
             folded = name.lower()
             if parent.end_tag == "" and parent.name.lower() in elements.VOID:
                 self.pop()  # a void element that was made need not be given an end
                 parent = self.stack[-1]
             foreign = folded in elements.FOREIGN_ROOTS
-            if parent.foreign and folded not in elements.LEAVES_FOREIGN:
+            native = event.namespace == elements.HTML and event.markup == "html"
+            if parent.foreign and not native and folded not in elements.LEAVES_FOREIGN:
                 foreign = folded not in elements.HTML_INSIDE
             elif not foreign:
                 void = folded in elements.VOID
                 self.skips_line_break = folded in elements.PREFORMATTED
-                raw = parent.raw or (folded if folded in elements.RAW_TEXT else None)
+                raw = raw or (folded if folded in elements.RAW_TEXT else None)
         tag, end_tag = event.source, None
         if tag is None:
             slash = event.self_closing and (void or foreign or self.markup != "html")
@@ -180,7 +181,7 @@ class Serializer:
         kind, first = event.kind, self.section is None
         self.section = kind if event.more else None
         opener, closer = SECTIONS[kind]
-        if event.source is not None and first == (event._lead > 0 or event._text == ""):
+        if event.source is not None and first == (event._lead > 0):
             self.recent = event.source[-2:]
             return event.source
         if kind == "cdata" and self.markup == "html" and not self.stack[-1].foreign:

@@ -9,8 +9,8 @@ its names could mean something, is it read again for its attributes.
 from collections.abc import Callable
 
 from talstream.errors import TemplateError
-from talstream.markup.elements import XLINK, XML, XMLNS
 from talstream.markup import primitives
+from talstream.markup.elements import XLINK, XML, XMLNS
 from talstream.markup.events import Attribute, Event
 from talstream.markup.syntax import NEEDS_MORE, Syntax
 from talstream.markup.window import Window

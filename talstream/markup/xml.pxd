@@ -25,6 +25,7 @@ cdef class XMLTokenizer(Tokenizer):
     @cython.locals(char=Py_UCS4, end=Py_ssize_t)
     cdef Py_ssize_t read_token(self, Py_ssize_t start) except? -9
     cdef Py_ssize_t read_text(self, Py_ssize_t start) except? -9
+    cdef check_blank(self, Py_ssize_t start, Py_ssize_t end)
     cdef Py_ssize_t cut_outside_islands(self, Py_ssize_t start, Py_ssize_t end) except? -9
     cdef weigh_references(self, Py_ssize_t start, Py_ssize_t end)
     @cython.locals(colon=Py_ssize_t, reported=bint, pure=bint, name=str)

@@ -118,11 +118,19 @@ class XMLTokenizer(Tokenizer):
             end = self.cut_outside_islands(start, end)
         if end < 0:
             return -1
-        if not self.begun and not buffer[start:end].strip(" \n\t\r\ufeff"):
-            self.judge.index = end
+        if self.top is None:
+            self.check_blank(start, end)
         self.weigh_references(start, end)
         self.report_part("text", start, end, self.cut)
         return end
+
+    def check_blank(self, start: int, end: int) -> None:
+        rest = self.window.buffer[start:end].lstrip(" \n\t\r" if self.begun else " \n\t\r\ufeff")
+        if rest:
+            message = "in XML, text must be inside an element; put one around the whole document"
+            raise self.window.error(message, end - len(rest))
+        if not self.begun:
+            self.judge.index = end  # expat would refuse a declaration after it
 
     def cut_outside_islands(self, start: int, end: int) -> int:
         """Islands hide no markup in XML, but a part of a giant text still ends outside them."""

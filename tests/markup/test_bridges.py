@@ -110,6 +110,11 @@ def test_repair_loses_no_statement_silently():
         repair("<select><b tal:content='a'></b></select>")
 
 
+def test_a_failure_inside_html5lib_is_a_template_error():
+    with pytest.raises(TemplateSyntaxError, match="html5lib fails"):
+        repair("<tr><font>a<pre></font><td></td><pre>b")
+
+
 def test_html5lib_is_imported_only_when_used():
     code = """import sys, talstream.markup.html5, talstream.markup as markup
 assert list(markup.tokenize(b"<meta charset=latin1>&eacute;"))[2].text == "\\xe9"

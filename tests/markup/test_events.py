@@ -91,6 +91,18 @@ def test_an_end_follows_its_renamed_start(markup, source, name, expected, kinds)
     assert "".join(serialize(events)) == expected
 
 
+@pytest.mark.parametrize(
+    "source",
+    [
+        "<?xml version='1.0'?><script>a<b</script>",
+        "<math><annotation-xml encoding=text/html><script>a<b</script>",
+        "<svg><mi><style>a&amp;b</style>",
+    ],
+)
+def test_raw_text_that_was_not_touched_is_not_escaped(source):
+    assert "".join(serialize(tokenize(source))) == source
+
+
 def test_unchanged_attributes_keep_their_spelling():
     tag, *rest = tokenize("<a HREF='&#47;' x=1>b</A>")
     changed = tag.replace(attrs=tag.attrs | {"x": 2})

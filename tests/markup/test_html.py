@@ -71,6 +71,8 @@ def test_elements_end_where_html5_says(source, expected):
         ("<b><div tal:x></b>1</div>", "b(div(?b 1)!)"),
         ("<div><b tal:x></div></b>", "div(b(!))?b "),
         ("<div><tal:b></div><div></tal:b></div>", "div(tal:b(?div div(!)))"),
+        ("<i tal:x><do><i></do><do></i></do></i>", "i(do(i(!))do(?i ))"),
+        ("<i tal:x><td><i></td></i>", "i(td(i(!)))"),
         ("<input tal:x></input><br tal:x>1<b>", "input()br(/)1b(!)"),
         ("<script tal:x/><script tal:x /><b></b>", "script(/)script(/)b()"),
         ("<tal:script><b></b></tal:script>", "tal:script(b())"),
@@ -94,6 +96,11 @@ def test_an_end_tag_beyond_the_lookahead_is_an_error(read, monkeypatch, size):
     text += "</p>"
     with pytest.raises(TemplateSyntaxError, match="1:50: this </p> is too far away"):
         read([text[at : at + size] for at in range(0, len(text), size)])
+
+
+def test_overlapping_tags_cannot_shorten_a_statement_unnoticed(read):
+    with pytest.raises(TemplateSyntaxError, match="1:38: this </div> ends nothing"):
+        read("<div tal:x><tal:b><div></tal:b></div></div>")
 
 
 def test_events_are_held_only_while_an_end_is_in_doubt(syntax):

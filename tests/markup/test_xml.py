@@ -73,6 +73,7 @@ def test_blank_lines_may_come_before_the_declaration():
         ("<a b=c/>", "1:6: .* quote attribute values"),
         ("<a b='&c;'/>", "1:7: the entity &c; is not declared"),
         ("<a/>\r<b/>", "2:1: .* one element around"),
+        ("<a/>\n b", "2:2: in XML, text must be inside an element"),
         ("", "1:1: .* needs one element"),
         ("<a><!-- b", "1:4: this comment never ends"),
         ("<!doctype a><a/>", "1:1: .* letter case"),
