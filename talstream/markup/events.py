@@ -41,11 +41,11 @@ class Attribute:
     )  # fmt: skip
 
     def __init__(self, name: str, value: str = "", namespace: str | None = None) -> None:
-        self.name = name
+        self.name = str(name)
         self.namespace = namespace
-        self.local = name.rpartition(":")[2]
+        self.local = self.name.rpartition(":")[2]
         self.source: str | None = None
-        self._value: str | None = value
+        self._value: str | None = str(value)
         self._decoder: Decoder | None = None
         self._start = 0  # of the source, within the tag's; the others count from here
         self._name_start = self._name_end = 0
@@ -190,7 +190,7 @@ class Event:
             if field in ("attrs", "attributes"):
                 copy.attributes = as_attributes(value, self.attributes)
             elif field in self.__slots__ and not field.startswith("_"):
-                setattr(copy, field, value)
+                setattr(copy, field, str(value) if isinstance(value, str) else value)
             else:
                 raise TypeError(f"an event has no {field!r} to replace; try text, name or attrs")
         if self.name and copy.name != self.name:

@@ -112,7 +112,6 @@ class XMLTokenizer(Tokenizer):
         return end
 
     def read_text(self, start: int) -> int:
-        buffer = self.window.buffer
         end = self.find_text_end(start, False)
         if self.cut and self.islands and end >= 0:
             end = self.cut_outside_islands(start, end)

@@ -3,6 +3,7 @@
 import pickle
 
 import pytest
+from markupsafe import Markup
 
 from talstream.errors import TemplateError
 from talstream.markup import Event, serialize, tokenize
@@ -24,6 +25,11 @@ def test_events_compare_hash_and_pickle():
     events = [*tokenize("<!DOCTYPE a [<!ENTITY e 'x'>]><a b='&e;'>&e;</a>", "xml"), text("a")]
     copies = pickle.loads(pickle.dumps(events))
     assert copies == events and len({*events, *copies}) == len(events)
+
+
+def test_subclasses_of_str_are_plain_text():
+    events = [start(Markup("a"), {Markup("b"): Markup("<")}), text(Markup("<"))]
+    assert "".join(serialize(events)) == '<a b="&lt;">&lt;'
 
 
 def test_replace_refuses_an_unknown_field():
