@@ -115,7 +115,7 @@ class Disguise:
                 if event.closure in ("implied", "unclosed"):
                     closing.append(f"</{name}>")
                     continue
-                yield source or self.closer * (name not in elements.VOID)
+                yield self.closer if event.closure == "empty" else source
             elif event.kind == "text":
                 yield self.hide_text(source)
             elif event.kind == "end" and not self.is_pure(event):
@@ -138,6 +138,7 @@ class Disguise:
             parts.append(source.replace("&", self.ampersand))
         # HTML5 ignores the slash of <div/>; with a statement, it is meant.
         meant = event.self_closing and any(map(self.is_statement, event.attributes))
+        meant = meant and event.name not in elements.VOID
         self.closer = f"</{event.name}>" * (meant and event.namespace == elements.HTML)
         return "".join(parts) + " " + event.tail
 
@@ -190,6 +191,19 @@ class Disguise:
                 yield f"<!--{data}-->"
             else:
                 yield self.doctype if kind == "Doctype" else data.replace("<", "&lt;")
+
+
+def keep_body_open(events: list[Event]) -> list[Event]:
+    """What follows `</body>` goes into the body, but comments do not, so the marks would stray."""
+    content = False
+    for index in reversed(range(len(events))):
+        event = events[index]
+        if content and event.kind == "end" and event.name in ("body", "html"):
+            events[index] = event.replace(source="")
+        content = (
+            content or event.kind == "start" or bool(event.kind == "text" and event.text.strip())
+        )
+    return events
 
 
 def make_siblings(tokens: list[Token], pairs: dict[str, str]) -> list[Token]:
@@ -255,7 +269,7 @@ def repair(text: str, syntax: Syntax = ZOPE, limits: Limits | None = None) -> st
     """
     disguise = Disguise(text, syntax)
     batches = event_batches([text], "html", syntax._replace(sparse=False), limits)
-    soup = "".join(disguise.hide(list(chain.from_iterable(batches))))
+    soup = "".join(disguise.hide(keep_body_open(list(chain.from_iterable(batches)))))
     whole = disguise.doctype or {"html", "head", "body", "frameset"} & set(disguise.tags)
     container = None if whole else CONTAINERS.get("".join(disguise.tags[:1]), "div")
     tokens = make_siblings(rebuild(soup, container), disguise.pairs)

@@ -91,6 +91,12 @@ def test_events_from_an_html5lib_tree():
             "<table><tbody><tal:b><tr><td>a</td></tr></tal:b></tbody></table>",
         ),
         ("<p>a<tal:b><ul></ul></tal:b>", "<p>a</p><tal:b><ul></ul></tal:b>"),
+        (
+            "<body></body><tal:b>a</tal:b>",
+            "<html><head></head><body><tal:b>a</tal:b></body></html>",
+        ),
+        ("<tal:b><html><head></head><body>a</body></html></tal:b>", None),
+        ("<br tal:condition='a'/>", "<br tal:condition='a'>"),
         ("<table> ${rows} </table>", None),
         ('<a t="${d["k"] < 1}">${a<b} &#36;{c} &nbsp;</a>', None),
         ("<title>a<b tal:replace='c'/></title><script>a<b&&c</script>", None),
