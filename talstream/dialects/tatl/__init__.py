@@ -1,0 +1,20 @@
+"""TATL, the Tag and Attribute Template Language: one template for the server and the browser.
+
+Compiling: tokens, parser and patterns read expressions; substitutions finds them in markup; scope,
+expressions, statements and compiler emit the program.
+
+Rendering: values, calls, functions, forloop and elements hold the primitives and the built-ins.
+Each has its twin in targets/js/runtime.mjs, and the two must give the same answers.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from talstream.dialects.tatl import calls, functions, values  # noqa: F401 (they define primitives)
+from talstream.options import Options
+from talstream.program.builder import Builder
+
+
+def compile(pieces: Iterable[str], builder: Builder, options: Options) -> Iterator[None]:
+    from talstream.dialects.tatl.compiler import Compiler  # a precompiled module never needs it
+
+    return Compiler(builder, options).run(pieces)

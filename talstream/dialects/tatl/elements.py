@@ -1,0 +1,120 @@
+"""`tag`, `attrs` and `contents`: the built-ins that make and change elements.
+
+Values stay text here too. Names are checked, an attribute's value is escaped for that attribute,
+and only markup is ever taken for an element.
+"""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+from markupsafe import Markup
+
+from talstream.dialects.tatl import values
+from talstream.errors import RenderError
+from talstream.markup import elements
+from talstream.program import context as contexts
+from talstream.program.core import Fragment
+from talstream.program.runtime import Runtime
+
+# The attributes that are true by being there (HTML, "Boolean attributes"), past and present.
+BOOLEANS = frozenset(
+    """allowfullscreen async autofocus autoplay checked compact controls declare default defer
+    disabled formnovalidate hidden inert ismap itemscope loop multiple muted nomodule noresize
+    noshade novalidate nowrap open playsinline readonly required reversed selected""".split()
+)
+SPACE = r"[\t\n\f\r ]"
+ATTRIBUTE = re.compile(
+    rf"""[\t\n\f\r /]*+([^\t\n\f\r />][^\t\n\f\r />=]*+)"""
+    rf"""(?:{SPACE}*+={SPACE}*+(?:"[^"]*+"|'[^']*+'|[^\t\n\f\r >]*+))?"""
+)
+START_TAG = re.compile(
+    rf"(?P<head>{SPACE}*+<(?P<name>[^\t\n\f\r />!?][^\t\n\f\r />]*+))"
+    rf"(?P<attributes>(?:{ATTRIBUTE.pattern})*+)(?P<tail>[\t\n\f\r /]*+>)"
+)
+NAME = re.compile(r"[:A-Z_a-z\xc0-\ud7ff][-.0-:A-Z_a-z\xb7\xc0-\ud7ff]*")
+
+
+def markup_of(value: Any) -> str | None:
+    return str.__str__(value.__html__()) if values.is_markup(value) else None
+
+
+def contents(inner: Any) -> Any:
+    """What is inside the outer element. That of a script or a title is text, not markup."""
+    source = markup_of(inner)
+    start = START_TAG.match(source or "")
+    if source is None or start is None:
+        return inner
+    name, rest = start["name"].lower(), source[start.end() :]
+    before, opener, end = rest.rpartition("</")
+    if opener and re.fullmatch(f"{re.escape(name)}{SPACE}*>{SPACE}*", end.lower()):
+        rest = before
+    if name in ("script", "style"):
+        return rest
+    rest = rest.replace("<", "&lt;") if name in elements.TEXTUAL else rest
+    return Fragment(rest) if type(inner) is Fragment else Markup(rest)
+
+
+def tag(runtime: Runtime, name: Any, *operands: Any) -> Fragment:
+    """`tag(name, attributes, inner)`. Either of the last two may be left out."""
+    if len(operands) < 2:
+        has_attributes = operands and values.kind(operands[0]) == values.MAP
+        operands = (*operands, None) if has_attributes else (None, *operands, None)
+    name = runtime.escape(values.text(name), ("tag-name", "raw"), None)
+    escaped = values.escaping(runtime)
+    inner = values.source(values.printed(operands[1], escaped), escaped)
+    start = f"<{name}{''.join(spelled(runtime, name, operands[0]).values())}>"
+    is_void = not inner and name.lower() in elements.VOID and not is_xml(runtime)
+    return Fragment(start if is_void else f"{start}{inner}</{name}>")
+
+
+def attrs(runtime: Runtime, attributes: Any, inner: Any) -> Fragment | None:
+    """Set attributes of the outer element. Null and false remove one."""
+    source = markup_of(inner)
+    if not (source.strip(values.WHITE_SPACE) if source else inner):
+        return None
+    start = START_TAG.match(source or "")
+    if source is None or start is None:
+        raise RenderError("attrs needs an element, such as the output of a def or a set")
+    written = spelled(runtime, start["name"], attributes)
+    names = set(written)
+
+    def replaced(old: re.Match[str]) -> str:
+        name = old[1] if is_xml(runtime) else old[1].lower()
+        return written.pop(name, "") if name in names else old[0]
+
+    kept = ATTRIBUTE.sub(replaced, start["attributes"])
+    return Fragment(
+        start["head"] + kept + "".join(written.values()) + source[start.start("tail") :]
+    )
+
+
+def is_xml(runtime: Runtime) -> bool:
+    return runtime.routine.program.markup == "xml"
+
+
+def spelled(runtime: Runtime, element: str, attributes: Any) -> dict[str, str]:
+    """The markup for each attribute, by its name."""
+    if values.is_empty(attributes):
+        return {}
+    if values.kind(attributes) != values.MAP:
+        raise RenderError("attributes must be given as a map")
+    written, xml = {}, is_xml(runtime)
+    for key, value in values.entries(attributes):
+        name = values.text(key)
+        if not NAME.fullmatch(name):
+            raise RenderError(f"{name[:60]!r} cannot be an attribute's name")
+        if name.lower() in BOOLEANS and not xml:
+            value = name if value else None
+        escaper = (*encoders(element.lower(), name.lower()), "xml-double" if xml else "double")
+        text = runtime.escape(values.script_value.function(value), escaper, values.PRINTER)
+        written[name if xml else name.lower()] = f' {name}="{text}"' * (not values.is_empty(value))
+    return written
+
+
+@lru_cache(maxsize=1024)
+def encoders(element: str, name: str) -> tuple[str, ...]:
+    """XML may be XHTML or SVG under any prefix, so it gets HTML's rules too."""
+    name = "href" if name.endswith(":href") else name
+    place = contexts.in_attribute("html", element.rpartition(":")[2], name)
+    return contexts.at_value(place)[1][:-1]

@@ -1,0 +1,219 @@
+"""Emit the instructions that evaluate an expression, or write it."""
+
+from talstream.dialects.tatl import calls, functions, nodes, values
+from talstream.dialects.tatl.nodes import Node, Step
+from talstream.dialects.tatl.scope import Scope
+from talstream.options import Options
+from talstream.program import core, ops
+from talstream.program.builder import Builder
+from talstream.program.operands import DEFAULT, Computed, Made, Primitive, Traversal
+from talstream.program.routine import Label
+
+SAW_EMPTY = "%%saw_empty"  # the variable of the innermost bare `if`
+CLASSIC = {'"': "double", "'": "single"}
+
+
+class Emitter:
+    def __init__(self, builder: Builder, options: Options) -> None:
+        self.builder = builder
+        self.options = options
+        self.scope = Scope(builder, builder.routine, calls.WHOLE, is_open=True)
+        self.uses: dict[str, None] = {}  # the other templates that are named, as an ordered set
+
+    def run_steps(self, steps: list[Step]) -> None:
+        for name, value in steps:
+            self.evaluate(value, passed_on=True)
+            if name is not None:
+                self.builder.emit(ops.STORE, self.scope.cell(name))
+
+    # Values
+
+    def evaluate(self, node: Node, lenient: bool = False, passed_on: bool = False) -> None:
+        """`lenient`: what is missing is null even under `strict`."""
+        builder = self.builder
+        match node:
+            case nodes.Constant(value):
+                builder.emit(ops.CONST, value)
+            case nodes.Name(name):
+                self.load(name, lenient, passed_on)
+            case nodes.External(module, name):
+                if module not in self.options.modules:
+                    self.uses[module + calls.SUFFIX] = None
+                builder.apply(calls.external, module, name, operands=0)
+            case nodes.Member(owner, name):
+                self.evaluate(owner, lenient)
+                builder.emit(ops.STEP, name, self.traversal(lenient))
+            case nodes.Index(owner, key):
+                self.operands([owner, key], lenient)
+                builder.apply(values.index, self.traversal(lenient), operands=2)
+            case nodes.Filter(value) if builtin := self.builtin_filter(node.callee, node.arguments):
+                self.evaluate(value, lenient)
+                builder.apply(builtin)
+            case nodes.Call() | nodes.Filter():
+                self.call(node, lenient)
+                with_result = self.unless(calls.IS_INVOCATION)
+                calls.evaluate_invocation(builder)
+                self.rejoin(with_result)
+            case nodes.Range(start, end, inclusive):
+                self.operands([start, end])
+                builder.apply(values.make_range, inclusive, operands=2)
+            case nodes.List(parts) | nodes.Map(parts):
+                self.operands([value for _, value in parts], passed_on=True)
+                make = values.make_list if isinstance(node, nodes.List) else values.make_map
+                builder.apply(make, tuple([key for key, _ in parts]), operands=len(parts))
+            case nodes.Comparison():
+                self.compare(node)
+            case nodes.Match(subject, pattern, wanted):
+                self.evaluate(subject)
+                builder.apply(values.MATCHES, Made(values.REGEX, (pattern,)))
+                if not wanted:
+                    builder.apply(core.OPERATORS["not_"])
+            case nodes.Choice(test, then, otherwise):
+                self.evaluate(test)
+                failed = builder.jump(ops.JUMP_IF_FALSE)
+                self.evaluate(then, lenient, passed_on)
+                done = builder.jump()
+                builder.mark(failed)
+                self.evaluate(otherwise, lenient, passed_on)
+                builder.mark(done)
+            case nodes.Default(value, otherwise):
+                self.evaluate(value, lenient=True)
+                present = self.unless(values.EMPTY)
+                self.evaluate(otherwise, lenient, passed_on)
+                self.rejoin(present)
+            case nodes.Group(inner):
+                self.evaluate(inner, lenient, passed_on)
+
+    def load(self, name: str, lenient: bool, passed_on: bool) -> None:
+        scope, fallback = self.scope, None
+        if not scope.bound[name]:
+            fallback = Computed(calls.free, (name, passed_on, self.options.strict and not lenient))
+            if passed_on and name not in scope.lasting:
+                scope.functions.add(name)
+        self.builder.emit(ops.LOAD, scope.read(name), fallback)
+
+    def traversal(self, lenient: bool, method: bool = False) -> Traversal:
+        strict = self.options.strict and not lenient
+        return values.traversal(not self.options.trusted, strict, method)
+
+    def operands(
+        self, operands: list[Node], lenient: bool = False, passed_on: bool = False
+    ) -> None:
+        for count, operand in enumerate(operands):
+            if count:
+                self.builder.emit(ops.PUSH)
+            self.evaluate(operand, lenient, passed_on)
+
+    def compare(self, node: nodes.Comparison) -> None:
+        """In a chain, each operand is evaluated once, and only while the chain holds."""
+        builder, failed, middle = self.builder, Label(), "%%middle"
+        chained = len(node.operators) > 1
+        self.evaluate(node.operands[0])
+        if chained:
+            builder.emit(ops.BIND, middle)
+        for count, operator in enumerate(node.operators):
+            if count:
+                builder.emit(ops.JUMP_IF_FALSE, failed)
+                builder.emit(ops.LOAD, middle, None)
+            builder.emit(ops.PUSH)
+            self.evaluate(node.operands[count + 1])
+            if chained:
+                builder.emit(ops.STORE, middle)
+            builder.apply(values.COMPARISONS[operator], operands=2)
+        if chained:
+            builder.mark(failed)
+            builder.emit(ops.UNBIND)
+
+    def unless(self, test: Primitive) -> Label:
+        """What is emitted up to `rejoin` replaces the value, if the value passes the test."""
+        self.builder.emit(ops.PUSH)
+        self.builder.apply(test)
+        skipped = self.builder.jump(ops.JUMP_IF_FALSE)
+        self.builder.emit(ops.POP)
+        return skipped
+
+    def rejoin(self, skipped: Label) -> None:
+        self.builder.emit(ops.PUSH)
+        self.builder.mark(skipped)
+        self.builder.emit(ops.POP)
+
+    # Calls
+
+    def builtin_filter(self, callee: Node, arguments: list[Node]) -> Primitive | None:
+        if not isinstance(callee, nodes.Name) or arguments or callee.name in self.options.filters:
+            return None
+        return functions.FILTERS.get(callee.name)
+
+    def function(self, node: Node, is_filter: bool = False) -> None:
+        if not isinstance(node, nodes.Name):
+            self.evaluate(node)
+            return
+        self.scope.functions.add(node.name)
+        self.builder.emit(ops.LOAD, self.scope.read(node.name, called=True), None)
+        self.builder.apply(calls.callee, (node.name, is_filter))
+
+    def call(self, node: nodes.Call | nodes.Filter, lenient: bool) -> None:
+        """Leaves the result, or an Invocation."""
+        builder, callee, done = self.builder, node.callee, Label()
+        if isinstance(callee, nodes.Member):
+            self.evaluate(callee.owner, lenient)
+            if lenient or not self.options.strict:
+                builder.emit(ops.JUMP_IF_IS, done, None)
+            builder.emit(ops.STEP, callee.name, self.traversal(False, method=True))
+        else:
+            self.function(callee, isinstance(node, nodes.Filter))
+        arguments = [node.value] if isinstance(node, nodes.Filter) else []
+        for argument in arguments + node.arguments:
+            builder.emit(ops.PUSH)
+            self.evaluate(argument, lenient, passed_on=True)
+        builder.apply(calls.CALL, operands=1 + len(arguments + node.arguments))
+        builder.mark(done)
+
+    def call_with_variables(self) -> None:
+        """Call the value, which takes its parameters from the variables."""
+        self.builder.emit(ops.PUSH)
+        self.builder.apply(calls.variables, operands=0)
+        self.builder.apply(calls.use, operands=2)
+
+    # Output
+
+    def write(self, node: Node, quote: str = "", is_handler: bool = False) -> None:
+        """Write in text, or in an attribute that has this quote. Only in text can a def stream."""
+        builder, lenient = self.builder, self.scope.bare_ifs > 0
+        builtin = self.builtin_filter(*node[1:]) if isinstance(node, nodes.Filter) else None
+        if isinstance(node, nodes.Filter) and builtin is functions.FILTERS["safe"]:
+            self.evaluate(node.value, lenient)
+            self.note_if_empty()
+            builder.emit(ops.MARKUP, None, values.PRINTER)
+        elif isinstance(node, (nodes.Call, nodes.Filter)) and not builtin and not quote:
+            self.call(node, lenient)
+            self.write_call()
+        else:
+            self.evaluate(node, lenient)
+            if is_handler:
+                builder.apply(values.script_value)
+            self.write_value(quote)
+
+    def write_call(self) -> None:
+        """Run the Invocation, or write the result."""
+        with_result = self.unless(calls.IS_INVOCATION)
+        self.builder.emit(ops.ENTER)
+        self.rejoin(with_result)
+        written = self.builder.jump(ops.JUMP_IF_IS, DEFAULT)
+        self.write_value()
+        self.builder.mark(written)
+
+    def write_value(self, quote: str = "") -> None:
+        self.note_if_empty()
+        markup = self.builder.program.markup
+        table = "raw" if markup == "text" else CLASSIC.get(quote, "text")
+        self.builder.emit(ops.WRITE, (table,), values.PRINTER)
+
+    def note_if_empty(self) -> None:
+        if self.scope.bare_ifs:
+            self.builder.emit(ops.PUSH)
+            self.builder.apply(values.EMPTY)
+            present = self.builder.jump(ops.JUMP_IF_FALSE)
+            self.builder.emit(ops.STORE, SAW_EMPTY)
+            self.builder.mark(present)
+            self.builder.emit(ops.POP)
