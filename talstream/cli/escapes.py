@@ -55,8 +55,7 @@ IN_XML = "context replaces characters that XML forbids, and keeps line breaks an
 MARKUP_AS_TEXT = "context escapes a value that has __html__; classic lets it through"
 MARKUP_KEPT = "in string:, context lets a value that has __html__ through; classic escapes it"
 QUOTES = "context and classic spell quotes differently, to the same effect"
-UNESCAPED = "context escapes & < > and an attribute's quote; classic escapes nothing"
-PERVASIVE = (IN_XML, MARKUP_AS_TEXT, MARKUP_KEPT, QUOTES, UNESCAPED)
+PERVASIVE = (IN_XML, MARKUP_AS_TEXT, MARKUP_KEPT, QUOTES)
 
 
 def differences(classic: Template) -> list[Fault]:
@@ -169,9 +168,7 @@ def contrast(context: Escaper, classic: Escaper, where: str) -> Iterator[str]:
         instead = f"escapes only {' '.join(theirs)}" if theirs else "writes it as it is"
         yield f"a value in {where}: context {does}; classic {instead}"
         return
-    if not theirs and ours:
-        yield UNESCAPED
-    elif unescaped := [char for char in ours if char not in theirs]:
+    if unescaped := [char for char in ours if char not in theirs]:
         yield f"a value in {where}: context escapes {' '.join(unescaped)}; classic does not"
     elif theirs and not ours:
         yield f"a value in {where}: context writes it as it is; classic escapes {' '.join(theirs)}"

@@ -11,7 +11,7 @@ from typing import Any
 from talstream.program import context as contexts
 from talstream.program import ops
 from talstream.program.operands import REQUIRED, Computed, Made, Traversal
-from talstream.program.routine import Instruction, Label
+from talstream.program.routine import NOWHERE, Instruction, Label
 
 LONGEST_OPERAND = 60
 LONGEST_LINE = 88
@@ -38,7 +38,7 @@ def disassemble(
         if line not in quoted and line <= len(source_lines) and each.op not in WITHOUT_SOURCE:
             quoted.add(line)
             yield f"  # {shortened(source_lines[line - 1].strip(), LONGEST_LINE)}"
-        place = "{}:{}".format(*each.place) if each.place != last_place else ""
+        place = "" if each.place in (last_place, NOWHERE) else "{}:{}".format(*each.place)
         last_place = each.place
         number = f"{'>' * (index in targets)}{index}"
         shown = " ".join(filter(None, operands(each, indexes)))

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -45,11 +46,12 @@ LAYOUT = """<!DOCTYPE html>
   h1 { font-size: 1.4rem; font-weight: 600; margin: .25rem 0 1.5rem; overflow-wrap: anywhere; }
   .place, .source, .callers { font: 14px/1.7 ui-monospace, monospace; }
   .place { color: var(--red); margin: 0; }
-  .source { background: var(--faint); border-radius: 6px; padding: .75rem 0; overflow-x: auto; }
-  .source div { white-space: pre; padding-right: 1rem; min-width: max-content; }
+  .source { background: var(--faint); border-radius: 6px; padding: .75rem 0; }
+  .source div { white-space: pre-wrap; word-break: break-all; padding: 0 1rem 0 4rem; }
+  pre { white-space: pre-wrap; overflow-wrap: anywhere; }
   .source .here { background: #f443361f; box-shadow: inset 3px 0 var(--red); }
-  .source span { display: inline-block; width: 3rem; margin-right: 1rem; text-align: right;
-                 opacity: .55; user-select: none; }
+  .source span { display: inline-block; width: 3rem; margin: 0 1rem 0 -4rem;
+                 text-align: right; opacity: .55; user-select: none; }
   mark { background: var(--red); color: Canvas; border-radius: 2px; }
   ul { list-style: none; padding: 0; }
   li a { display: block; padding: .4rem .75rem; border-top: 1px solid #8883;
@@ -84,6 +86,10 @@ LISTING = """<html metal:use-macro="load: layout"><main metal:fill-slot="main">
   </li>
 </ul>
 </main></html>"""
+QUOTED = """<html metal:use-macro="load: layout"><main metal:fill-slot="main">
+<h1 tal:content="title"></h1>
+<pre tal:content="text"></pre>
+</main></html>"""
 FRAMED = """<!DOCTYPE html>
 <title tal:content="title"></title>
 <body style="margin: 0">
@@ -91,7 +97,10 @@ FRAMED = """<!DOCTYPE html>
 </iframe>
 </body>
 """
-OWN = Environment({"layout": LAYOUT, "error": ERROR, "listing": LISTING, "framed": FRAMED})
+OWN = Environment(
+    {"layout": LAYOUT, "error": ERROR, "listing": LISTING, "quoted": QUOTED, "framed": FRAMED}
+)
+DRAWN = re.compile(r'xmlns=.http://www.w3.org/(2000/svg|1999/xhtml)|<\?xml-stylesheet')
 
 
 class Response(NamedTuple):
@@ -119,8 +128,10 @@ def reloading(response: Response, version: str) -> Response:
     return response._replace(body=body[:end] + script + body[end:])
 
 
-def framed(name: str) -> Response:
+def showing(name: str, output: str, is_xml: bool) -> Response:
     """XML and text have no place for the script, so a page that has it shows them."""
+    if not (is_xml and DRAWN.search(output, 0, 1000)):
+        return page(200, "quoted", title=name, text=output)
     return page(200, "framed", title=name, url="/" + quote(os.fsencode(name)))
 
 

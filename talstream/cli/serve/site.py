@@ -93,7 +93,7 @@ class Site:
         template = WatchedEnvironment(self).get_template(name)
         body = b"".join(template.stream_bytes(data))
         if in_own_tab and template.markup != "html":
-            return pages.framed(name)
+            return pages.showing(name, body.decode(template.encoding), template.markup == "xml")
         return Response(200, f"{media_type(template)}; charset={template.encoding}", body)
 
 

@@ -1,0 +1,67 @@
+"""`check --escapes`, held against what the two modes really put out."""
+
+import pytest
+
+from talstream import RenderError, Template
+from talstream.cli.escapes import EFFECTS
+from talstream.vm.encoders import ENCODERS
+
+VALUES = ["a b", "javascript:x", "<&>\"'", "-->]]>", "a;}\n"]
+
+
+def outputs(source, dialect, escape):
+    template = Template(source, dialect=dialect, escape=escape)
+    for value in VALUES:
+        try:
+            yield template.render(x=value, mapping={"href": value})
+        except RenderError as error:
+            yield error.message
+
+
+@pytest.mark.parametrize(
+    ("dialect", "source", "words"),
+    [
+        ("tal", '<p tal:content="x" tal:attributes="title x"/>', None),
+        ("tal", '<a tal:attributes="title string:a & $x"/>', None),
+        ("tal", '<script tal:content="structure x"></script>', None),
+        ("tal", '<a tal:attributes="href x"/>', "replaces a URL that would run code"),
+        ("tal", '<a tal:attributes="href string:?q=$x"/>', "percent-encodes"),
+        ("tal", '<a tal:attributes="style x"/>', "CSS"),
+        ("tal", '<a tal:attributes="mapping"/>', "each attribute of this mapping"),
+        ("tal", '<script tal:content="x"></script>', "JSON literal"),
+        ("tal", '<script tal:content="string:a && b"></script>', "classic writes 'a &amp;&amp; b'"),
+        ("tal", '<iframe tal:attributes="srcdoc x"></iframe>', "inner document"),
+        ("chameleon", "<p>${x}</p>", None),
+        ("chameleon", "<script>'${x}'</script>", "JavaScript's string escapes"),
+        ("chameleon", "<!-- ${x} -->", "end the comment"),
+        ("ibis", "<p>{{ x|escape }}{{ x|safe }}</p>", None),
+        ("ibis", "<p>{{ x }}</p>", "context escapes & < >; classic does not"),
+        ("ibis", "<p class={{ x }}>", "puts quotes round"),
+        ("ibis", "<script>{% block a %}{{ x }}{% endblock %}</script>", "JSON literal"),
+    ],
+)
+def test_a_place_is_listed_if_the_output_can_differ(run, dialect, source, words):
+    status, out, _ = run(f"check --escapes --dialect {dialect} -", stdin=source)
+    context, classic = (list(outputs(source, dialect, each)) for each in ("context", "classic"))
+    assert (context == classic) == (words is None)
+    assert status == 0
+    assert words in out if words else out == ""
+
+
+def test_each_refusal_is_listed_and_is_an_error_unless_classic_is_in_use(run):
+    files = {"a.ibis": "<!{{ x }}>\n{% if a %}<!--{% endif %}-->"}
+    status, out, _ = run("check --escapes .", files)
+    assert (status, out.count(": escaping by context refuses this: ")) == (1, 2)
+    status, out, _ = run("check --escapes --escape classic .")
+    assert (status, out.count(": note: escaping by context refuses this: ")) == (0, 2)
+
+
+def test_what_holds_for_all_values_is_told_once(run):
+    out = run("check --escapes a.xml", {"a.xml": "<a>" + '<b tal:content="x"/>' * 3 + "</a>"}).out
+    assert out.startswith("a.xml:1:20: note: context replaces characters that XML forbids")
+    assert out.endswith(" (the first of 3 places)\n")
+
+
+def test_every_encoder_has_words():
+    silent = {name for name in ENCODERS if not {name, name.partition("-")[0]} & EFFECTS.keys()}
+    assert silent == {"js", "js-spaced", "xml"}  # these only ever go with another
