@@ -36,8 +36,7 @@ PIPE_CLOSED = 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0, 1 for a fault in a template or data, 2 for a wrong call."""
     words = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # listings quote any template's text
+    prepare_streams()
     try:
         with faults.warnings_to(faults.report), flushing():
             named = [name for name in COMMANDS if name in words[:1]]
@@ -53,6 +52,14 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         faults.report(fault)
         return 2 if isinstance(error, faults.WrongCall) else 1
+
+
+def prepare_streams() -> None:
+    for name, mode in {"stdin": "r", "stdout": "w", "stderr": "w"}.items():
+        if getattr(sys, name) is None:  # the caller has closed it
+            setattr(sys, name, open(os.devnull, mode))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # listings quote any template's text
 
 
 @contextmanager

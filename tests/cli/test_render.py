@@ -134,7 +134,9 @@ def test_a_special_file_is_written_to_and_not_replaced(run):
     ],
 )
 def test_output_comes_before_the_input_ends(write, spawn, line, first_input):
-    write({"a.pt": '<i tal:repeat="r rows" tal:omit-tag=""><b tal:content="r/a" tal:flush=""/></i>'})
+    write(
+        {"a.pt": '<i tal:repeat="r rows" tal:omit-tag=""><b tal:content="r/a" tal:flush=""/></i>'}
+    )
     process = spawn(f"render {line}")
     process.stdin.write(first_input)
     process.stdin.flush()

@@ -85,7 +85,8 @@ def test_xml_in_a_tab_of_its_own_is_shown_by_a_page_that_reloads(get):
 
 
 @pytest.mark.parametrize(
-    "path", ["/no.pt", "/.env", "/../outside.pt", "/%2e%2e%2foutside.pt", "/link.pt", "/%00", "/%ff"]
+    "path",
+    ["/no.pt", "/.env", "/../outside.pt", "/%2e%2e%2foutside.pt", "/link.pt", "/%00", "/%ff"],
 )
 def test_what_is_hidden_or_outside_is_not_there(get, path):
     os.symlink("../outside.pt", "site/link.pt")

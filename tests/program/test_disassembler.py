@@ -27,7 +27,11 @@ def test_a_listing_has_source_lines_places_indexes_and_jump_targets():
 @pytest.mark.parametrize(
     ("dialect", "source", "instruction"),
     [
-        ("tal", '<a tal:attributes="href string:?q=$q"/>', "WRITE_TEXT as url-part+double then '\"/>'"),
+        (
+            "tal",
+            '<a tal:attributes="href string:?q=$q"/>',
+            "WRITE_TEXT as url-part+double then '\"/>'",
+        ),
         ("tal", '<p tal:content="a/b | nothing"/>', "STEP b else MISSING"),
         ("tal", '<p tal:content="a/b c"/>', "STEP 'b c'"),
         ("tal", '<p tal:repeat="(k, v) a"/>', "UNPACK k, v"),

@@ -126,7 +126,8 @@ def fit(rows: list[Row]) -> tuple[int, int]:
         return 0, 0
     if len(table) < len(filled_rows):
         # Under a line with no separator: a title and its table, or one column of "1,5" and such?
-        if widths.total() < max(2, len(table) * 0.6) or all(map(NUMBER.fullmatch, table[0])):
+        enough = max(2 if any(rows[1][1]) else 1, len(table) * 0.6)
+        if widths.total() < enough or all(map(NUMBER.fullmatch, table[0])):
             return 0, 0
     return max((count, width) for width, count in widths.items())
 
@@ -137,7 +138,8 @@ def header_line(file: DataFile, sample: list[Row]) -> int:
         return sample[-1][0] + 1 if sample else 1
     gaps = {line for line, cells in sample if not any(cells)}
     after_gap = {index for index, (line, _) in enumerate(rows) if line - 1 in gaps}
-    index = header_index([cells for _, cells in rows], after_gap)
+    table = [cells for _, cells in rows]
+    index = header_index(table, after_gap) or end_of_details(table, after_gap)
     line = rows[index][0]
     if index and index not in after_gap:
         file.warn("this is taken for the header, and what is above it for a title", line)
@@ -158,6 +160,16 @@ def header_index(table: list[list[str]], after_gap: set[int]) -> int:
     ):
         return index
     return next((index for index, cells in enumerate(table[:index]) if filled(cells) > 1), 0)
+
+
+def end_of_details(table: list[list[str]], after_gap: set[int]) -> int:
+    """Details of an export, such as `Date:,May 1`, are as wide as a table of two columns."""
+    index = min(after_gap - {0}, default=0)
+    above, header = table[:index], table[index]
+    if above and len(header) > 1 and all(filled(cells) <= 2 for cells in above):
+        if not has_numbers(header) and (is_remark(above[0]) or has_numbers(above[0])):
+            return index
+    return 0
 
 
 def filled(cells: list[str]) -> int:

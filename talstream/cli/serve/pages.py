@@ -100,7 +100,7 @@ FRAMED = """<!DOCTYPE html>
 OWN = Environment(
     {"layout": LAYOUT, "error": ERROR, "listing": LISTING, "quoted": QUOTED, "framed": FRAMED}
 )
-DRAWN = re.compile(r'xmlns=.http://www.w3.org/(2000/svg|1999/xhtml)|<\?xml-stylesheet')
+DRAWN = re.compile(r"xmlns=.http://www.w3.org/(2000/svg|1999/xhtml)|<\?xml-stylesheet")
 
 
 class Response(NamedTuple):
