@@ -38,15 +38,19 @@ def escape(text: Any, quotes: bool = True) -> str:
 
 
 def first_content(start_tag: re.Pattern[str], markup: str) -> str:
-    """What the first element holds whose start tag begins so, and whose end tag is there."""
+    """What the first element holds whose start tag begins so, and whose end tag is there.
+
+    The pattern's groups are a letter and any digits. Ibis lets any one of the digits end it.
+    """
     unclosed = set()
     for start in start_tag.finditer(markup):
-        if start[1] not in unclosed:
-            inside = markup.find(">", start.end()) + 1
-            end = markup.find(f"</{start[1]}>", inside) if inside else -1
-            if end >= 0:
-                return markup[inside:end]
-            unclosed.add(start[1])
+        for name in [start[1] + digit for digit in reversed(start[2])] or [start[1]]:
+            if name not in unclosed:
+                inside = markup.find(">", start.end()) + 1
+                end = markup.find(f"</{name}>", inside) if inside else -1
+                if end >= 0:
+                    return markup[inside:end]
+                unclosed.add(name)
     return ""
 
 
@@ -115,9 +119,9 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "escape": escape,
     "even": lambda number: number % 2 == 0,
     "first": lambda items: items[0],
-    "firsth": partial(first_content, re.compile(r"<(h\d)")),
-    "firsth1": partial(first_content, re.compile(r"<(h1)")),
-    "firstp": partial(first_content, re.compile(r"<(p)")),
+    "firsth": partial(first_content, re.compile(r"<(h)(\d+)")),
+    "firsth1": partial(first_content, re.compile(r"<(h)(1)")),
+    "firstp": partial(first_content, re.compile(r"<(p)()")),
     "if_undefined": lambda value, fallback: fallback if value is UNDEFINED else value,
     "index": lambda items, index: items[index],
     "is_defined": lambda value: value is not UNDEFINED,

@@ -5,9 +5,11 @@ of the page (the template that the render began with) decides every block, even 
 template, and within one template the last block of a name counts. A block that the page lacks is
 decided by the lineage of its own template; Ibis prints nothing for it, as `escape="classic"` does.
 
-A program's facts hold its "blocks" by name, and its "parent" with the place of the tag.
+A program's facts hold its "blocks" by name, its "parent" with the place of the tag, and
+"find_macro", which gives a block that it only inherits.
 """
 
+import posixpath
 from collections.abc import Sequence
 from typing import Any
 
@@ -54,7 +56,7 @@ def load(program: Program, name: str) -> Program:
         own_name = owner.name or ""
         to_the_top = "" if own_name.startswith("/") else "../" * own_name.count("/")
         try:
-            found = owner._load(to_the_top + name)._routine.program
+            found = owner._load(posixpath.join(to_the_top, name))._routine.program
         except TemplateNotFound:
             found = owner._load(name)._routine.program
         if not owner._options.auto_reload:
@@ -75,7 +77,7 @@ def included(runtime: Runtime, name: Any) -> Routine:
 
 def set_parent(program: Program, name: str, place: Place) -> None:
     program.facts["parent"] = (name, place)
-    program.macros = BlocksByName(program)
+    program.facts["find_macro"] = inherited_block
 
 
 def lineage(program: Program) -> list[Program]:
@@ -169,19 +171,9 @@ def on_its_own(routine: Routine, name: str) -> Routine:
     return routine
 
 
-class BlocksByName(dict[str, Routine]):
-    """The macros of a template that extends another. It lists its own blocks, and finds those that
-    it only inherits when asked, since compiling a template loads no other."""
-
-    def __init__(self, program: Program) -> None:
-        self.program = program
-        self.inherited: dict[str, Routine] = {}
-
-    def get(self, name: str, default: Any = None) -> Any:
-        if name in self:
-            return self[name]
-        if not versions(lineage(self.program), name):
-            return default
-        if name not in self.inherited:
-            self.inherited[name] = on_its_own(Routine(f"block {name}", self.program), name)
-        return self.inherited[name]
+@primitive("ibis.inherited_block")
+def inherited_block(program: Program, name: str) -> Routine | None:
+    """One that the template only inherits is found when asked for: compiling loads no other."""
+    if not versions(lineage(program), name):
+        return None
+    return on_its_own(Routine(f"block {name}", program), name)

@@ -59,7 +59,8 @@ def escape(runtime: Runtime, value: Any, quotes: bool = True) -> Fragment:
 def wrap(runtime: Runtime, content: Any, tag: Any) -> Fragment:
     if not is_markup(tag) and not TAG_NAME.fullmatch(str(tag)):
         raise RenderError(f"wrap needs the name of an element, not {str(tag)[:60]!r}")
-    if str(tag).lower().rpartition(":")[2] in HOLD_CODE and not is_markup(content):
+    trusted = is_markup(content) and type(content) is not Fragment  # escaped text is not code
+    if str(tag).lower().rpartition(":")[2] in HOLD_CODE and not trusted:
         raise RenderError(f"wrap cannot make text safe in <{tag}>; write the element's own tags")
     return Fragment(f"<{tag}>{escaped(runtime, content)}</{tag}>")
 
@@ -106,6 +107,15 @@ def shortened(function: Callable[..., Any], runtime: Runtime, value: Any, *argum
     return escape(runtime, function(*spelled))
 
 
+def sliced(runtime: Runtime, value: Any, start: Any, stop: Any = None, step: Any = None) -> Any:
+    """A step could make new tags out of the characters of text, so what it gives is text."""
+    if not is_markup(value):
+        return value[start:stop:step]
+    if step in (None, 1):
+        return shortened(filters.slice_, runtime, value, start, stop)
+    return html.unescape(source_of(value))[start:stop:step]
+
+
 def finished(markup: str) -> str:
     return markup[: FINISHED.match(markup).end()]  # type: ignore[union-attr]
 
@@ -117,12 +127,13 @@ def string(runtime: Runtime, value: Any) -> str:
 REWORKING: dict[Callable[..., Any], str] = {
     recased: "lower titlecase upper",
     cut: "firsth firsth1 firstp spaceless striptags teaser",
-    shortened: "slice truncatechars truncatewords",
+    shortened: "truncatechars truncatewords",
 }
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "escape": escape,
     "join": join,
     "pygmentize": pygmentize,
+    "slice": sliced,
     "str": string,
     "wrap": wrap,
 }
