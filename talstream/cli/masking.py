@@ -37,6 +37,9 @@ IBIS_TAG = re.compile(r"\{\{.*?\}\}|\{\$.*?\$\}|\{#.*?#\}|\{%\s*(\w*)(.*?)%\}", 
 # Arguments that are sure to compile. A tag that opens a block has to stay, for its end's sake.
 IBIS_ARGUMENTS = dict.fromkeys("if elif cycle include".split(), " x")
 IBIS_ARGUMENTS |= {"for": " x in x", "with": " x=x"}
+TATL_ATTRIBUTE = re.compile(r"""\s(?:if|for|set)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
+# One that does not parse has no certain end, so only the plainest kind is masked.
+TATL_SUBSTITUTION = re.compile(r"""\{(?:[^{}<>"'\n]|"[^{}"\n]*"|'[^{}'\n]*')*+\}""")
 
 
 class Mask(NamedTuple):
@@ -74,9 +77,9 @@ class Masked:
 
     def masks(self, fault: Fault) -> list[Mask]:
         at = self.index(fault.line or 1, fault.column or 1)
-        if self.options.dialect == "ibis":
-            return list(ibis_masks(self.text, at))
-        masks = list(self.statement_masks(at)) if self.options.dialect in COMPILERS else []
+        if self.options.dialect in BY_PATTERN:
+            return list(BY_PATTERN[self.options.dialect](self.text, at))
+        masks = list(self.statement_masks(at))
         # Of a tag's statements, it is enough to mask the last that the message speaks of.
         named = [mask for mask in masks if mask.statement and f":{mask.statement}" in fault.message]
         return named[-1:] or masks or list(self.interpolation_masks(at))
@@ -132,10 +135,23 @@ def clause_mask(attribute: Attribute, value: int, at: int) -> Mask | None:
 
 
 def ibis_masks(text: str, at: int) -> Iterator[Mask]:
-    tag = next((tag for tag in IBIS_TAG.finditer(text) if tag.end() > at), None)
-    if tag is None or tag.start() > at:
-        return
-    if tag[1] is None:
+    tag = match_at(IBIS_TAG, text, at)
+    if tag and tag[1] is None:
         yield Mask(*tag.span(), "x")
-    elif tag[1] in IBIS_ARGUMENTS:
+    elif tag and tag[1] in IBIS_ARGUMENTS:
         yield Mask(*tag.span(2), IBIS_ARGUMENTS[tag[1]])
+
+
+def tatl_masks(text: str, at: int) -> Iterator[Mask]:
+    if attribute := match_at(TATL_ATTRIBUTE, text, at):
+        yield Mask(*attribute.span(attribute.lastindex or 0), "x")
+    elif substitution := match_at(TATL_SUBSTITUTION, text, at):
+        yield Mask(*substitution.span(), "x")
+
+
+def match_at(pattern: re.Pattern[str], text: str, at: int) -> re.Match[str] | None:
+    found = next((found for found in pattern.finditer(text) if found.end() > at), None)
+    return found if found and found.start() <= at else None
+
+
+BY_PATTERN = {"ibis": ibis_masks, "tatl": tatl_masks}

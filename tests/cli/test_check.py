@@ -61,6 +61,7 @@ def test_what_the_application_supplies_can_be_assumed(run):
         ("--dialect chameleon", '<a href="${§1 +}" tal:content="§)">${§2 +} ${ {1: 2} }${§,}</a>'),
         ("--dialect chameleon --markup text", "${§1 +}\n${§2 +}"),
         ("--dialect ibis", "{% if a §b %}{{ a|§no }}{% elif §= %}{% endif %}{# {{ #}{{ §, }}"),
+        ("--dialect tatl", '<p if="a §b">{a §"x"}<else>{{ }}<b for="a in §)">{a.b §c}</b></p>'),
         ("--dialect ibis", "{% for a §b c d %}{% endfor %}§{% iff a %}{% endif %}"),
     ],
 )

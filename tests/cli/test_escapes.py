@@ -34,6 +34,8 @@ def outputs(source, dialect, escape):
         ("chameleon", "<p>${x}</p>", None),
         ("chameleon", "<script>'${x}'</script>", "JavaScript's string escapes"),
         ("chameleon", "<!-- ${x} -->", "end the comment"),
+        ("tatl", '<a href="/?q={x}">', "percent-encodes"),
+        ("tatl", "<p>{x}</p>", None),
         ("ibis", "<p>{{ x|escape }}{{ x|safe }}</p>", None),
         ("ibis", "<p>{{ x }}</p>", "context escapes & < >; classic does not"),
         ("ibis", "<p class={{ x }}>", "puts quotes round"),

@@ -40,6 +40,7 @@ def test_a_listing_has_source_lines_places_indexes_and_jump_targets():
         ("chameleon", "${f(1, n=2)}", "CALL (2 arguments) named n"),
         ("chameleon", "${a * 2}", "APPLY_CONST core.mul (2 arguments) last 2"),
         ("ibis", "{% for a in b %}{% endfor %}", "into a"),
+        ("tatl", "<p>{a}</p>", "WRITE_TEXT as text then '</p>'"),
         ("ibis", "{{ a }}", "LOAD a else ibis.undefined()"),
         ("ibis", "a" * 50 + "z" * 50, f"TEXT '{'a' * 26} ... {'z' * 26}'"),
     ],
