@@ -11,19 +11,25 @@ those is told once, at its first place.
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
+
+from markupsafe import Markup
 
 from talstream import compiling
 from talstream.cli.faults import Fault
 from talstream.dialects.ibis import marking
 from talstream.dialects.tal import mappings
+from talstream.options import Options
 from talstream.program import context as contexts
 from talstream.program import core, ops
+from talstream.program.builder import Builder
 from talstream.program.context import Context, Unsafe
 from talstream.program.flow import Flow, State
-from talstream.program.routine import Instruction, Label, Place, Program, Routine
+from talstream.program.routine import Instruction, Label, Place, Program, Routine, Source
+from talstream.rendering import settings_for
 from talstream.template import Template
-from talstream.vm import escaping
-from talstream.vm.buffer import ESCAPERS
+from talstream.vm.code import load
+from talstream.vm.machine import render
 
 Escaper = tuple[str, ...]
 
@@ -131,10 +137,10 @@ class Comparison(Flow):
             if contexts.at_value(before)[0] == "amp;":
                 yield "context writes the & before this value as &amp;"
             yield from contrast(bound.a, self.classic.get(self.place, given.a), where)
-            if self.place in self.joined and escaping.escaper(bound.a).markup:
+            if self.place in self.joined and passes_markup(bound.a):
                 yield MARKUP_KEPT
         elif given.op == ops.LITERAL and self.place in self.classic:
-            if bound.a != (classic := ESCAPERS[self.classic[self.place][-1]](given.a)):
+            if bound.a != (classic := written(self.classic[self.place], given.a)):
                 yield f"in {where}, context writes {bound.a!r}; classic writes {classic!r}"
         elif given.op == ops.MARKUP and previous.a is mappings.spell:
             yield (
@@ -174,13 +180,28 @@ def contrast(context: Escaper, classic: Escaper, where: str) -> Iterator[str]:
         yield f"a value in {where}: context writes it as it is; classic escapes {' '.join(theirs)}"
     elif ours != theirs:
         yield QUOTES
-    if theirs and escaping.escaper(classic).markup and not escaping.escaper(context).markup:
+    if theirs and passes_markup(classic) and not passes_markup(context):
         yield MARKUP_AS_TEXT
     if context[-1].startswith("xml-"):
         yield IN_XML
 
 
+@cache
 def spellings(escaper: Escaper) -> dict[str, str]:
     """The characters of markup that an escaper's last stage changes, and what each becomes."""
-    escape = ESCAPERS[escaper[-1]]
-    return {char: escape(char) for char in SPECIAL if escape(char) != char}
+    spelled = {char: written(escaper[-1:], char) for char in SPECIAL}
+    return {char: text for char, text in spelled.items() if text != char}
+
+
+@cache
+def passes_markup(escaper: Escaper) -> bool:
+    return bool(spellings(escaper)) and written(escaper, Markup("<b>")) == "<b>"
+
+
+def written(escaper: Escaper, value: str) -> str:
+    """What the machine itself makes of a value."""
+    builder = Builder(Program(Source(None), "html", contextual=False))
+    builder.emit(ops.CONST, value)
+    builder.emit(ops.WRITE, escaper)
+    builder.emit(ops.RETURN)
+    return render(load(builder.routine), {}, settings_for(Options()))

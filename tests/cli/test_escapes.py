@@ -1,6 +1,7 @@
 """`check --escapes`, held against what the two modes really put out."""
 
 import pytest
+from markupsafe import Markup
 
 from talstream import RenderError, Template
 from talstream.cli.escapes import EFFECTS
@@ -62,6 +63,19 @@ def test_what_holds_for_all_values_is_told_once(run):
     out = run("check --escapes a.xml", {"a.xml": "<a>" + '<b tal:content="x"/>' * 3 + "</a>"}).out
     assert out.startswith("a.xml:1:20: note: context replaces characters that XML forbids")
     assert out.endswith(" (the first of 3 places)\n")
+
+
+@pytest.mark.parametrize(
+    ("dialect", "source", "words"),
+    [
+        ("tal", '<p tal:content="string:a $x"/>', "context lets a value that has __html__ through"),
+        ("chameleon", '<p title="${x}">', "context escapes a value that has __html__"),
+    ],
+)
+def test_a_place_is_listed_if_only_markup_comes_out_differently(run, dialect, source, words):
+    both = [Template(source, dialect=dialect, escape=each) for each in ("context", "classic")]
+    assert len({template.render(x=Markup("<b>")) for template in both}) == 2
+    assert words in run(f"check --escapes --dialect {dialect} -", stdin=source).out
 
 
 def test_every_encoder_has_words():
