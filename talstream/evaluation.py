@@ -10,7 +10,7 @@ from talstream.program.routine import Source
 from talstream.rendering import Data, combined
 from talstream.template import Template
 from talstream.vm import streams
-from talstream.vm.machine import Machine
+from talstream.vm.machine import new_machine
 
 
 def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) -> Any:
@@ -36,5 +36,5 @@ def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) ->
         raise builder.program.source.blame(error, builder.place) from None
     builder.emit(ops.RETURN)
     owner._run(builder.program)
-    value = streams.finish_call(Machine(owner._code, combined(data, {}), owner._settings, False))
+    value = streams.finish_call(new_machine(owner._code, combined(data, {}), owner._settings, False))
     return None if value is DEFAULT else value

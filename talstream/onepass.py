@@ -25,7 +25,7 @@ from talstream.rendering import Data, Encoder, combined, is_utf8
 from talstream.template import Macros, Template
 from talstream.vm import streams
 from talstream.vm.code import Code
-from talstream.vm.machine import Machine
+from talstream.vm.machine import new_machine
 
 SOURCE_KEPT = 200_000  # characters, for the source line in an error
 TOO_EARLY = " so far; in one pass, a macro must be defined before it is used"
@@ -62,7 +62,7 @@ def processing(source: Any, data: Any, options: Options) -> Generator[bytes, Non
         owner._macros = Macros(owner, builder.program.macros, TOO_EARLY)
         pieces = compiling.repaired(document.pieces, options)
         pieces = remembered(declare_encoding(pieces, owner.markup, owner.encoding), builder)
-        machine = Machine(Code(builder.routine, []), data, owner._settings, True)
+        machine = new_machine(Code(builder.routine, []), data, owner._settings, True)
         codes = segments(compiling.compiling(pieces, builder, options), builder)
         if is_utf8(owner.encoding):
             yield from streams.stream_segments(machine, codes, True)

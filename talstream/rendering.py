@@ -12,7 +12,7 @@ from talstream.options import Options
 from talstream.program.routine import Routine
 from talstream.vm import streams
 from talstream.vm.code import Code
-from talstream.vm.machine import Machine, render
+from talstream.vm.machine import Machine, new_machine, render
 from talstream.vm.state import Settings
 from talstream.vm.streams import OnDone
 
@@ -124,7 +124,7 @@ class Renderable:
         """
         from talstream.vm.async_streams import finish
 
-        machine = Machine(self._text_code, combined(data, names), self._settings, False)
+        machine = new_machine(self._text_code, combined(data, names), self._settings, False)
         machine.may_wait = True
         await finish(machine)
         text: str = machine.take(False)
@@ -139,7 +139,7 @@ class Renderable:
         return self._bytes_async(self._machine(self._code, data, names))
 
     def _machine(self, code: Code, data: Data, names: dict[str, Any]) -> Machine:
-        return Machine(code, combined(data, names), self._settings, True)
+        return new_machine(code, combined(data, names), self._settings, True)
 
     def _bytes(self, machine: Machine, on_done: OnDone = None) -> Generator[bytes, None, None]:
         if is_utf8(self.encoding):

@@ -7,8 +7,6 @@ cdef class Label:
 
 
 @cython.final
-@cython.no_gc
-@cython.freelist(256)
 cdef class Instruction:
     cdef readonly int op
     cdef readonly object a, b, c, place

@@ -258,3 +258,61 @@ static inline int ts_number(ts_bytes *b, PyObject *number) {
     }
     return 1;
 }
+
+/* Make a str of the buffer's own UTF-8, which is known to be well formed but for lone surrogates.
+ * One pass finds its exact length and width, so that it is allocated once. */
+static inline Py_ALWAYS_INLINE void ts_widen(char *to, int width, const unsigned char *in, const unsigned char *end) {
+    Py_ssize_t n = 0;
+    while (in < end) {
+        Py_UCS4 c;
+#ifdef TS_VECTORS
+        /* 64 bytes hold at least 16 characters, so the stores stay inside the str. */
+        if (end - in >= 64 && width < 4) {
+            __m128i v = _mm_loadu_si128((const __m128i *)in), zero = _mm_setzero_si128();
+            __m128i *out = (__m128i *)(to + n * width);
+            int run = _mm_movemask_epi8(v);
+            _mm_storeu_si128(out, width == 1 ? v : _mm_unpacklo_epi8(v, zero));
+            if (width == 2) _mm_storeu_si128(out + 1, _mm_unpackhi_epi8(v, zero));
+            if (!run) {
+                in += 16, n += 16;
+                continue;
+            }
+            run = __builtin_ctz(run);
+            in += run, n += run;
+        }
+#endif
+        c = *in++;
+        if (c >= 0x80) {
+            int more = c >= 0xF0 ? 3 : c >= 0xE0 ? 2 : 1;
+            for (c &= 0x3F >> more; more; more--) c = c << 6 | (*in++ & 0x3F);
+        }
+        PyUnicode_WRITE(width, to, n++, c);
+    }
+}
+
+static inline PyObject *ts_decode(const char *utf8, Py_ssize_t size) {
+    const unsigned char *in = (const unsigned char *)utf8;
+    Py_ssize_t i = 0, length = size;
+    unsigned char top = 0;
+    PyObject *text;
+    /* In blocks of a fixed size, which compilers turn into vector code. */
+    for (; i + 128 <= size; i += 128) {
+        unsigned char following = 0;
+        for (int k = 0; k < 128; k++) {
+            following += (in[i + k] & 0xC0) == 0x80;
+            top = in[i + k] > top ? in[i + k] : top;
+        }
+        length -= following;
+    }
+    for (; i < size; i++) {
+        length -= (in[i] & 0xC0) == 0x80;
+        top = in[i] > top ? in[i] : top;
+    }
+    text = PyUnicode_New(length, top < 0x80 ? 0x7F : top < 0xC4 ? 0xFF : top < 0xF0 ? 0xFFFF : 0x10FFFF);
+    if (!text) return NULL;
+    if (top < 0x80) memcpy(PyUnicode_DATA(text), in, size);
+    else if (top < 0xC4) ts_widen((char *)PyUnicode_DATA(text), 1, in, in + size);
+    else if (top < 0xF0) ts_widen((char *)PyUnicode_DATA(text), 2, in, in + size);
+    else ts_widen((char *)PyUnicode_DATA(text), 4, in, in + size);
+    return text;
+}

@@ -14,6 +14,7 @@ cdef extern from "buffer.h":
     int ts_append(ts_bytes *b, const char *text, Py_ssize_t length) except -1
     int ts_escape(ts_bytes *b, object text, int table) except -1
     int ts_number(ts_bytes *b, object number) except -1
+    str ts_decode(const char *utf8, Py_ssize_t length)
 
 
 @cython.final
@@ -44,3 +45,4 @@ cdef class Buffer:
 
 
 cpdef object static(text)
+cpdef Buffer new_buffer(Py_ssize_t limit)

@@ -101,3 +101,6 @@ class Buffer:
             return text.encode()
         except UnicodeEncodeError:
             return SURROGATE.sub("\ufffd", text).encode()
+
+
+new_buffer = Buffer

@@ -4,7 +4,6 @@ import re
 
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from cpython.unicode cimport PyUnicode_DecodeUTF8
 
 NAMES = "raw text double single both xml-text xml-double xml-single"
 TABLES = {name: number for number, name in enumerate(NAMES.split())}
@@ -17,14 +16,17 @@ cpdef object static(text):
         return text
 
 
+cpdef Buffer new_buffer(Py_ssize_t limit):
+    cdef Buffer buffer = Buffer.__new__(Buffer)
+    buffer.limit = limit
+    return buffer
+
+
 @cython.final
 @cython.freelist(8)
 cdef class Buffer:
     def __cinit__(self):
         ts_init(&self.bytes)
-
-    def __init__(self, Py_ssize_t limit):
-        self.limit = limit
 
     def __dealloc__(self):
         ts_free(&self.bytes)
@@ -36,7 +38,7 @@ cdef class Buffer:
 
     cpdef str take_text(self, Py_ssize_t most):
         cdef Py_ssize_t count = self.whole_characters(most)
-        text = PyUnicode_DecodeUTF8(self.bytes.first, count, "surrogatepass")
+        text = ts_decode(self.bytes.first, count)
         self.remove(count)
         return text
 

@@ -1,6 +1,6 @@
 cimport cython
 
-from talstream.program.routine cimport Instruction
+from talstream.program.routine cimport Instruction, Label
 from talstream.vm cimport opcodes as ops
 from talstream.vm.buffer cimport static
 from talstream.vm.escaping cimport Escaper
@@ -11,12 +11,15 @@ cdef class Code
 @cython.final
 cdef class Op:
     cdef int code
-    cdef bint flag, restricted
-    cdef Py_ssize_t number, target, after
+    cdef bint flag, direct, restricted
+    cdef Py_ssize_t number
+    cdef Op next, target, after
     cdef object a, b, text, plain, receiver
     cdef readonly object place
     cdef Escaper escaper
     cdef Code callee
+
+    cdef begin(self, Instruction instruction)
 
 
 @cython.final
@@ -25,14 +28,20 @@ cdef class Code:
     cdef readonly dict labels
     cdef dict cells
     cdef list ops
+    cdef Op first
 
     @cython.locals(op=Op)
     cpdef list known_calls(self)
-    @cython.locals(op=Op, after=Py_ssize_t, index=Py_ssize_t)
-    cdef connect(self)
+    @cython.locals(instruction=Instruction, op=Op, following=Op, after=Op)
+    cdef read(self, list instructions)
+    @cython.locals(op=Op)
+    cdef unlink(self)
     cdef Py_ssize_t cell(self, name) except -1
+    @cython.locals(op=Op, code=int)
     cdef Op lay_out(self, Instruction instruction)
 
+
+cdef Op NOTHING
 
 cdef made(constant)
 cpdef Code load(routine, context=*)

@@ -1,10 +1,11 @@
 """Load a routine: bind its escapers, optimize it, and lay it out for the machine.
 
-Labels become indexes, names become cell numbers, text is encoded once, and each instruction gets
+Each instruction is linked to those that can follow it, names become cell numbers, text is encoded once, and each instruction gets
 room for its inline caches. A routine is loaded once for each context that it is called in.
 """
 
 import builtins
+from sys import intern
 from typing import Any
 
 from talstream.errors import TemplateError
@@ -28,8 +29,10 @@ class Op:
         "b",
         "callee",
         "code",
+        "direct",
         "escaper",
         "flag",
+        "next",
         "number",
         "place",
         "plain",
@@ -39,47 +42,67 @@ class Op:
         "text",
     )
 
-    def __init__(self, instruction: Instruction) -> None:
+    next: "Op"
+    target: "Op"  # of a jump
+    after: "Op"  # the next that could matter to a plain value
+
+    def begin(self, instruction: Instruction) -> None:
         self.code = instruction.op
         self.a = instruction.a
         self.b = instruction.b
         self.place = instruction.place
-        self.number = 0  # a cell, or a count of arguments
-        self.target = 0  # where a jump goes
+        self.number = 0  # a cell, a count of arguments, or an escaper's table
         self.text: Any = None
         self.escaper: Any = None
         self.flag = False
+        self.direct = False
         self.restricted = False
         # Inline caches. Each is one store, so threads that share them cannot tear them.
         self.plain: type | None = None  # results of this type need no waiting, and go on at `after`
-        self.after = 0
         self.receiver: type | None = None  # STEP reads a plain attribute from this type
         self.callee: Code | None = None
+
+
+# Where the instructions of a Code that has been let go of lead. Running it is an error.
+NOTHING = Op.__new__(Op)
+NOTHING.begin(Instruction(ops.LABEL, None, None, None, NOWHERE))
 
 
 class Code:
     def __init__(self, routine: Routine, instructions: list[Instruction]) -> None:
         self.routine = routine
         self.cells: dict[str, int] = {}
-        self.labels: dict[Label, int] = {}
+        self.labels: dict[Label, Op] = {}
         self.ops: list[Op] = []
-        for instruction in instructions:
-            if instruction.op == ops.LABEL:
-                self.labels[instruction.a] = len(self.ops)
-            else:
-                self.ops.append(self.lay_out(instruction))
-        self.connect()
+        self.read(instructions)
 
-    def connect(self) -> None:
-        after = len(self.ops)
-        for index in range(len(self.ops) - 1, -1, -1):
-            op = self.ops[index]
-            op.after = after
+    def read(self, instructions: list[Instruction]) -> None:
+        following: Any = None
+        after: Any = None
+        for instruction in reversed(instructions):
+            if instruction.op == ops.LABEL:
+                self.labels[instruction.a] = following
+                continue
+            op = self.lay_out(instruction)
+            op.next, op.after = following, after
             # A plain value is not callable, None or a Sentinel, so it would pass these untouched.
             if op.code != ops.RESOLVE and op.code != ops.JUMP_IF_IS:
-                after = index
-            if op.code in ops.JUMPS:
+                after = op
+            self.ops.append(op)
+            following = op
+        self.ops.reverse()
+        self.first: Op = following
+        for op in self.ops:
+            if type(op.a) is Label and op.code != ops.LEAVE:
                 op.target = self.labels[op.a]
+
+    def __del__(self) -> None:
+        # Left linked, a long routine would be freed by recursion as deep as it is long.
+        self.unlink()
+
+    def unlink(self) -> None:
+        for op in self.ops:
+            op.next = op.target = op.after = NOTHING
 
     def known_calls(self) -> list[tuple[Routine, Any]]:
         """Each routine that is entered as a constant, with the context that it is entered in."""
@@ -92,19 +115,21 @@ class Code:
         return calls
 
     def cell(self, name: str) -> int:
-        return self.cells.setdefault(name, len(self.cells))
+        return self.cells.setdefault(intern(name), len(self.cells))
 
     def lay_out(self, instruction: Instruction) -> Op:
-        op = Op(instruction)
+        op = Op.__new__(Op)
+        op.begin(instruction)
         code = op.code
         if code == ops.TEXT:
             op.text = static(op.a)
         elif code == ops.WRITE or code == ops.WRITE_TEXT or code == ops.MARKUP:
             op.escaper = escaping.escaper(AS_IT_IS if code == ops.MARKUP else op.a)
-            op.flag = op.escaper.direct and (op.b is None or not op.b.floats)
+            op.direct, op.number = op.escaper.direct, op.escaper.table
+            op.flag = op.direct and (op.b is None or not op.b.floats)
             op.text = static(instruction.c) if code == ops.WRITE_TEXT else None
         elif code == ops.LOAD:
-            op.number = self.cell(op.a)
+            op.number, op.a = self.cell(op.a), intern(op.a)
             op.flag = type(op.b) is Computed
             op.b = made(op.b)
         elif code == ops.STORE or code == ops.BIND or code == ops.PUBLISH:
@@ -114,6 +139,7 @@ class Code:
         elif code == ops.UNPACK:
             op.b = [self.cell(name) for name in op.a]
         elif code == ops.STEP:
+            op.a = intern(op.a) if type(op.a) is str else op.a
             op.flag = traversal.begins_with_key(op.a, op.b)
             op.restricted = op.b.restricted
         elif code == ops.CONST:

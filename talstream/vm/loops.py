@@ -24,6 +24,7 @@ class Loop:
         "ended",
         "index",
         "item",
+        "items",
         "iterator",
         "name",
         "previous",
@@ -31,7 +32,7 @@ class Loop:
         "spill",
     )
 
-    def __init__(self, name: Any, source: Any, may_wait: bool) -> None:
+    def begin(self, name: Any, source: Any, may_wait: bool) -> None:
         self.name = name
         self.source = source
         self.index = -1
@@ -41,15 +42,32 @@ class Loop:
         self.asynchronous = False
         self.convert: Callable[[Any], Any] | None = None
         self.spill: tuple[Iterator[Any], list[Any]] | None = None
-        # While this is None, the machine takes items straight from the iterator.
-        self.ahead: deque[Any] | None = None
-        if type(source) is list or type(source) is tuple:
-            self.iterator: Any = iter(source)
-        else:
+        self.ahead: deque[Any] | None = None  # items that have been read but not reached
+        self.iterator: Any = None
+        self.items: Any = source if type(source) is list else None  # a list is read by index
+        if self.items is None:
             self.open(source, may_wait)
+
+    def advance(self) -> Any:
+        """Move to the next item and give it; or END, or NOT_YET."""
+        if self.items is not None:
+            if self.index + 1 >= len(self.items):
+                return END
+            item = self.items[self.index + 1]
+        else:
+            item = next(self.iterator, END) if self.ahead is None else self.take()
+            if item is END or item is NOT_YET:
+                return item
+        self.previous = self.item
+        self.item = item
+        self.index += 1
+        return item
 
     def open(self, source: Any, may_wait: bool) -> None:
         kind = source.__class__
+        if kind is tuple:
+            self.iterator = iter(source)
+            return
         in_sync = hasattr(kind, "__iter__") or hasattr(kind, "__getitem__")
         if (may_wait or not in_sync) and hasattr(kind, "__aiter__"):
             self.iterator = aiter(source)
@@ -62,6 +80,8 @@ class Loop:
             self.ahead = deque()
 
     def convert_with(self, convert: Callable[[Any], Any]) -> None:
+        if self.items is not None:
+            self.iterator, self.items = iter(self.items), None
         self.convert = convert
         self.ahead = deque()
 
@@ -106,6 +126,8 @@ class Loop:
         return None if then is None else then()
 
     def peek(self, then: Callable[[Any], Any]) -> Any:
+        if self.items is not None:
+            return then(self.items[self.index + 1] if self.index + 1 < len(self.items) else MISSING)
         if not self.ahead and not self.ended:
             if self.asynchronous:
                 return Pending(self, False, lambda: self.peek(then))
@@ -121,6 +143,12 @@ class Loop:
         while not self.ended:
             self.read_one()
         return self.index + 1 + len(self.ahead or ())
+
+
+def new_loop(name: Any, source: Any, may_wait: bool) -> Loop:
+    loop = Loop.__new__(Loop)
+    loop.begin(name, source, may_wait)
+    return loop
 
 
 class Pending:

@@ -4,7 +4,7 @@ from talstream.vm cimport opcodes as ops
 from talstream.vm cimport values
 from talstream.vm.buffer cimport Buffer
 from talstream.vm.code cimport Code, Op, load
-from talstream.vm.loops cimport Loop
+from talstream.vm.loops cimport Loop, new_loop
 from talstream.vm.stack cimport Cell, Frame, Handler
 from talstream.vm.state cimport Settings, State
 
@@ -17,21 +17,21 @@ cdef class Machine(State):
     cpdef int run(self) except -1
 
     @cython.locals(
-        code=list, cells=list, stack=list, out=Buffer, pc=Py_ssize_t, turn_ends=Py_ssize_t,
-        op=Op, kind=int, cell=Cell, mapping=dict, loop=Loop, frame=Frame,
+        cells=list, stack=list, out=Buffer, turn_ends=Py_ssize_t, op=Op, kind=int, cell=Cell,
+        mapping=dict, loop=Loop,
     )
     cdef int execute(self) except -1
 
-    @cython.locals(kind=int, cell=Cell, loop=Loop)
+    @cython.locals(kind=int, cell=Cell, loop=Loop, items=tuple, index=Py_ssize_t)
     cdef execute_rare(self, Op op, value)
     cdef look_up(self, Op op)
     cdef attribute(self, Op op, value)
     @cython.locals(found=list, index=Py_ssize_t)
     cdef list arguments(self, Py_ssize_t count, last, bint runtime)
-    @cython.locals(callee=Code)
-    cdef enter(self, Op op, routine)
+    @cython.locals(callee=Code, frame=Frame)
+    cdef Op enter(self, Op op, routine)
     cdef bint has_chunk(self, value) except -1
-    cdef int pause(self, value, Py_ssize_t pc) except -1
+    cdef int pause(self, value, Op op) except -1
     @cython.locals(nature=int)
     cdef bint must_wait(self, Op op, value) except -1
     cdef int wait_for_item(self, Loop loop) except -1
@@ -40,5 +40,7 @@ cdef class Machine(State):
     cpdef call(self, routine, value=*)
 
 
+@cython.locals(machine=Machine)
+cpdef Machine new_machine(Code code, data, Settings settings, bint streaming)
 @cython.locals(machine=Machine)
 cpdef render(Code code, data, Settings settings)

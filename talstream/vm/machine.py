@@ -1,3 +1,4 @@
+# cython: wraparound=False
 """The loop that runs instructions. program/ops.py says what each of them does.
 
 The machine does no I/O and never calls itself. `run` goes on until there is a chunk to take, a
@@ -16,7 +17,7 @@ from talstream.program.operands import MISSING, REQUIRED
 from talstream.program.routine import Label, Routine
 from talstream.vm import restrictions, traversal, values
 from talstream.vm.code import SPLICE, Code, Op, load
-from talstream.vm.loops import END, NOT_YET, Loop
+from talstream.vm.loops import END, NOT_YET, Loop, new_loop
 from talstream.vm.stack import Frame, Handler
 from talstream.vm.state import Settings, State
 
@@ -42,30 +43,30 @@ class Machine(State):
                 self.recover(error)
 
     def execute(self) -> int:
-        code, cells, stack, out = self.code.ops, self.cells, self.stack, self.out
-        value, pc = self.value, self.pc
+        cells, stack, out = self.cells, self.stack, self.out
+        op, value = self.next, self.value
         turn_ends = min(self.steps + STEPS_PER_TURN, self.settings.steps)
         while True:
-            op = code[pc]
-            self.pc = pc = pc + 1
+            self.op = op
             kind = op.code
 
+            if kind == ops.TEXT:
+                out.write(op.text)
+                if out.size >= out.limit and self.has_chunk(value):
+                    return CHUNK
+                op = op.next
+                continue
+
             # An instruction that makes a value falls through to the end of the loop.
-            if kind == ops.LOAD:
+            elif kind == ops.LOAD:
                 cell = cells[op.number]
                 value = cell.value
                 if value is MISSING:
                     value = self.look_up(op)
 
-            elif kind == ops.TEXT:
-                out.write(op.text)
-                if out.size >= out.limit and self.has_chunk(value):
-                    return CHUNK
-                continue
-
             elif kind == ops.WRITE_TEXT or kind == ops.WRITE:
-                if type(value) is str and op.escaper.direct:
-                    out.write_text(value, op.escaper.table)
+                if type(value) is str and op.direct:
+                    out.write_text(value, op.number)
                 elif (type(value) is int and op.escaper.ints) or (type(value) is float and op.flag):
                     out.write_number(value)
                 else:
@@ -74,6 +75,7 @@ class Machine(State):
                     out.write(op.text)
                 if out.size >= out.limit and self.has_chunk(value):
                     return CHUNK
+                op = op.next
                 continue
 
             elif kind == ops.STEP:
@@ -87,40 +89,33 @@ class Machine(State):
 
             elif kind == ops.NEXT_STORE or kind == ops.NEXT:
                 loop = stack[self.height - 1]
-                value = next(loop.iterator, END) if loop.ahead is None else loop.take()
+                value = loop.advance()
                 if value is END:
                     self.pop()
-                    value = None
+                    op, value = op.next, None
                     continue
                 if value is NOT_YET:
                     return self.wait_for_item(loop)
-                loop.previous = loop.item
-                loop.item = value
-                loop.index += 1
                 if kind == ops.NEXT_STORE:
                     cell = cells[op.number]
                     cell.value = value
-                pc = op.target
+                op = op.target
                 self.steps += 1
                 if self.steps > turn_ends:
-                    return self.pause(value, pc)
+                    return self.pause(value, op)
                 continue
 
             elif kind == ops.JUMP_IF_FALSE:
-                if not value:
-                    pc = op.target
+                op = op.next if value else op.target
                 continue
 
             elif kind == ops.JUMP:
-                pc = op.target
+                op = op.target
                 continue
 
             elif kind == ops.CONST:
                 value = op.a
-                continue
-
-            elif kind == ops.PUSH:
-                self.push(value)
+                op = op.next
                 continue
 
             elif kind == ops.APPLY_CONST:
@@ -143,27 +138,34 @@ class Machine(State):
                 self.push(cell.value)
                 self.push(cell)
                 cell.value = value
+                op = op.next
                 continue
 
             elif kind == ops.UNBIND:
                 cell = self.pop()
                 cell.value = self.pop()
+                op = op.next
+                continue
+
+            elif kind == ops.PUSH:
+                self.push(value)
+                op = op.next
                 continue
 
             elif kind == ops.JUMP_IF_IS:
-                if value is op.b:
-                    pc = op.target
+                op = op.target if value is op.b else op.next
                 continue
 
             elif kind == ops.JUMP_IF_TRUE:
-                if value:
-                    pc = op.target
+                op = op.target if value else op.next
                 continue
 
             elif kind == ops.RESOLVE:
-                if not values.is_callable(value):
+                if values.is_callable(value):
+                    value = value()
+                else:
+                    op = op.next
                     continue
-                value = value()
 
             elif kind == ops.CALL:
                 if op.number == 0:
@@ -176,52 +178,52 @@ class Machine(State):
             elif kind == ops.LOOP:
                 if op.b is not None and type(value) is not list:
                     value = op.b.function(value)
-                self.push(Loop(op.a, value, self.may_wait))
+                self.push(new_loop(op.a, value, self.may_wait))
+                op = op.next
                 continue
 
             elif kind == ops.ENTER:
-                self.enter(op, value if type(value) is Routine else value._routine)
-                code, cells, pc = self.code.ops, self.cells, 0
+                op = self.enter(op, value if type(value) is Routine else value._routine)
+                cells = self.cells
                 self.steps += 1
                 if self.steps > turn_ends:
-                    return self.pause(value, pc)
+                    return self.pause(value, op)
                 continue
 
             elif kind == ops.RETURN:
                 if not self.height:
                     self.value = value
                     return DONE
-                frame = self.pop()
-                self.code, self.cells = frame.code, frame.cells
-                code, cells, pc = self.code.ops, self.cells, frame.pc
-                self.depth -= 1
+                op = self.leave(self.pop()).next
+                cells = self.cells
                 continue
 
             elif kind == ops.STORE:
                 cell = cells[op.number]
                 cell.value = value
-                continue
-
-            elif kind == ops.POP:
-                value = self.pop()
+                op = op.next
                 continue
 
             elif kind == ops.FLUSH or kind == ops.LEAVE:
                 self.drain()
-                self.value, self.left_by = value, op.a
+                self.value, self.next, self.left_by = value, op.next, op.a
                 return FLUSHED if kind == ops.FLUSH else DONE
 
             else:
+                self.next = op.next
                 value = self.execute_rare(op, value)
-                code, cells, out, pc = self.code.ops, self.cells, self.out, self.pc
+                op, cells, out = self.next, self.cells, self.out
                 if out.size >= out.limit and self.has_chunk(value):
+                    self.next = op
                     return CHUNK
                 continue
 
             if type(value) is op.plain:
-                pc = op.after
+                op = op.after
             elif value is not None and self.must_wait(op, value):
                 return WAIT
+            else:
+                op = op.next
 
     def execute_rare(self, op: Op, value: Any) -> Any:
         kind = op.code
@@ -230,13 +232,14 @@ class Machine(State):
             if convert is None:
                 op.escaper.write(self.out, value, op.b, self)
             else:
-                loop = Loop(None, value, self.may_wait)
+                self.next = self.enter(op, SPLICE)
+                loop = new_loop(None, value, self.may_wait)
                 loop.convert_with(convert)
-                self.enter(op, SPLICE)
                 self.push(loop)
-                self.pc = 0
+        elif kind == ops.POP:
+            return self.pop()
         elif kind == ops.TRY:
-            self.push(Handler(op.b, op.target))
+            self.push(Handler(op))
         elif kind == ops.END_TRY:
             self.pop()
         elif kind == ops.HOLD or kind == ops.CAPTURE:
@@ -248,9 +251,10 @@ class Machine(State):
         elif kind == ops.COLLECT:
             return self.undivert()
         elif kind == ops.UNPACK:
-            for number, item in zip(op.b, values.unpacked(value, op.a), strict=True):
-                cell = self.cells[number]
-                cell.value = item
+            items = values.unpacked(value, op.a)
+            for index in range(len(items)):
+                cell = self.cells[op.b[index]]
+                cell.value = items[index]
         elif kind == ops.PUBLISH:
             self.publish(self.cells[op.number], value, op.b)
         else:
@@ -295,27 +299,30 @@ class Machine(State):
             found.append(last)
         return found
 
-    def enter(self, op: Op, routine: Routine) -> None:
+    def enter(self, op: Op, routine: Routine) -> Op:
         if self.depth >= self.settings.macro_depth:
             raise self.too_deep()
         callee = op.callee
         if callee is None or callee.routine is not routine:
             callee = op.callee = load(routine, op.a)
-        self.push(Frame(self.code, self.cells, self.pc))
-        self.code, self.cells = callee, self.link(callee)
+        frame = Frame.__new__(Frame)
+        frame.code, frame.cells, frame.op = self.code, self.cells, op
+        self.push(frame)
+        self.cells = self.link(callee)
+        self.code = callee
         self.depth += 1
+        return callee.first
 
     def has_chunk(self, value: Any) -> bool:
-        self.value = value
+        self.value, self.next = value, self.op.next
         self.drain()
         return self.root.size >= self.chunk_size
 
-    def pause(self, value: Any, pc: int) -> int:
+    def pause(self, value: Any, op: Op) -> int:
+        self.value, self.next, self.op = value, op, op
         if self.steps > self.settings.steps:
-            self.pc = pc + 1
             found = "the template has repeated or called too many times"
             raise exceeded(self.settings.limits, "steps", found)
-        self.value, self.pc = value, pc
         return PAUSE
 
     def must_wait(self, op: Op, value: Any) -> bool:
@@ -323,10 +330,10 @@ class Machine(State):
         if nature == values.AWAITABLE:
             if not self.may_wait:
                 raise values.cannot_wait(value, op.code == ops.CALL or op.code == ops.RESOLVE)
-            self.value = value
+            self.value, self.next = value, op.next
             self.drain()
             return True
-        if nature == values.PLAIN or (nature == values.NOTABLE and op.after == self.pc):
+        if nature == values.PLAIN or (nature == values.NOTABLE and op.after is op.next):
             op.plain = type(value)
         return False
 
@@ -334,27 +341,26 @@ class Machine(State):
         if not self.may_wait:
             raise values.cannot_wait(loop.iterator, False)
         self.drain()
-        self.value = loop
+        self.value, self.next = loop, self.op  # the NEXT runs again, once there is an item
         return WAIT
 
     def resume(self, value: Any) -> None:
-        """Go on after a WAIT. A loop that has fetched its item runs its NEXT again."""
-        if type(self.value) is Loop:
-            self.pc -= 1
+        """Go on after a WAIT, with what was awaited."""
         self.value = value
 
     def continue_with(self, code: Code, label: Label | None) -> None:
         """Run another segment of the same template, with the stack as it stands."""
-        self.code, self.cells = code, self.find_cells(code)
-        self.pc = 0 if label is None else code.labels[label]
+        self.cells = self.find_cells(code)
+        self.code = code
+        self.next = code.first if label is None else code.labels[label]
 
     def call(self, routine: Routine, value: Any = None) -> Any:
         from talstream.vm.streams import finish_call
 
         if self.depth >= self.settings.macro_depth:
             raise self.too_deep()
-        inner = Machine(load(routine), self.data, self.settings, False)
-        inner.parent, inner.variables, inner.value = self, self.variables, value
+        inner = new_machine(load(routine), self.data, self.settings, False)
+        inner.parent, inner.variables, inner.value = self, self.all_variables(), value
         inner.start, inner.cells = self.start, inner.find_cells(inner.code)
         inner.depth = self.depth = self.depth + DEPTH_OF_A_CALL_FROM_PYTHON
         inner.steps, inner.may_wait = self.steps + 1, self.may_wait
@@ -365,9 +371,15 @@ class Machine(State):
             self.steps = inner.steps
 
 
+def new_machine(code: Code, data: Any, settings: Settings, streaming: bool) -> Machine:
+    machine = Machine.__new__(Machine)
+    machine.begin(code, data, settings, streaming)
+    return machine
+
+
 def render(code: Code, data: Any, settings: Settings) -> str:
     """The whole output at once."""
-    machine = Machine(code, data, settings, False)
+    machine = new_machine(code, data, settings, False)
     try:
         while machine.run() != DONE:
             give_way()

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from talstream.program.operands import MISSING
 from talstream.vm.buffer import Buffer
-from talstream.vm.code import Code
+from talstream.vm.code import Code, Op
 
 
 class Cell:
@@ -12,29 +11,26 @@ class Cell:
 
     __slots__ = ("value",)
 
-    def __init__(self) -> None:
-        self.value: Any = MISSING
+    value: Any
 
 
 class Frame:
-    """Where a called routine returns to."""
+    """Where a routine was called. The machine fills one in without a call to `__init__`."""
 
-    __slots__ = ("cells", "code", "pc")
+    __slots__ = ("cells", "code", "op")
 
-    def __init__(self, code: Code, cells: list[Cell], pc: int) -> None:
-        self.code = code
-        self.cells = cells
-        self.pc = pc
+    code: Code
+    cells: list[Cell]
+    op: Op
 
 
 class Handler:
-    """Where to go on an error of these kinds."""
+    """A TRY that is in force."""
 
-    __slots__ = ("kinds", "pc")
+    __slots__ = ("op",)
 
-    def __init__(self, kinds: Any, pc: int) -> None:
-        self.kinds = kinds
-        self.pc = pc
+    def __init__(self, op: Op) -> None:
+        self.op = op
 
 
 class Diversion:

@@ -1,12 +1,13 @@
 cimport cython
 
-from talstream.vm.buffer cimport Buffer
-from talstream.vm.code cimport Code
+from talstream.vm.buffer cimport Buffer, new_buffer
+from talstream.vm.code cimport Code, Op
 from talstream.vm.escaping cimport Escaper
 from talstream.vm.loops cimport Loop
 from talstream.vm.stack cimport Cell, Diversion, Frame, Handler
 
-cdef Py_ssize_t ALL
+cdef Py_ssize_t ALL, MOST_LINKS
+cdef object MISSING
 
 
 @cython.final
@@ -14,6 +15,10 @@ cdef class Settings:
     cdef dict globals
     cdef object limits, splicer
     cdef Py_ssize_t macro_depth, output_size, steps, chunk_size
+
+
+@cython.locals(cell=Cell)
+cdef Cell new_cell()
 
 
 cdef class State:
@@ -25,15 +30,19 @@ cdef class State:
     cdef dict variables, links, kept
     cdef Code code
     cdef list cells, stack
-    cdef Py_ssize_t pc, height, depth, steps, sent
+    cdef Op op, next
+    cdef Py_ssize_t height, depth, steps, sent
     cdef Buffer root, out
     cdef State parent
 
+    cdef begin(self, Code code, data, Settings settings, bint streaming)
     @cython.final
     cdef int push(self, entry) except -1
     @cython.final
     cdef pop(self)
-    @cython.locals(cells=list)
+    cdef Op leave(self, Frame frame)
+    cdef dict all_variables(self)
+    @cython.locals(cells=list, variables=dict)
     cdef list find_cells(self, Code code)
     cdef list link(self, Code code)
     @cython.locals(names=dict)
@@ -61,6 +70,6 @@ cdef class State:
     cdef too_deep(self)
     @cython.locals(index=Py_ssize_t, handler=Handler)
     cpdef recover(self, error)
-    @cython.locals(cell=Cell, frame=Frame, diversion=Diversion)
+    @cython.locals(cell=Cell, diversion=Diversion)
     cdef unwind(self, Py_ssize_t height)
     cdef close_source(self, Loop loop)

@@ -1,3 +1,4 @@
+# cython: wraparound=False
 """The state of one render, and all that is done to it off the hot path.
 
 machine.py adds the loop that runs instructions. This half is what primitives see, as
@@ -13,8 +14,8 @@ from talstream.limits import Limits, exceeded
 from talstream.program.operands import MISSING, Printer, Traversal
 from talstream.program.routine import NOWHERE, Label, Place, Routine
 from talstream.vm import escaping, faults, traversal
-from talstream.vm.buffer import TABLES, Buffer
-from talstream.vm.code import Code
+from talstream.vm.buffer import TABLES, new_buffer
+from talstream.vm.code import Code, Op
 from talstream.vm.loops import Loop
 from talstream.vm.stack import Cell, Diversion, Frame, Handler
 
@@ -43,23 +44,30 @@ class Settings:
         self.splicer = splicer
 
 
+def new_cell() -> Cell:
+    cell = Cell.__new__(Cell)
+    cell.value = MISSING
+    return cell
+
+
 class State:
-    def __init__(self, code: Code, data: Any, settings: Settings, streaming: bool) -> None:
+    def begin(self, code: Code, data: Any, settings: Settings, streaming: bool) -> None:
         self.data = data
         self.settings = settings
-        self.variables: dict[str, Cell] = {}
+        self.variables: dict[str, Cell] | None = None  # made when the first routine's are not all
         self.links: dict[Code, list[Cell]] | None = None
         self.code = code
-        self.start = self.code.routine
-        self.cells = self.find_cells(code)
-        self.pc = 0  # of the next instruction
+        self.start = code.routine
+        self.cells = [new_cell() for _ in range(len(code.cells))]
+        self.op = code.first  # the instruction that is running
+        self.next = code.first  # where the machine goes on, while it is stopped
         self.value: Any = None
         self.stack: list[Any] = []  # entries above `height` are spare room
         self.height = 0
         self.depth = 0  # of calls
         self.steps = 0
-        self.chunk_size = self.settings.chunk_size if streaming else ALL
-        self.root = self.out = Buffer(min(self.chunk_size, self.settings.output_size + 1))
+        self.chunk_size = settings.chunk_size if streaming else ALL
+        self.root = self.out = new_buffer(min(self.chunk_size, settings.output_size + 1))
         self.sent = 0
         self.may_wait = False
         self.parent: State | None = None  # the machine whose primitive called this one
@@ -81,14 +89,25 @@ class State:
         self.stack[self.height] = None
         return entry
 
+    def leave(self, frame: Frame) -> Op:
+        """Go back to a caller, and give the instruction that called."""
+        self.code, self.cells = frame.code, frame.cells
+        self.depth -= 1
+        return frame.op
+
     # Variables
 
+    def all_variables(self) -> dict[str, Cell]:
+        if self.variables is None:
+            self.variables = dict(zip(self.code.cells, self.cells, strict=True))
+        return self.variables
+
     def find_cells(self, code: Code) -> list[Cell]:
-        cells = []
+        cells, variables = [], self.all_variables()
         for name in code.cells:
-            cell = self.variables.get(name)
+            cell = variables.get(name)
             if cell is None:
-                cell = self.variables[name] = Cell()
+                cell = variables[name] = new_cell()
             cells.append(cell)
         return cells
 
@@ -112,11 +131,11 @@ class State:
         return value
 
     def get(self, name: str) -> Any:
-        cell = self.variables.get(name)
+        cell = self.all_variables().get(name)
         return self.given(name) if cell is None or cell.value is MISSING else cell.value
 
     def names(self) -> list[str]:
-        known = dict.fromkeys([*self.variables, *self.data, *self.settings.globals])
+        known = dict.fromkeys([*self.all_variables(), *self.data, *self.settings.globals])
         return [
             n for n in known if isinstance(n, str) and n[:1] != "%" and self.get(n) is not MISSING
         ]
@@ -138,7 +157,7 @@ class State:
 
     @property
     def place(self) -> Place:
-        return self.code.ops[self.pc - 1].place
+        return self.op.place
 
     @property
     def memo(self) -> dict[Any, Any]:
@@ -147,7 +166,7 @@ class State:
         return self.kept
 
     def loops(self) -> Iterator[Loop]:
-        for entry in self.stack[: self.height][::-1]:
+        for entry in reversed(self.stack[: self.height]):
             if type(entry) is Loop:
                 yield entry
         if self.parent is not None:
@@ -164,7 +183,7 @@ class State:
         return traversal.step(value, key, how)
 
     def escape(self, value: Any, names: tuple[str, ...], printer: Printer | None) -> str:
-        escaper, out = escaping.escaper(names), Buffer(ALL)
+        escaper, out = escaping.escaper(names), new_buffer(ALL)
         escaper.write(out, value, printer, self)
         return out.take_text(ALL)
 
@@ -172,7 +191,7 @@ class State:
 
     def divert(self, filter: Any) -> None:
         limit = self.settings.output_size + 1
-        buffer = Buffer(limit if filter is None else min(limit, self.settings.chunk_size))
+        buffer = new_buffer(limit if filter is None else min(limit, self.settings.chunk_size))
         self.push(Diversion(buffer, self.out, filter))
         self.out = buffer
 
@@ -227,7 +246,7 @@ class State:
         for index in range(self.height):
             if type(self.stack[index]) is Frame:
                 frame = self.stack[index]
-                trail.append((frame.code.routine, frame.code.ops[frame.pc - 1].place))
+                trail.append((frame.code.routine, frame.op.place))
         trail.append((self.code.routine, self.place))
         return [(routine, place) for routine, place in trail if place != NOWHERE]
 
@@ -241,10 +260,10 @@ class State:
         for index in range(0 if isinstance(error, LimitError) else self.height, 0, -1):
             if type(self.stack[index - 1]) is Handler:
                 handler = self.stack[index - 1]
-                if isinstance(error, handler.kinds):
+                if isinstance(error, handler.op.b):
                     self.caught_at = self.place
                     self.unwind(index - 1)
-                    self.pc, self.value = handler.pc, error
+                    self.next, self.value = handler.op.target, error
                     return
         try:
             raise faults.explained(error, self.trail(), self.names)
@@ -260,9 +279,7 @@ class State:
                 cell = entry
                 cell.value = self.pop()
             elif type(entry) is Frame:
-                frame = entry
-                self.code, self.cells = frame.code, frame.cells
-                self.depth -= 1
+                self.leave(entry)
             elif type(entry) is Diversion:
                 diversion = entry
                 self.out = diversion.outer

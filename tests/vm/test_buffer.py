@@ -32,7 +32,7 @@ def test_each_table_agrees_at_every_width_and_length(name):
     for length in [*range(70), 2047, 2048, 2049, 9000] * 4:
         alphabet = "".join(ALPHABETS[: generator.randint(1, 4)]) + "x" * generator.choice([0, 200])
         text = "".join(generator.choices(alphabet, k=length))
-        out = buffer.Buffer(0)
+        out = buffer.new_buffer(0)
         out.write_text(text, buffer.TABLES[name])
         assert out.take_text(10**6) == original.ESCAPERS[name](text)
 

@@ -116,6 +116,18 @@ def test_a_hundred_thousand_renders_leak_nothing():
     assert after[2] - before[2] < 500
 
 
+def test_a_long_routine_is_freed_on_a_small_stack():
+    script = """if True:
+        import gc, threading, talstream
+        def work():
+            source = '<p tal:repeat="x xs">' + '<b tal:condition="x">a</b>' * 30_000 + "</p>"
+            talstream.Template(source).render(xs=[1])
+            gc.collect()
+        threading.stack_size(256 * 1024)
+        threading.Thread(target=work).start()"""
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
 def test_the_output_buffer_is_given_back():
     template = Template('<p tal:content="v"/>')
     tracemalloc.start()

@@ -4,7 +4,6 @@ cdef object MISSING, Routine
 
 
 @cython.final
-@cython.freelist(16)
 cdef class Scope:
     cdef readonly object _routine, name, domain, context
     cdef object macro
