@@ -38,27 +38,28 @@ JUMP_IF_FALSE = 19  # label
 JUMP_IF_IS = 20  # label, constant: jump if the value is None, or that Sentinel
 LOOP = 21  # name, primitive: start a loop over the value, through the primitive unless it is a list
 NEXT = 22  # label: take the innermost loop's next item and jump; or end the loop
-ENTER = 23  # run the value, a Routine or an object with a `_routine`; the value passes in and out
-RETURN = 24  # go back to the caller, or end
-TRY = 25  # label, kinds: on an error of these kinds, undo all since, take it as the value, and jump
-END_TRY = 26
+INDEX = 23  # name, start: count the items of the innermost loop of that name, or take MISSING
+ENTER = 24  # run the value, a Routine or an object with a `_routine`; the value passes in and out
+RETURN = 25  # go back to the caller, or end
+TRY = 26  # label, kinds: on an error of these kinds, undo all since, take it as the value, and jump
+END_TRY = 27
 
 # Diversions: output goes elsewhere until the matching RELEASE or COLLECT
-HOLD = 27  # keep output back
-CAPTURE = 28  # keep output back, escaped as if it began a document
-FILTER = 29  # primitive: stream output through the OutputFilter that the primitive makes
-RELEASE = 30  # pass on what was kept
-COLLECT = 31  # take what was kept as the value
+HOLD = 28  # keep output back
+CAPTURE = 29  # keep output back, escaped as if it began a document
+FILTER = 30  # primitive: stream output through the OutputFilter that the primitive makes
+RELEASE = 31  # pass on what was kept
+COLLECT = 32  # take what was kept as the value
 
 # Made by the optimizer and the one-pass cutter; a dialect never emits these
-WRITE_TEXT = 32  # escaper, printer, text: WRITE, then TEXT
-NEXT_STORE = 33  # label, name: NEXT, and STORE the item
-APPLY_CONST = 34  # primitive, count, constant: PUSH, CONST, then APPLY
-LEAVE = 35  # label: end this segment; the label lies in a later one
+WRITE_TEXT = 33  # escaper, printer, text: WRITE, then TEXT
+NEXT_STORE = 34  # label, name: NEXT, and STORE the item
+APPLY_CONST = 35  # primitive, count, constant: PUSH, CONST, then APPLY
+LEAVE = 36  # label: end this segment; the label lies in a later one
 
 # Gone before the machine sees them
-LABEL = 36  # label: mark a place to jump to
-LITERAL = 37  # text: the author's plain text, to be spelled as its context needs
+LABEL = 37  # label: mark a place to jump to
+LITERAL = 38  # text: the author's plain text, to be spelled as its context needs
 
 NAMES = {number: name for name, number in list(globals().items()) if name.isupper()}
 JUMPS = frozenset({JUMP, JUMP_IF_TRUE, JUMP_IF_FALSE, JUMP_IF_IS, NEXT, NEXT_STORE, TRY})

@@ -89,7 +89,7 @@ static inline int ts_append(ts_bytes *b, const char *from, Py_ssize_t n) {
 #define TS_PUT(literal) (memcpy(out, literal, sizeof literal - 1), out + sizeof literal - 1)
 
 /* Write one character that may need an escape, or more than one byte. */
-static inline char *ts_special(ts_bytes *b, char *out, Py_UCS4 c, int table) {
+static inline Py_ALWAYS_INLINE char *ts_special(ts_bytes *b, char *out, Py_UCS4 c, int table) {
     int xml = table >= TS_XML_TEXT;
     if (c >= 0x80) {
         int surrogate = c >= 0xD800 && c <= 0xDFFF;
@@ -144,33 +144,35 @@ static inline int ts_plain(Py_UCS4 c) {
 }
 
 #ifdef TS_VECTORS
-/* Copy 16 characters as bytes, and return how many of the first of them that was right for. */
-static inline int ts_plain_run(char *out, const char *in, int width, int table) {
+/* 16 characters as bytes. Any that is not ASCII has its top bit set. */
+static inline __m128i ts_narrow(const char *in, int width) {
     const __m128i *from = (const __m128i *)in;
-    __m128i v = _mm_loadu_si128(from), special;
+    __m128i v = _mm_loadu_si128(from);
     if (width == 2) {
         /* The pack saturates as signed, so cap each character at 0xFF first. */
         __m128i top = _mm_set1_epi16(0xFF), w = _mm_loadu_si128(from + 1);
-        v = _mm_packus_epi16(_mm_sub_epi16(v, _mm_subs_epu16(v, top)),
-                             _mm_sub_epi16(w, _mm_subs_epu16(w, top)));
-    } else if (width == 4) {
-        v = _mm_packus_epi16(_mm_packs_epi32(v, _mm_loadu_si128(from + 1)),
-                             _mm_packs_epi32(_mm_loadu_si128(from + 2), _mm_loadu_si128(from + 3)));
+        return _mm_packus_epi16(_mm_sub_epi16(v, _mm_subs_epu16(v, top)),
+                                _mm_sub_epi16(w, _mm_subs_epu16(w, top)));
     }
-    _mm_storeu_si128((__m128i *)out, v);
-    /* As signed bytes, all that is not ASCII is below zero. */
-    special = _mm_cmplt_epi8(v, _mm_set1_epi8(table >= TS_XML_TEXT ? 0x20 : 0));
-    if (table != TS_RAW) {
-        /* '<' and '>' differ in one bit, and so do '&' and the apostrophe. */
-        special = _mm_or_si128(special, _mm_cmpeq_epi8(_mm_or_si128(v, _mm_set1_epi8(2)), _mm_set1_epi8('>')));
-        special = _mm_or_si128(special, _mm_cmpeq_epi8(_mm_or_si128(v, _mm_set1_epi8(1)), _mm_set1_epi8('\'')));
-        special = _mm_or_si128(special, _mm_cmpeq_epi8(v, _mm_set1_epi8('"')));
+    if (width == 4) {
+        return _mm_packus_epi16(_mm_packs_epi32(v, _mm_loadu_si128(from + 1)),
+                                _mm_packs_epi32(_mm_loadu_si128(from + 2), _mm_loadu_si128(from + 3)));
     }
-    return __builtin_ctz(_mm_movemask_epi8(special) | 0x10000);
+    return v;
+}
+
+/* A bit for each of the 16 that may not be copied as it is. */
+static inline unsigned ts_specials(__m128i v, int table) {
+    __m128i found = table >= TS_XML_TEXT ? _mm_cmplt_epi8(v, _mm_set1_epi8(0x20)) : v;
+    /* '<' and '>' differ in one bit, and so do '&' and '"'. */
+    found = _mm_or_si128(found, _mm_cmpeq_epi8(_mm_or_si128(v, _mm_set1_epi8(2)), _mm_set1_epi8('>')));
+    found = _mm_or_si128(found, _mm_cmpeq_epi8(_mm_or_si128(v, _mm_set1_epi8(4)), _mm_set1_epi8('&')));
+    if (table != TS_TEXT) found = _mm_or_si128(found, _mm_cmpeq_epi8(v, _mm_set1_epi8('\'')));
+    return _mm_movemask_epi8(found);
 }
 #endif
 
-static inline Py_ALWAYS_INLINE int ts_escape_width(ts_bytes *b, const char *in, Py_ssize_t n, int width, int table) {
+static inline Py_ALWAYS_INLINE int ts_escape_as(ts_bytes *b, const char *in, Py_ssize_t n, int width, int table) {
     Py_ssize_t i = 0;
     while (i < n) {
         Py_ssize_t stop = n - i > TS_SLICE ? i + TS_SLICE : n;
@@ -178,14 +180,26 @@ static inline Py_ALWAYS_INLINE int ts_escape_width(ts_bytes *b, const char *in, 
         if (ts_reserve(b, (stop - i) * TS_WIDEST + TS_SLACK) < 0) return -1;
         out = b->end;
 #ifdef TS_VECTORS
-        while (stop - i >= 16) {
-            int run = ts_plain_run(out, in + i * width, width, table);
-            if (run == 16) {
-                out += 16, i += 16;
-                continue;
+        /* Whole blocks while another 16 can be read after them, so that no load waits for a
+         * test. After each special character, the 16 that follow are simply copied again. */
+        for (; stop - i >= 32; i += 16) {
+            __m128i block = ts_narrow(in + i * width, width);
+            unsigned specials = ts_specials(block, table), copied = 0;
+            _mm_storeu_si128((__m128i *)out, block);
+            for (; specials; specials &= specials - 1) {
+                unsigned at = __builtin_ctz(specials);
+                out = ts_special(b, out + at - copied, PyUnicode_READ(width, in, i + at), table);
+                copied = at + 1;
+                _mm_storeu_si128((__m128i *)out, ts_narrow(in + (i + copied) * width, width));
             }
-            out = ts_special(b, out + run, PyUnicode_READ(width, in, i + run), table);
-            i += run + 1;
+            out += 16 - copied;
+        }
+        while (stop - i >= 16) {
+            __m128i block = ts_narrow(in + i * width, width);
+            int run = __builtin_ctz(ts_specials(block, table) | 0x10000);
+            _mm_storeu_si128((__m128i *)out, block);
+            out += run, i += run;
+            if (run < 16) out = ts_special(b, out, PyUnicode_READ(width, in, i), table), i++;
         }
 #endif
         for (; i < stop; i++) {
@@ -212,9 +226,9 @@ static inline int ts_escape(ts_bytes *b, PyObject *text, int table) {
     n = PyUnicode_GET_LENGTH(text);
     if (table == TS_RAW && PyUnicode_IS_ASCII(text)) return ts_append(b, in, n);
     switch (PyUnicode_KIND(text)) {
-        case 1: return ts_escape_width(b, in, n, 1, table);
-        case 2: return ts_escape_width(b, in, n, 2, table);
-        default: return ts_escape_width(b, in, n, 4, table);
+        case 1: return table == TS_TEXT ? ts_escape_as(b, in, n, 1, TS_TEXT) : ts_escape_as(b, in, n, 1, table);
+        case 2: return ts_escape_as(b, in, n, 2, table);
+        default: return ts_escape_as(b, in, n, 4, table);
     }
 }
 
@@ -259,58 +273,79 @@ static inline int ts_number(ts_bytes *b, PyObject *number) {
     return 1;
 }
 
-/* Make a str of the buffer's own UTF-8, which is known to be well formed but for lone surrogates.
- * One pass finds its exact length and width, so that it is allocated once. */
-static inline Py_ALWAYS_INLINE void ts_widen(char *to, int width, const unsigned char *in, const unsigned char *end) {
-    Py_ssize_t n = 0;
-    while (in < end) {
-        Py_UCS4 c;
+/* The character that starts at `in`, and its length. */
+static inline Py_UCS4 ts_character(const unsigned char *in, int *length) {
+    Py_UCS4 c = in[0];
+    *length = c < 0x80 ? 1 : c < 0xE0 ? 2 : c < 0xF0 ? 3 : 4;
+    if (c < 0x80) return c;
+    c = (c & 0x7F >> *length) << 6 | (in[1] & 0x3F);
+    if (*length > 2) c = c << 6 | (in[2] & 0x3F);
+    return *length > 3 ? c << 6 | (in[3] & 0x3F) : c;
+}
+
+static inline Py_ALWAYS_INLINE void ts_widen(char *out, int width, const unsigned char *in, const unsigned char *end) {
+    int length;
 #ifdef TS_VECTORS
-        /* 64 bytes hold at least 16 characters, so the stores stay inside the str. */
-        if (end - in >= 64 && width < 4) {
-            __m128i v = _mm_loadu_si128((const __m128i *)in), zero = _mm_setzero_si128();
-            __m128i *out = (__m128i *)(to + n * width);
-            int run = _mm_movemask_epi8(v);
-            _mm_storeu_si128(out, width == 1 ? v : _mm_unpacklo_epi8(v, zero));
-            if (width == 2) _mm_storeu_si128(out + 1, _mm_unpackhi_epi8(v, zero));
-            if (!run) {
-                in += 16, n += 16;
-                continue;
-            }
-            run = __builtin_ctz(run);
-            in += run, n += run;
+    /* 128 bytes hold at least 32 characters, so the stores stay inside the str. */
+    while (width < 4 && end - in >= 128) {
+        __m128i v = _mm_loadu_si128((const __m128i *)in), zero = _mm_setzero_si128();
+        int run = _mm_movemask_epi8(v);
+        _mm_storeu_si128((__m128i *)out, width == 1 ? v : _mm_unpacklo_epi8(v, zero));
+        if (width == 2) _mm_storeu_si128((__m128i *)out + 1, _mm_unpackhi_epi8(v, zero));
+        if (!run) {
+            in += 16, out += 16 * width;
+            continue;
         }
+        run = __builtin_ctz(run);
+        in += run, out += run * width;
+        do {
+            Py_UCS4 c = ts_character(in, &length);
+            PyUnicode_WRITE(width, out, 0, c);
+            in += length, out += width;
+        } while (in < end && *in >= 0x80);
+    }
 #endif
-        c = *in++;
-        if (c >= 0x80) {
-            int more = c >= 0xF0 ? 3 : c >= 0xE0 ? 2 : 1;
-            for (c &= 0x3F >> more; more; more--) c = c << 6 | (*in++ & 0x3F);
-        }
-        PyUnicode_WRITE(width, to, n++, c);
+    for (; in < end; in += length, out += width) {
+        Py_UCS4 c = ts_character(in, &length);
+        PyUnicode_WRITE(width, out, 0, c);
     }
 }
 
+/* Make a str of the buffer's own UTF-8, which is well formed but for lone surrogates. A first pass
+ * finds its exact length and width, so that it is allocated once. */
 static inline PyObject *ts_decode(const char *utf8, Py_ssize_t size) {
     const unsigned char *in = (const unsigned char *)utf8;
     Py_ssize_t i = 0, length = size;
     unsigned char top = 0;
     PyObject *text;
-    /* In blocks of a fixed size, which compilers turn into vector code. */
-    for (; i + 128 <= size; i += 128) {
-        unsigned char following = 0;
-        for (int k = 0; k < 128; k++) {
-            following += (in[i + k] & 0xC0) == 0x80;
-            top = in[i + k] > top ? in[i + k] : top;
+#ifdef TS_VECTORS
+    if (size >= 64) {
+        __m128i tops = _mm_setzero_si128(), sums = tops, zero = tops, lead = _mm_set1_epi8(-64);
+        unsigned char top_of[16];
+        int64_t sum_of[2];
+        for (; i + 64 <= size; i += 64) {
+            const __m128i *from = (const __m128i *)(in + i);
+            __m128i v = _mm_loadu_si128(from), w = _mm_loadu_si128(from + 1);
+            __m128i x = _mm_loadu_si128(from + 2), y = _mm_loadu_si128(from + 3);
+            /* As signed bytes, those that continue a character are below -64. */
+            __m128i count = _mm_add_epi8(_mm_add_epi8(_mm_cmplt_epi8(v, lead), _mm_cmplt_epi8(w, lead)),
+                                         _mm_add_epi8(_mm_cmplt_epi8(x, lead), _mm_cmplt_epi8(y, lead)));
+            sums = _mm_add_epi64(sums, _mm_sad_epu8(_mm_sub_epi8(zero, count), zero));
+            tops = _mm_max_epu8(tops, _mm_max_epu8(_mm_max_epu8(v, w), _mm_max_epu8(x, y)));
         }
-        length -= following;
+        _mm_storeu_si128((__m128i *)top_of, tops);
+        _mm_storeu_si128((__m128i *)sum_of, sums);
+        length -= (Py_ssize_t)(sum_of[0] + sum_of[1]);
+        for (int k = 0; k < 16; k++) top = top_of[k] > top ? top_of[k] : top;
     }
+#endif
     for (; i < size; i++) {
         length -= (in[i] & 0xC0) == 0x80;
         top = in[i] > top ? in[i] : top;
     }
     text = PyUnicode_New(length, top < 0x80 ? 0x7F : top < 0xC4 ? 0xFF : top < 0xF0 ? 0xFFFF : 0x10FFFF);
     if (!text) return NULL;
-    if (top < 0x80) memcpy(PyUnicode_DATA(text), in, size);
+    if (top < 0x80) ts_copy((char *)PyUnicode_DATA(text), utf8, size);
     else if (top < 0xC4) ts_widen((char *)PyUnicode_DATA(text), 1, in, in + size);
     else if (top < 0xF0) ts_widen((char *)PyUnicode_DATA(text), 2, in, in + size);
     else ts_widen((char *)PyUnicode_DATA(text), 4, in, in + size);

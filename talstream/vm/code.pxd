@@ -20,6 +20,7 @@ cdef class Op:
     cdef Code callee
 
     cdef begin(self, Instruction instruction)
+    cdef link(self, Op following)
 
 
 @cython.final
@@ -27,12 +28,13 @@ cdef class Code:
     cdef readonly object routine
     cdef readonly dict labels
     cdef dict cells
-    cdef list ops
+    cdef list ops, idle
+    cdef bint keeps_machine
     cdef Op first
 
     @cython.locals(op=Op)
     cpdef list known_calls(self)
-    @cython.locals(instruction=Instruction, op=Op, following=Op, after=Op)
+    @cython.locals(instruction=Instruction, op=Op, following=Op)
     cdef read(self, list instructions)
     @cython.locals(op=Op)
     cdef unlink(self)
@@ -42,6 +44,8 @@ cdef class Code:
 
 
 cdef Op NOTHING
+cdef object NO_TEXT
+cdef Py_ssize_t LONGEST_SHARED_TEXT
 
 cdef made(constant)
 cpdef Code load(routine, context=*)

@@ -18,6 +18,8 @@ from talstream.vm import escaping, traversal
 from talstream.vm.buffer import static
 
 AS_IT_IS = ("markup", "raw")
+NO_TEXT = static("")
+LONGEST_SHARED_TEXT = 200
 
 
 class Op:
@@ -62,6 +64,20 @@ class Op:
         self.receiver: type | None = None  # STEP reads a plain attribute from this type
         self.callee: Code | None = None
 
+    def link(self, following: "Op") -> None:
+        self.next = self.after = following
+        if following.code == ops.RESOLVE or following.code == ops.JUMP_IF_IS:
+            # A plain value is not callable, None or a Sentinel, so it would pass them untouched.
+            self.after = following.after
+        elif following.code == ops.TEXT and type(following.text) is type(NO_TEXT):
+            # Where paths meet, the text after the meeting can still be written with what precedes.
+            writes = self.code == ops.TEXT or self.code == ops.WRITE or self.code == ops.WRITE_TEXT
+            if writes and type(self.text) is type(NO_TEXT):
+                if len(self.text) + len(following.text) <= LONGEST_SHARED_TEXT:
+                    self.code = ops.TEXT if self.code == ops.TEXT else ops.WRITE_TEXT
+                    self.text += following.text
+                    self.next = following.next
+
 
 # Where the instructions of a Code that has been let go of lead. Running it is an error.
 NOTHING = Op.__new__(Op)
@@ -74,20 +90,21 @@ class Code:
         self.cells: dict[str, int] = {}
         self.labels: dict[Label, Op] = {}
         self.ops: list[Op] = []
+        self.keeps_machine = True  # it hands the machine to no primitive, which might hold on to it
+        self.idle: list[Any] = []
         self.read(instructions)
 
     def read(self, instructions: list[Instruction]) -> None:
-        following: Any = None
-        after: Any = None
+        following = NOTHING
         for instruction in reversed(instructions):
             if instruction.op == ops.LABEL:
                 self.labels[instruction.a] = following
                 continue
+            if instruction.op == ops.JUMP and instruction.a in self.labels:
+                following = self.labels[instruction.a]  # a jump forward is only a link
+                continue
             op = self.lay_out(instruction)
-            op.next, op.after = following, after
-            # A plain value is not callable, None or a Sentinel, so it would pass these untouched.
-            if op.code != ops.RESOLVE and op.code != ops.JUMP_IF_IS:
-                after = op
+            op.link(following)
             self.ops.append(op)
             following = op
         self.ops.reverse()
@@ -121,15 +138,17 @@ class Code:
         op = Op.__new__(Op)
         op.begin(instruction)
         code = op.code
+        if code != ops.TEXT and code != ops.CONST and type(op.a) is str:
+            op.a = intern(op.a)  # a name or a key: look-ups compare by identity first
         if code == ops.TEXT:
             op.text = static(op.a)
         elif code == ops.WRITE or code == ops.WRITE_TEXT or code == ops.MARKUP:
             op.escaper = escaping.escaper(AS_IT_IS if code == ops.MARKUP else op.a)
             op.direct, op.number = op.escaper.direct, op.escaper.table
             op.flag = op.direct and (op.b is None or not op.b.floats)
-            op.text = static(instruction.c) if code == ops.WRITE_TEXT else None
+            op.text = static(instruction.c) if code == ops.WRITE_TEXT else NO_TEXT
         elif code == ops.LOAD:
-            op.number, op.a = self.cell(op.a), intern(op.a)
+            op.number = self.cell(op.a)
             op.flag = type(op.b) is Computed
             op.b = made(op.b)
         elif code == ops.STORE or code == ops.BIND or code == ops.PUBLISH:
@@ -139,11 +158,12 @@ class Code:
         elif code == ops.UNPACK:
             op.b = [self.cell(name) for name in op.a]
         elif code == ops.STEP:
-            op.a = intern(op.a) if type(op.a) is str else op.a
             op.flag = traversal.begins_with_key(op.a, op.b)
             op.restricted = op.b.restricted
         elif code == ops.CONST:
             op.a = made(op.a)
+        elif code == ops.INDEX:
+            op.number = op.b
         elif code == ops.CALL:
             op.number = op.a
         elif code == ops.APPLY or code == ops.APPLY_CONST:
@@ -153,6 +173,8 @@ class Code:
             op.b = made(instruction.c)
         elif code == ops.TRY:
             op.b = Exception if op.b is None else tuple([getattr(builtins, n) for n in op.b])
+        if code == ops.LOAD or code == ops.APPLY or code == ops.APPLY_CONST:
+            self.keeps_machine &= not op.flag
         return op
 
 

@@ -9,7 +9,7 @@ from talstream.vm.stack cimport Cell, Frame, Handler
 from talstream.vm.state cimport Settings, State
 
 cdef object MISSING, REQUIRED, END, NOT_YET, Routine, ModuleType
-cdef Py_ssize_t STEPS_PER_TURN
+cdef Py_ssize_t STEPS_PER_TURN, SMALL
 
 
 @cython.final
@@ -27,14 +27,15 @@ cdef class Machine(State):
     cdef look_up(self, Op op)
     cdef attribute(self, Op op, value)
     @cython.locals(found=list, index=Py_ssize_t)
-    cdef list arguments(self, Py_ssize_t count, last, bint runtime)
+    cdef list arguments(self, Py_ssize_t count, last)
+    cdef consult(self, Op op, value)
     @cython.locals(callee=Code, frame=Frame)
     cdef Op enter(self, Op op, routine)
-    cdef bint has_chunk(self, value) except -1
+    cdef bint has_chunk(self, value, Op following) except -1
     cdef int pause(self, value, Op op) except -1
     @cython.locals(nature=int)
     cdef bint must_wait(self, Op op, value) except -1
-    cdef int wait_for_item(self, Loop loop) except -1
+    cdef int wait_for_item(self, Loop loop, Op op) except -1
     cpdef continue_with(self, Code code, label)
     @cython.locals(inner=Machine)
     cpdef call(self, routine, value=*)
@@ -42,5 +43,5 @@ cdef class Machine(State):
 
 @cython.locals(machine=Machine)
 cpdef Machine new_machine(Code code, data, Settings settings, bint streaming)
-@cython.locals(machine=Machine)
+@cython.locals(machine=Machine, size=Py_ssize_t, cell=Cell)
 cpdef render(Code code, data, Settings settings)

@@ -31,6 +31,7 @@ WAIT = 3  # await the value, and put the result in its place
 PAUSE = 4  # it has run for a while; other threads, tasks and signal handlers get a turn
 
 STEPS_PER_TURN = 1024
+SMALL = 4096
 DEPTH_OF_A_CALL_FROM_PYTHON = 10  # it uses Python's stack too, which is far smaller
 
 
@@ -46,184 +47,193 @@ class Machine(State):
         cells, stack, out = self.cells, self.stack, self.out
         op, value = self.next, self.value
         turn_ends = min(self.steps + STEPS_PER_TURN, self.settings.steps)
-        while True:
-            self.op = op
-            kind = op.code
+        try:
+            while True:
+                kind = op.code
 
-            if kind == ops.TEXT:
-                out.write(op.text)
-                if out.size >= out.limit and self.has_chunk(value):
-                    return CHUNK
-                op = op.next
-                continue
-
-            # An instruction that makes a value falls through to the end of the loop.
-            elif kind == ops.LOAD:
-                cell = cells[op.number]
-                value = cell.value
-                if value is MISSING:
-                    value = self.look_up(op)
-
-            elif kind == ops.WRITE_TEXT or kind == ops.WRITE:
-                if type(value) is str and op.direct:
-                    out.write_text(value, op.number)
-                elif (type(value) is int and op.escaper.ints) or (type(value) is float and op.flag):
-                    out.write_number(value)
-                else:
-                    op.escaper.write(out, value, op.b, self)
-                if kind == ops.WRITE_TEXT:
+                if kind == ops.TEXT:
                     out.write(op.text)
-                if out.size >= out.limit and self.has_chunk(value):
-                    return CHUNK
-                op = op.next
-                continue
-
-            elif kind == ops.STEP:
-                if type(value) is dict and op.flag:
-                    mapping = value
-                    value = mapping.get(op.a, MISSING)
-                    if value is MISSING:
-                        value = traversal.step(mapping, op.a, op.b)
-                else:
-                    value = self.attribute(op, value)
-
-            elif kind == ops.NEXT_STORE or kind == ops.NEXT:
-                loop = stack[self.height - 1]
-                value = loop.advance()
-                if value is END:
-                    self.pop()
-                    op, value = op.next, None
-                    continue
-                if value is NOT_YET:
-                    return self.wait_for_item(loop)
-                if kind == ops.NEXT_STORE:
-                    cell = cells[op.number]
-                    cell.value = value
-                op = op.target
-                self.steps += 1
-                if self.steps > turn_ends:
-                    return self.pause(value, op)
-                continue
-
-            elif kind == ops.JUMP_IF_FALSE:
-                op = op.next if value else op.target
-                continue
-
-            elif kind == ops.JUMP:
-                op = op.target
-                continue
-
-            elif kind == ops.CONST:
-                value = op.a
-                op = op.next
-                continue
-
-            elif kind == ops.APPLY_CONST:
-                if op.number == 1:
-                    value = op.a(self, value, op.b) if op.flag else op.a(value, op.b)
-                else:
-                    value = op.a(*self.arguments(op.number, value, op.flag), op.b)
-
-            elif kind == ops.APPLY:
-                if op.number == 1:
-                    value = op.a(self, value) if op.flag else op.a(value)
-                elif op.number == 2:
-                    first = self.pop()
-                    value = op.a(self, first, value) if op.flag else op.a(first, value)
-                else:
-                    value = op.a(*self.arguments(op.number, value, op.flag))
-
-            elif kind == ops.BIND:
-                cell = cells[op.number]
-                self.push(cell.value)
-                self.push(cell)
-                cell.value = value
-                op = op.next
-                continue
-
-            elif kind == ops.UNBIND:
-                cell = self.pop()
-                cell.value = self.pop()
-                op = op.next
-                continue
-
-            elif kind == ops.PUSH:
-                self.push(value)
-                op = op.next
-                continue
-
-            elif kind == ops.JUMP_IF_IS:
-                op = op.target if value is op.b else op.next
-                continue
-
-            elif kind == ops.JUMP_IF_TRUE:
-                op = op.target if value else op.next
-                continue
-
-            elif kind == ops.RESOLVE:
-                if values.is_callable(value):
-                    value = value()
-                else:
+                    if out.size >= out.limit and self.has_chunk(value, op.next):
+                        return CHUNK
                     op = op.next
                     continue
 
-            elif kind == ops.CALL:
-                if op.number == 0:
-                    value = value()
-                elif op.number == 1 and not op.b:
-                    value = self.pop()(value)
+                # An instruction that makes a value falls through to the end of the loop.
+                elif kind == ops.LOAD:
+                    cell = cells[op.number]
+                    value = cell.value
+                    if value is MISSING:
+                        value = self.look_up(op)
+
+                elif kind == ops.WRITE_TEXT or kind == ops.WRITE:
+                    if type(value) is str and op.direct:
+                        out.write_text(value, op.number)
+                    elif (type(value) is int and op.escaper.ints) or (type(value) is float and op.flag):
+                        out.write_number(value)
+                    else:
+                        op.escaper.write(out, value, op.b, self)
+                    if kind == ops.WRITE_TEXT:
+                        out.write(op.text)
+                    if out.size >= out.limit and self.has_chunk(value, op.next):
+                        return CHUNK
+                    op = op.next
+                    continue
+
+                elif kind == ops.STEP:
+                    if type(value) is dict and op.flag:
+                        mapping = value
+                        value = mapping.get(op.a, MISSING)
+                        if value is MISSING:
+                            value = traversal.step(mapping, op.a, op.b)
+                    else:
+                        value = self.attribute(op, value)
+
+                elif kind == ops.NEXT_STORE or kind == ops.NEXT:
+                    loop = stack[self.height - 1]
+                    value = loop.advance()
+                    if value is END:
+                        self.pop()
+                        op, value = op.next, None
+                        continue
+                    if value is NOT_YET:
+                        return self.wait_for_item(loop, op)
+                    if kind == ops.NEXT_STORE:
+                        cell = cells[op.number]
+                        cell.value = value
+                    op = op.target
+                    self.steps += 1
+                    if self.steps > turn_ends:
+                        return self.pause(value, op)
+                    continue
+
+                elif kind == ops.JUMP_IF_FALSE:
+                    op = op.next if value else op.target
+                    continue
+
+                elif kind == ops.JUMP:
+                    op = op.target
+                    continue
+
+                elif kind == ops.CONST:
+                    value = op.a
+                    op = op.next
+                    continue
+
+                elif kind == ops.APPLY_CONST:
+                    if op.flag:
+                        value = self.consult(op, value)
+                    elif op.number == 1:
+                        value = op.a(value, op.b)
+                    else:
+                        value = op.a(*self.arguments(op.number, value), op.b)
+
+                elif kind == ops.APPLY:
+                    if op.flag:
+                        value = self.consult(op, value)
+                    elif op.number == 1:
+                        value = op.a(value)
+                    elif op.number == 2:
+                        value = op.a(self.pop(), value)
+                    else:
+                        value = op.a(*self.arguments(op.number, value))
+
+                elif kind == ops.INDEX:
+                    loop = self.loop(op.a)
+                    value = MISSING if loop is None else loop.index + op.number
+
+                elif kind == ops.BIND:
+                    cell = cells[op.number]
+                    self.push(cell.value)
+                    self.push(cell)
+                    cell.value = value
+                    op = op.next
+                    continue
+
+                elif kind == ops.UNBIND:
+                    cell = self.pop()
+                    cell.value = self.pop()
+                    op = op.next
+                    continue
+
+                elif kind == ops.PUSH:
+                    self.push(value)
+                    op = op.next
+                    continue
+
+                elif kind == ops.JUMP_IF_IS:
+                    op = op.target if value is op.b else op.next
+                    continue
+
+                elif kind == ops.JUMP_IF_TRUE:
+                    op = op.target if value else op.next
+                    continue
+
+                elif kind == ops.RESOLVE:
+                    if values.is_callable(value):
+                        value = value()
+                    else:
+                        op = op.next
+                        continue
+
+                elif kind == ops.CALL:
+                    if op.number == 0:
+                        value = value()
+                    elif op.number == 1 and not op.b:
+                        value = self.pop()(value)
+                    else:
+                        value = values.call(self.arguments(op.number + 1, value), op.b)
+
+                elif kind == ops.LOOP:
+                    if op.b is not None and type(value) is not list:
+                        value = op.b.function(value)
+                    self.push(new_loop(op.a, value, self.may_wait))
+                    op = op.next
+                    continue
+
+                elif kind == ops.ENTER:
+                    op = self.enter(op, value if type(value) is Routine else value._routine)
+                    cells = self.cells
+                    self.steps += 1
+                    if self.steps > turn_ends:
+                        return self.pause(value, op)
+                    continue
+
+                elif kind == ops.RETURN:
+                    if not self.height:
+                        self.value = value
+                        return DONE
+                    op = self.leave(self.pop()).next
+                    cells = self.cells
+                    continue
+
+                elif kind == ops.STORE:
+                    cell = cells[op.number]
+                    cell.value = value
+                    op = op.next
+                    continue
+
+                elif kind == ops.FLUSH or kind == ops.LEAVE:
+                    self.drain()
+                    self.value, self.next, self.left_by = value, op.next, op.a
+                    return FLUSHED if kind == ops.FLUSH else DONE
+
                 else:
-                    value = values.call(self.arguments(op.number + 1, value, False), op.b)
+                    self.op, self.next = op, op.next
+                    value = self.execute_rare(op, value)
+                    op, cells, out = self.next, self.cells, self.out
+                    if out.size >= out.limit and self.has_chunk(value, op):
+                        return CHUNK
+                    continue
 
-            elif kind == ops.LOOP:
-                if op.b is not None and type(value) is not list:
-                    value = op.b.function(value)
-                self.push(new_loop(op.a, value, self.may_wait))
-                op = op.next
-                continue
-
-            elif kind == ops.ENTER:
-                op = self.enter(op, value if type(value) is Routine else value._routine)
-                cells = self.cells
-                self.steps += 1
-                if self.steps > turn_ends:
-                    return self.pause(value, op)
-                continue
-
-            elif kind == ops.RETURN:
-                if not self.height:
-                    self.value = value
-                    return DONE
-                op = self.leave(self.pop()).next
-                cells = self.cells
-                continue
-
-            elif kind == ops.STORE:
-                cell = cells[op.number]
-                cell.value = value
-                op = op.next
-                continue
-
-            elif kind == ops.FLUSH or kind == ops.LEAVE:
-                self.drain()
-                self.value, self.next, self.left_by = value, op.next, op.a
-                return FLUSHED if kind == ops.FLUSH else DONE
-
-            else:
-                self.next = op.next
-                value = self.execute_rare(op, value)
-                op, cells, out = self.next, self.cells, self.out
-                if out.size >= out.limit and self.has_chunk(value):
-                    self.next = op
-                    return CHUNK
-                continue
-
-            if type(value) is op.plain:
-                op = op.after
-            elif value is not None and self.must_wait(op, value):
-                return WAIT
-            else:
-                op = op.next
+                if type(value) is op.plain:
+                    op = op.after
+                elif value is not None and value is not MISSING and self.must_wait(op, value):
+                    return WAIT
+                else:
+                    op = op.next
+        except BaseException:
+            self.op = op
+            raise
 
     def execute_rare(self, op: Op, value: Any) -> Any:
         kind = op.code
@@ -289,18 +299,28 @@ class Machine(State):
         finally:
             del failure
 
-    def arguments(self, count: int, last: Any, runtime: bool) -> list[Any]:
-        found: list[Any] = [self] if runtime else []
-        if count:
-            for index in range(self.height - count + 1, self.height):
-                found.append(self.stack[index])
-                self.stack[index] = None
-            self.height -= count - 1
-            found.append(last)
+    def arguments(self, count: int, last: Any) -> list[Any]:
+        if not count:
+            return []
+        self.push(last)
+        self.height -= count
+        found = self.stack[self.height : self.height + count]
+        for index in range(self.height, self.height + count):
+            self.stack[index] = None
         return found
+
+    def consult(self, op: Op, value: Any) -> Any:
+        """APPLY or APPLY_CONST, for a primitive that is given the machine."""
+        self.op = op
+        if op.number == 1:
+            return op.a(self, value) if op.code == ops.APPLY else op.a(self, value, op.b)
+        if op.code == ops.APPLY:
+            return op.a(self, *self.arguments(op.number, value))
+        return op.a(self, *self.arguments(op.number, value), op.b)
 
     def enter(self, op: Op, routine: Routine) -> Op:
         if self.depth >= self.settings.macro_depth:
+            self.op = op
             raise self.too_deep()
         callee = op.callee
         if callee is None or callee.routine is not routine:
@@ -313,13 +333,13 @@ class Machine(State):
         self.depth += 1
         return callee.first
 
-    def has_chunk(self, value: Any) -> bool:
-        self.value, self.next = value, self.op.next
+    def has_chunk(self, value: Any, following: Op) -> bool:
+        self.value, self.next = value, following
         self.drain()
         return self.root.size >= self.chunk_size
 
     def pause(self, value: Any, op: Op) -> int:
-        self.value, self.next, self.op = value, op, op
+        self.value, self.next = value, op
         if self.steps > self.settings.steps:
             found = "the template has repeated or called too many times"
             raise exceeded(self.settings.limits, "steps", found)
@@ -330,18 +350,18 @@ class Machine(State):
         if nature == values.AWAITABLE:
             if not self.may_wait:
                 raise values.cannot_wait(value, op.code == ops.CALL or op.code == ops.RESOLVE)
-            self.value, self.next = value, op.next
+            self.value, self.op, self.next = value, op, op.next
             self.drain()
             return True
         if nature == values.PLAIN or (nature == values.NOTABLE and op.after is op.next):
             op.plain = type(value)
         return False
 
-    def wait_for_item(self, loop: Loop) -> int:
+    def wait_for_item(self, loop: Loop, op: Op) -> int:
         if not self.may_wait:
             raise values.cannot_wait(loop.iterator, False)
         self.drain()
-        self.value, self.next = loop, self.op  # the NEXT runs again, once there is an item
+        self.value, self.op, self.next = loop, op, op  # the NEXT runs again, once there is an item
         return WAIT
 
     def resume(self, value: Any) -> None:
@@ -379,14 +399,25 @@ def new_machine(code: Code, data: Any, settings: Settings, streaming: bool) -> M
 
 def render(code: Code, data: Any, settings: Settings) -> str:
     """The whole output at once."""
-    machine = new_machine(code, data, settings, False)
+    if code.idle:
+        machine = code.idle.pop()
+        machine.data, machine.next, machine.steps = data, code.first, 0
+    else:
+        machine = new_machine(code, data, settings, False)
     try:
-        while machine.run() != DONE:
+        while machine.run():  # until DONE
             give_way()
     finally:
         if machine.height:
             machine.close()
-    text: str = machine.root.take_text(machine.root.size)
+    size = machine.root.size
+    text: str = machine.root.take_text(size)
+    # Making a machine is half the cost of a small render, so it is cleared and kept.
+    if size <= SMALL and code.keeps_machine and machine.variables is None:
+        machine.data = machine.value = None
+        for cell in machine.cells:
+            cell.value = MISSING
+        code.idle.append(machine)
     return text
 
 

@@ -51,7 +51,7 @@ cdef class State:
     cpdef get(self, name)
     @cython.locals(index=Py_ssize_t)
     cdef publish(self, Cell cell, value, bint everywhere)
-    @cython.locals(index=Py_ssize_t)
+    @cython.locals(index=Py_ssize_t, loop=Loop)
     cpdef Loop loop(self, name)
     @cython.locals(escaper=Escaper, out=Buffer)
     cpdef escape(self, value, names, printer)

@@ -59,7 +59,7 @@ class State:
         self.code = code
         self.start = code.routine
         self.cells = [new_cell() for _ in range(len(code.cells))]
-        self.op = code.first  # the instruction that is running
+        self.op = code.first  # the latest instruction that failed, waited or called out
         self.next = code.first  # where the machine goes on, while it is stopped
         self.value: Any = None
         self.stack: list[Any] = []  # entries above `height` are spare room
@@ -174,9 +174,10 @@ class State:
 
     def loop(self, name: Any) -> Loop | None:
         for index in range(self.height - 1, -1, -1):
-            entry = self.stack[index]
-            if type(entry) is Loop and entry.name == name:
-                return entry
+            if type(self.stack[index]) is Loop:
+                loop = self.stack[index]
+                if loop.name is name or loop.name == name:
+                    return loop
         return None if self.parent is None else self.parent.loop(name)
 
     def step(self, value: Any, key: Any, how: Traversal) -> Any:

@@ -42,8 +42,15 @@ class Emitter:
         if field not in repeat.ZOPE_FIELDS:
             return None
         builder = self.builder
-        builder.apply(repeat.LOOP_FIELD, (self.flavour.name, name, field), operands=0)
-        long_way = builder.jump(ops.JUMP_IF_IS, MISSING)
+        builder.emit(ops.LOAD, "repeat", MISSING)
+        unhidden = builder.jump(ops.JUMP_IF_IS, MISSING)
+        long_way = builder.jump()
+        builder.mark(unhidden)
+        if field in ("index", "number"):
+            builder.emit(ops.INDEX, name, int(field == "number"))
+        else:
+            builder.apply(repeat.LOOP_FIELD, (self.flavour.name, name, field), operands=0)
+        builder.emit(ops.JUMP_IF_IS, long_way, MISSING)
         done = builder.jump()
         builder.mark(long_way)
         return done

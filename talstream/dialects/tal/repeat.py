@@ -189,13 +189,10 @@ REPEATS = primitive("tal.repeats", runtime=True)(Repeats)
 
 
 def loop_field(runtime: Runtime, wanted: tuple[str, str, str]) -> Any:
-    """`repeat/x/number` in one go, with no objects made on the way.
-
-    MISSING if there is no such loop, or `repeat` has been given another meaning.
-    """
+    """`repeat/x/even` in one go, with no objects made on the way; MISSING if there is no `x`."""
     flavour, name, field = wanted
     loop = runtime.loop(name)
-    if loop is None or runtime.get("repeat") is not MISSING:
+    if loop is None:
         return MISSING
     return FIELDS[flavour][field](loop)
 

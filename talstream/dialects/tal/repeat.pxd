@@ -1,0 +1,3 @@
+cdef object MISSING
+
+cpdef loop_field(runtime, tuple wanted)

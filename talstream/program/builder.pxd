@@ -1,0 +1,18 @@
+cimport cython
+
+from talstream.program.routine cimport Instruction, Label, new_instruction
+
+
+cdef class Builder:
+    cdef public object program, routine, place
+    cdef readonly bint one_pass
+    cdef readonly Py_ssize_t replayed
+    cdef list instructions, waiting
+    cdef object waiting_at
+    cdef Py_ssize_t settled
+
+    cpdef text(self, text)
+    cpdef end_text(self)
+    cpdef emit(self, int op, a=*, b=*)
+    cpdef Label jump(self, int op=*, b=*)
+    cpdef mark(self, Label label)
