@@ -1,6 +1,7 @@
 cimport cython
 
-from talstream.program.routine cimport Instruction, Label, new_instruction
+from talstream.program cimport opcodes as ops
+from talstream.program.routine cimport Instruction, Label
 
 
 cdef class Builder:

@@ -14,7 +14,7 @@ class Builder:
         self.program = program
         self.one_pass = one_pass
         self.routine = program.main
-        self.instructions = program.main.instructions
+        self.instructions: list[Instruction] | None = program.main.instructions
         self.place: Place = (1, 1)  # given to each instruction emitted
         self.waiting: list[str] = []  # static text, to become one instruction
         self.waiting_at: Place = (1, 1)
@@ -29,13 +29,15 @@ class Builder:
 
     def end_text(self) -> None:
         if self.waiting:
-            text = "".join(self.waiting)
-            self.waiting.clear()
-            self.instructions.append(Instruction(ops.TEXT, text, None, None, self.waiting_at))
+            text = self.waiting[0] if len(self.waiting) == 1 else "".join(self.waiting)
+            self.waiting = []
+            if self.instructions is not None:
+                self.instructions.append(Instruction(ops.TEXT, text, None, None, self.waiting_at))
 
     def emit(self, op: int, a: Any = None, b: Any = None) -> None:
         self.end_text()
-        self.instructions.append(Instruction(op, a, b, None, self.place))
+        if self.instructions is not None:
+            self.instructions.append(Instruction(op, a, b, None, self.place))
 
     def jump(self, op: int = ops.JUMP, b: Any = None) -> Label:
         """Emit a jump forward, to a label that the caller marks later."""
@@ -74,7 +76,7 @@ class Builder:
         self.end_text()
         outer = self.routine, self.instructions
         if routine is None:
-            self.instructions = Discarded()
+            self.instructions = None
         else:
             self.routine, self.instructions = routine, routine.instructions
         yield
@@ -96,8 +98,3 @@ class Builder:
         del instructions[:count]
         self.settled = 0
         return segment
-
-
-class Discarded(list[Instruction]):
-    def append(self, instruction: Instruction) -> None:
-        pass

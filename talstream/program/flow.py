@@ -64,7 +64,7 @@ class Flow:
                 self.state = self.steer(instruction, self.state, bound)
                 continue
             bound.append(instruction)
-            if op in ops.JUMPS and self.reach(instruction.a) and instruction.a in passed:
+            if type(instruction.a) is Label and op != ops.LABEL and self.reach(instruction.a) and instruction.a in passed:
                 index, size = passed[instruction.a]
                 del bound[size:]
                 self.state = None
@@ -75,9 +75,9 @@ class Flow:
         return bound
 
     def approach(self, label: Label, bound: list[Instruction]) -> None:
-        """A quote that an attribute gained on this path alone must close before it meets another."""
+        """A quote that an attribute gained on this path alone closes before it meets another."""
         state, known = self.state, self.at_label.get(label)
-        if state is not None and known is not None and state[0] is not known[0]:
+        if state is not None and known is not None and state[0] != known[0]:
             text, context = contexts.before_join(state[0], known[0])
             if text:
                 bound.append(Instruction(ops.TEXT, text, None, None, self.place))

@@ -5,7 +5,7 @@ handlers and diversions live on that same stack, so they nest, and an error undo
 Whatever an instruction looks up or computes is awaited if it is awaitable.
 
 Each line gives an instruction's operands, then what it does. A label is always the first operand.
-vm/opcodes.pxd repeats the numbers for the C compiler.
+opcodes.pxd repeats the numbers for the C compiler.
 """
 
 # Output

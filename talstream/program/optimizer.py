@@ -29,8 +29,14 @@ def drop_idle_jumps(instructions: list[Instruction]) -> list[Instruction]:
 
 def drop_idle_labels(instructions: list[Instruction]) -> list[Instruction]:
     """A label that nothing jumps to only keeps its neighbours apart."""
-    used = {each.a for each in instructions if each.op in ops.JUMPS}
-    return [each for each in instructions if each.op != ops.LABEL or each.a in used]
+    used, kept = set(), []
+    for each in instructions:
+        if type(each.a) is Label and each.op != ops.LABEL:
+            used.add(each.a)
+    for each in instructions:
+        if each.op != ops.LABEL or each.a in used:
+            kept.append(each)
+    return kept
 
 
 def merge_text(instructions: list[Instruction]) -> list[Instruction]:
@@ -55,7 +61,7 @@ def fuse_neighbours(instructions: list[Instruction]) -> list[Instruction]:
     """WRITE then TEXT is one instruction; so is a primitive and its constant last argument."""
     kept: list[Instruction] = []
     for this in instructions:
-        last = kept[len(kept) - 1] if kept else this
+        last = kept[-1] if kept else this
         if this.op == ops.TEXT and last.op == ops.WRITE:
             this = Instruction(ops.WRITE_TEXT, last.a, last.b, this.a, last.place)
             kept.pop()
@@ -70,7 +76,10 @@ def fuse_neighbours(instructions: list[Instruction]) -> list[Instruction]:
 def fuse_loop_heads(instructions: list[Instruction]) -> list[Instruction]:
     """A NEXT that jumps to a STORE stores the item itself, and jumps past it."""
     heads: dict[Label, Instruction] = {}
-    wanted = {each.a for each in instructions if each.op == ops.NEXT}
+    wanted = set()
+    for this in instructions:
+        if this.op == ops.NEXT:
+            wanted.add(this.a)
     if not wanted:
         return instructions
     kept: list[Instruction] = []

@@ -1,7 +1,7 @@
 cimport cython
 
 from talstream.program.routine cimport Instruction, Label
-from talstream.vm cimport opcodes as ops
+from talstream.program cimport opcodes as ops
 from talstream.vm.buffer cimport static
 from talstream.vm.escaping cimport Escaper
 

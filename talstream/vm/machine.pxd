@@ -1,6 +1,6 @@
 cimport cython
 
-from talstream.vm cimport opcodes as ops
+from talstream.program cimport opcodes as ops
 from talstream.vm cimport values
 from talstream.vm.buffer cimport Buffer
 from talstream.vm.code cimport Code, Op, load

@@ -21,7 +21,7 @@ SEEDS = [(seed, dialect) for seed in range(60) for dialect in ("tal", "chameleon
 
 
 def test_the_c_constants_are_the_instruction_numbers():
-    declared = re.findall(r"(\w+) = (\d+)", (ROOT / "talstream/vm/opcodes.pxd").read_text())
+    declared = re.findall(r"(\w+) = (\d+)", (ROOT / "talstream/program/opcodes.pxd").read_text())
     assert {int(number): name for name, number in declared} == ops.NAMES
 
 
