@@ -16,11 +16,11 @@ from talstream.markup import declare_encoding
 from talstream.markup.sources import Source as Document
 from talstream.options import Keywords, Options, checked
 from talstream.program import context as contexts
-from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.flow import Flow
 from talstream.program.optimizer import optimize
-from talstream.program.routine import Instruction, Label, Source
+from talstream.program.segments import with_exits
+from talstream.program.routine import Label, Source
 from talstream.rendering import Data, Encoder, combined, is_utf8
 from talstream.template import Macros, Template
 from talstream.vm import streams
@@ -92,18 +92,3 @@ def segments(pauses: Iterator[None], builder: Builder) -> Iterator[Code]:
                 raise program.source.blame(error) from None
             if bound:
                 yield Code(program.main, optimize(with_exits(bound, ahead)))
-
-
-def with_exits(instructions: list[Instruction], ahead: set[Label]) -> list[Instruction]:
-    """End the segment, and give each jump that leads out of it a LEAVE to land on."""
-    place = instructions[-1].place
-    marked = {each.a for each in instructions if each.op == ops.LABEL}
-    leaving = {each.a for each in instructions if each.op in ops.JUMPS} - marked
-    exits = [Instruction(ops.LEAVE, None, None, None, place)]
-    for label in leaving:
-        exits += [Instruction(op, label, None, None, place) for op in (ops.LABEL, ops.LEAVE)]
-    # These jumps never run. They show the optimizer that earlier segments use the labels.
-    exits += [Instruction(ops.JUMP, label, None, None, place) for label in ahead & marked]
-    ahead -= marked
-    ahead |= leaving
-    return instructions + exits

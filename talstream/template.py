@@ -180,6 +180,9 @@ class Macros(Mapping[str, Macro]):
 
     def __getitem__(self, name: str) -> Macro:
         macro, routine = self._made.get(name), self._routines.get(name)
+        program = self._template._routine.program
+        if routine is None and "find_macro" in program.facts:  # one that it only inherits
+            routine = program.facts["find_macro"].function(program, name)
         if routine is None:
             where = self._template.filename or "the template"
             error = KeyError(f"{where} has no macro {name!r}{self._advice}")

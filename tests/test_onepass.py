@@ -99,3 +99,20 @@ def test_a_late_error_shows_its_line(bad, error):
     with pytest.raises(error) as caught:
         list(process(chain(repeat("<br>\r\n" * 10_000, 10), [line, "\n"])))
     assert (caught.value.line, caught.value.column, caught.value.source_line) == (100_001, 17, line)
+
+
+@pytest.mark.parametrize("head", ["", XML])
+def test_a_recurring_element_means_what_it_would_anywhere(head):
+    same = '<b tal:define="global n python:n + 1" tal:attributes="href string:?n=$n">a</b>\n '
+    others = '<i tal:content="n"/><u tal:repeat="x xs">a</u><p tal:condition="n"><b/></p>'
+    source = f"{head}<r>{(same + others) * 4}<title>{same * 3}</title><svg>{same * 3}</svg></r>"
+    data = {"n": 0, "xs": "ab"}
+    assert b"".join(process(source, data)).decode() == Template(source).render(data)
+
+
+@pytest.mark.parametrize(("gap", "place"), [(" ", (3, 26)), ("\n", (6, 14))])
+def test_an_error_in_a_recurring_element_is_at_that_occurrence(gap, place):
+    element = f'<b id="a"{gap}tal:content="f"/>'
+    with pytest.raises(RenderError) as caught:
+        list(process(f"{element}\n{element}\n  {element}", {"f": iter([1, 2, b"\xff"]).__next__}))
+    assert (caught.value.line, caught.value.column) == place

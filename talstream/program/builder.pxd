@@ -17,3 +17,4 @@ cdef class Builder:
     cpdef emit(self, int op, a=*, b=*)
     cpdef Label jump(self, int op=*, b=*)
     cpdef mark(self, Label label)
+    cpdef enter(self, routine)

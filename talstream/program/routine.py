@@ -96,6 +96,8 @@ class Routine:
         self.program = program
         self.instructions: list[Instruction] = []
         self.facts: dict[str, Any] = {}  # plain data for a dialect's primitives
+        # Set if it stands for the same source wherever it is entered: where that was first read.
+        self.stands_at: Place | None = None
         self.loaded: dict[Any, Any] = {}  # the machine's form of it, by calling context
 
     def __repr__(self) -> str:

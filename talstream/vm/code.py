@@ -196,15 +196,26 @@ def load_all(program: Program) -> Code:
     for routine, context in waiting:
         if context not in routine.loaded:
             waiting += load(routine, context).known_calls()
-    # Where the others will be called is not known yet. It is nearly always in text.
-    in_text = contexts.at_call(contexts.start(program.markup))[1] if program.contextual else None
     for routine in program.routines:
         if not routine.loaded:
-            try:
-                load(routine, in_text)
-            except TemplateError:
-                load(routine)
+            load_for_an_unknown_caller(routine)
     return load(program.main)
+
+
+def load_for_an_unknown_caller(routine: Routine) -> None:
+    """A fill or a block nearly always lands in text. It is refused now only if it would be refused
+    in a script as well, since `i<n` is no tag there."""
+    if not routine.program.contextual:
+        load(routine)
+        return
+    in_text = contexts.start(routine.program.markup)
+    try:
+        load(routine, contexts.at_call(in_text)[1])
+    except TemplateError:
+        try:
+            flow.bound(routine, contexts.at_call(contexts.after_text(in_text, "<script>")[0])[1])
+        except TemplateError:
+            load(routine)
 
 
 def splice_routine() -> Routine:

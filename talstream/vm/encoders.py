@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from talstream.errors import RenderError
+from talstream.program.core import Fragment
 
 Encoder = Callable[[str], str]
 
@@ -168,7 +169,7 @@ def to_json(value: object, text: Callable[[object], str]) -> str:
 
 def json_at(value: Any, text: Callable[[object], str], depth: int) -> str:
     if isinstance(value, str):
-        return f'"{js_string(value)}"'
+        return f'"{js_string(value.spelled() if type(value) is Fragment else value)}"'
     if value is None or value is True or value is False:
         return "null" if value is None else "true" if value else "false"
     if isinstance(value, int):

@@ -64,6 +64,7 @@ def is_the_templates_own(error: BaseException) -> bool:
 def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) -> Exception:
     if not trail:
         return error
+    trail = in_place(trail)
     routine, place = trail[-1]
     source = routine.program.source
     traceback = error.__traceback__
@@ -84,6 +85,16 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
     for routine, place in reversed(trail):
         traceback = entry_for(routine, place, traceback)
     return error.with_traceback(traceback)
+
+
+def in_place(trail: Trail) -> Trail:
+    """A routine that stands for a piece of source is no call: count its places from its caller's."""
+    routine, (line, column) = trail[-1]
+    if routine.stands_at is None or len(trail) < 2:
+        return trail
+    (first_line, first_column), (caller, (at_line, at_column)) = routine.stands_at, trail[-2]
+    column += at_column - first_column if line == first_line else 0
+    return [*trail[:-2], (caller, (line + at_line - first_line, column))]
 
 
 def message_of(error: Exception, names: Callable[[], list[str]]) -> str:

@@ -4,13 +4,12 @@ An attribute that is set keeps its place in the tag. New ones follow, in the sta
 """
 
 import re
-from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from talstream.dialects.tal import i18n, mappings
 from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.expressions import Constant, Expression, String
-from talstream.dialects.tal.output import without_keyword
+from talstream.dialects.tal.output import Write, without_keyword
 from talstream.markup import Attribute, unescape
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
 
 NAMED = re.compile(r"((?:[\w:@.-]|(?<=\w)\[\w*\](?=\s+[\w'\"(]))*[\w\]])\s+(?=[^\s|])")
 XHTML = "http://www.w3.org/1999/xhtml"
+SETTERS = frozenset({"tal:attributes", "i18n:attributes"})
 MAPPED = "%mapped"
 
 
@@ -65,11 +65,12 @@ def is_expression(compiler: "Compiler", word: str, rest: str) -> bool:
     return compiler.flavour.default_type == "python" and rest.startswith(("if ", "or ", "and "))
 
 
-def are_static(compiler: "Compiler", element: Element) -> bool:
-    return (
-        len(element.attributes) == len(element.event.attributes)
-        and not compiler.options.implicit_i18n_attributes
-        and not any(compiler.interpolated(element, each) for each in element.attributes)
+def are_plain(compiler: "Compiler", element: Element) -> bool:
+    """Whether the attributes go out as they are, unless a statement sets them."""
+    if compiler.options.implicit_i18n_attributes:
+        return False
+    return "${" not in (element.event.source or "") or not any(
+        compiler.interpolated(element, each) for each in element.attributes
     )
 
 
@@ -87,6 +88,9 @@ def booleans(compiler: "Compiler", element: Element) -> str:
 
 def write(compiler: "Compiler", element: Element) -> None:
     builder = compiler.builder
+    if not SETTERS & element.statements.keys() and are_plain(compiler, element):
+        builder.text("".join([spaced(each.source or "") for each in element.attributes]))
+        return
     named, unnamed = settings_of(compiler, element)
     messages = i18n.attribute_messages(compiler, element)
     if unnamed:
@@ -224,12 +228,12 @@ class Writer:
             expression = i18n.Translated(expression, self.msgid)
         boolean = name.lower() in mappings.BOOLEANS[booleans(self.compiler, self.element)]
 
-        def quoted(write: Callable[[], None]) -> None:
+        def quoted(write: Write) -> None:
             builder.text(f"{self.space}{name}={self.quote}")
             write()
             builder.text(self.quote)
 
-        def unless_absent(write: Callable[[], None]) -> None:
+        def unless_absent(write: Write) -> None:
             builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
             if boolean:
                 builder.apply(mappings.BOOLEAN, name)

@@ -6,14 +6,16 @@ end tag finishes them in reverse. Only the open elements are held, so there is n
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from talstream.dialects.tal import i18n, metal, statements, tags
-from talstream.dialects.tal.element import PREFIXES, Argument, Element
+from talstream.dialects.tal.element import BY_URI, PREFIXES, Argument, Element
 from talstream.dialects.tal.expressions import Constant, Emitter, Expression
 from talstream.dialects.tal.output import Output
+from talstream.dialects.tal.recurring import Recurring
 from talstream.dialects.tal.tales import Parser
-from talstream.errors import TemplateError
+from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Attribute, Event, Syntax, event_batches
 from talstream.options import Options
 from talstream.program.builder import Builder
@@ -46,8 +48,13 @@ INSIDE_THE_TAGS: dict[str, Statement] = {
     "tal:content": statements.content,
     "i18n:translate": i18n.translate,
 }
-RANK = {name: rank for rank, name in enumerate([*AROUND_THE_TAGS, "tags", *INSIDE_THE_TAGS])}
+ORDER = [*AROUND_THE_TAGS, "tags", *INSIDE_THE_TAGS]
 LONGEST_INDENT = 4096
+
+
+@lru_cache(maxsize=256)
+def in_order(names: tuple[str, ...]) -> list[str]:
+    return [name for name in ORDER if name in names or name == "tags"]
 
 
 class Compiler(Emitter):
@@ -64,7 +71,6 @@ class Compiler(Emitter):
         self.macros = [builder.routine]  # the open ones; the template is a macro too
         self.macro_names: set[str] = set()
         self.messages: list[list[str]] = []  # the named parts of each open translation
-        self.put_by: dict[Argument, Expression] = {}  # expressions that were evaluated early
 
     def syntax(self) -> Syntax:
         return Syntax(
@@ -81,31 +87,48 @@ class Compiler(Emitter):
 
     def run(self, pieces: Iterable[str]) -> Iterator[None]:
         builder = self.builder
+        # A call would count as a step, and a warning is given once for each place.
+        reuses = builder.one_pass and self.options.limits.steps is None and not self.parser.strict
+        recurring = Recurring(self) if reuses and self.syntax().sparse else None
         for batch in self.batches(pieces):
-            for event in batch:
+            index = 0
+            while index < len(batch):
+                event, defined = batch[index], len(self.macro_names)
                 builder.place = (event.line, event.column)
-                if event.kind == "start":
-                    defined = len(self.macro_names)
-                    self.start(event)
-                    if len(self.macro_names) > defined:
-                        yield  # in one pass, all that precedes a macro runs before it exists
-                elif event.kind == "end" and event.closure != "stray":
-                    self.end(event)
-                else:
-                    self.other(event)
+                if recurring and event.kind == "start" and (taken := recurring.compile(batch, index)):
+                    index += taken
+                    continue
+                self.handle(event)
+                index += 1
+                if len(self.macro_names) > defined:
+                    yield  # in one pass, all that precedes a macro runs before it exists
             yield
-        builder.text(self.indent)
+        self.write_indent()
+
+    def handle(self, event: Event) -> None:
+        if event.kind == "start":
+            self.start(event)
+        elif event.kind != "end":
+            self.other(event)
+        elif event.closure != "stray":
+            self.end(event)
+        elif event.namespace in BY_URI:
+            raise TemplateSyntaxError(f"{event.source} has no start tag; remove it")
+        else:
+            self.other(event)
+
+    def write_indent(self) -> None:
+        self.builder.text(self.indent)
+        self.indent = ""
 
     def start(self, event: Event) -> None:
         element = Element(event, self.parser.strict)
         if "tal:repeat" in element.statements and not self.flavour.separates_repetitions:
-            element.indent = self.indent
-        else:
-            self.builder.text(self.indent)
-        self.indent = ""
+            element.indent, self.indent = self.indent, ""
+        self.write_indent()
         self.open.append(element)
         found = element.statements
-        for name in sorted([*filter(RANK.__contains__, found), "tags"], key=RANK.__getitem__):
+        for name in in_order(tuple(found)):
             if name == "tags":
                 step = tags.write(self, element)
             else:
@@ -115,8 +138,7 @@ class Compiler(Emitter):
             element.steps.append(step)
 
     def end(self, event: Event) -> None:
-        self.builder.text(self.indent)
-        self.indent = ""
+        self.write_indent()
         element = self.open[-1]
         element.end = event
         if event.closure == "unclosed" and (element.statements or element.family):
@@ -145,8 +167,6 @@ class Compiler(Emitter):
 
     def parse(self, argument: Argument) -> Expression:
         """Instructions emitted from now on are blamed on this expression."""
-        if self.put_by and argument in self.put_by:
-            return self.put_by.pop(argument)
         return self.parse_at(argument.text, argument.place)
 
     def parse_at(self, text: str, place: Place) -> Expression:

@@ -3,11 +3,11 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any
 
 from talstream.errors import TemplateSyntaxError, did_you_mean
-from talstream.markup import Attribute, Event, unescape
-from talstream.markup.events import advance
+from talstream.markup import unescape
+from talstream.markup.events import Attribute, Event, advance
 from talstream.program.routine import Place
 
 PREFIXES = {
@@ -36,13 +36,13 @@ CLASHES = [
 STRICT_CLASHES = [("tal:repeat", "tal:content"), ("tal:repeat", "tal:replace")]
 
 LISTS = frozenset({"tal:define", "tal:attributes"})  # a `;` after any other means nothing
-TRAILING_SEMICOLON = re.compile(r"(?<=[^;]);\s*\Z")
+LAST_SEMICOLON = re.compile(r"(?<=[^;]);\s*\Z")
 CLAUSE = re.compile(r"(?:[^;]|;;)++")
 REFERENCE = re.compile(r"&#?\w+;|\r\n")
 
 
 class Cursor:
-    """Finds places in one tag. It goes on from the last, so a huge tag is not read over and over."""
+    """Finds places in one tag. It goes on from the last, so a huge tag is read only once."""
 
     def __init__(self, event: Event) -> None:
         self.event = event
@@ -71,13 +71,14 @@ class Cursor:
         return self.at(start + index)
 
 
-class Argument(NamedTuple):
+class Argument:
     """A statement's value, or a part of it, which knows where it stands in the source."""
 
-    text: str
-    cursor: Cursor
-    attribute: Attribute
-    start: int = 0  # within the decoded value
+    def __init__(self, text: str, cursor: Cursor, attribute: Attribute, start: int = 0) -> None:
+        self.text = text
+        self.cursor = cursor
+        self.attribute = attribute
+        self.start = start  # within the decoded value
 
     def after(self, count: int) -> "Argument":
         return Argument(self.text[count:], self.cursor, self.attribute, self.start + count)
@@ -110,6 +111,7 @@ class Element:
         self.steps: list[Iterator[None]] = []  # the statements that have begun, outermost first
         self.end: Event | None = None
         self.indent = ""  # the line break and space before it, if it repeats with them
+        self.content: Any = None  # stands for the expression of `content`, once that has been run
         self.gains_end_tag = False
         self.replaced = False  # its tags are gone even if `replace` gives `default`
         self.omitted = self.family is not None  # its own tags are never written
@@ -146,9 +148,9 @@ class Element:
             raise self.fault(f"{statement} is given twice; keep one", attribute)
         if statement not in MAY_BE_EMPTY and not argument.text.strip():
             raise self.fault(f"{statement} needs a value", attribute)
-        if statement not in LISTS and (ending := TRAILING_SEMICOLON.search(argument.text)):
-            if "string:" not in argument.text and family == "tal":
-                argument = argument._replace(text=argument.text[: ending.start()])
+        if ";" in argument.text and family == "tal" and statement not in LISTS:
+            if "string:" not in argument.text and (ending := LAST_SEMICOLON.search(argument.text)):
+                argument.text = argument.text[: ending.start()]
         self.statements[statement] = argument
 
     def fault(self, message: str, attribute: Attribute | None = None) -> TemplateSyntaxError:

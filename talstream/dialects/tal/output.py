@@ -6,11 +6,14 @@ each `${...}` is a value, so that each is escaped for the very place where it la
 
 import re
 from collections.abc import Callable
+from operator import call
 
 from talstream.dialects.tal.element import Argument
 from talstream.dialects.tal.expressions import Emitter, Expression, String, Structure
 from talstream.program import ops
 from talstream.program.operands import MISSING
+
+Write = Callable[[], None]
 
 KEYWORD = re.compile(r"\s*(text|structure)\s+(?=[^\s|])")
 CLASSIC = {"": "text", '"': "double", "'": "single"}
@@ -43,14 +46,14 @@ class Output:
 
     def part(self, expression: Expression, quote: str = "") -> None:
         """Write one `${...}` among other text."""
-        self.expression(expression, False, lambda write: write(), lambda write: write(), quote)
+        self.expression(expression, False, quote=quote)
 
     def expression(
         self,
         expression: Expression,
         structure: bool,
-        around_value: Callable[[Callable[[], None]], None],
-        around_string: Callable[[Callable[[], None]], None],
+        around_value: Callable[[Write], None] = call,
+        around_string: Callable[[Write], None] = call,
         quote: str = "",
     ) -> None:
         """Evaluate and write. Each `around` is given the function that emits the writing.

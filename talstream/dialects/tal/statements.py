@@ -1,13 +1,13 @@
 """The TAL statements. Each emits its beginning, yields for the element's content, and ends."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from talstream.dialects.tal import attributes, i18n, tags
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions import String
-from talstream.dialects.tal.output import without_keyword
+from talstream.dialects.tal.output import Write, without_keyword
 from talstream.dialects.tal.splicing import with_attributes
 from talstream.program import core, ops
 from talstream.program.operands import DEFAULT, MISSING, primitive
@@ -179,13 +179,13 @@ def insert(compiler: "Compiler", element: Element, argument: Argument) -> Iterat
     """Write the value in place of what follows, which is kept for when it is `default`."""
     builder, keep = compiler.builder, Label()
     argument, structure = without_keyword(argument)
-    expression = i18n.translated(compiler, element, compiler.parse(argument))
+    expression = i18n.translated(compiler, element, element.content or compiler.parse(argument))
 
-    def unless_default(write: Callable[[], None]) -> None:
+    def unless_default(write: Write) -> None:
         builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
         write()
 
-    compiler.output.expression(expression, structure, unless_default, lambda write: write())
+    compiler.output.expression(expression, structure, unless_default)
     done = builder.jump()
     builder.mark(keep)
     reachable = compiler.reachable
@@ -260,7 +260,7 @@ def on_error(compiler: "Compiler", element: Element, argument: Argument) -> Iter
     start_tag, end_tag = tags.as_written(compiler, element)
     builder.text(start_tag)
     expression = compiler.parse(argument)
-    compiler.output.expression(expression, structure, lambda write: write(), lambda write: write())
+    compiler.output.expression(expression, structure)
     builder.text(end_tag)
     builder.emit(ops.UNBIND)
     builder.mark(done)

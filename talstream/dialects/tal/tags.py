@@ -30,7 +30,8 @@ def is_plain_text(compiler: "Compiler", element: Element) -> bool:
 
 def write(compiler: "Compiler", element: Element) -> Iterator[None]:
     builder, statements = compiler.builder, element.statements
-    if not statements and not element.family and attributes.are_static(compiler, element):
+    untouched = len(element.attributes) == len(element.event.attributes) and not element.family
+    if untouched and attributes.are_plain(compiler, element):
         builder.text(element.event.source or "")
         yield
         builder.text(element.end_tag)
@@ -84,7 +85,7 @@ def content_first(compiler: "Compiler", element: Element) -> bool:
         return False
     expression.emit(compiler)
     compiler.builder.emit(ops.BIND, CONTENT)
-    compiler.put_by[argument] = Hidden(CONTENT)
+    element.content = Hidden(CONTENT)
     return True
 
 

@@ -15,6 +15,7 @@ from talstream.program.context import url
 from talstream.program.context.descriptions import describe, region
 from talstream.program.context.escapers import land
 from talstream.program.context.languages import decodes_references, starts_reference
+from talstream.program.context.ordinary import skip_ordinary
 from talstream.program.context.places import (
     ALL,
     BEFORE_VALUE,
@@ -58,12 +59,17 @@ def start(markup: str) -> Context:
     return Context(markup, frozenset() if markup == "text" else frozenset({Place(markup == "xml")}))
 
 
+STARTS = frozenset({start("html"), start("xml")})
+
+
 def after_text(context: Context, text: str) -> tuple[Context, str]:
     """The context after static text, and the text to write."""
     return (read_short if len(text) <= SHORT_RUN else read)(context, text)
 
 
 def read(context: Context, text: str) -> tuple[Context, str]:
+    if context in STARTS and skip_ordinary(text, 0, context.markup == "xml", False) == len(text):
+        return context, text
     quoted = context.quoted
     if quoted:
         end = find(UNQUOTED_END, text, 0)
@@ -81,10 +87,12 @@ def read(context: Context, text: str) -> tuple[Context, str]:
 read_short = lru_cache(maxsize=2048)(read)
 
 
+@lru_cache(maxsize=512)
 def before_value(context: Context) -> bool:
     return {place.state for place in context.places} == {BEFORE_VALUE}
 
 
+@lru_cache(maxsize=512)
 def literal(context: Context, text: str) -> str:
     """The author's own text, with no references in it, as it must be written here."""
     if not context.places or text.isalnum():

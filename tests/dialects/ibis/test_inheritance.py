@@ -56,7 +56,12 @@ def test_only_classic_loses_what_ibis_loses(source, output, classic):
 @pytest.mark.parametrize("escape", ["context", "classic"])
 @pytest.mark.parametrize(
     ("template", "block", "output"),
-    [("base", "body", "[1]"), ("page", "title", "Page/Mid/Base"), ("page", "body", "[(1)]!")],
+    [
+        ("base", "body", "[1]"),
+        ("mid", "body", "[1]"),
+        ("page", "title", "Page/Mid/Base"),
+        ("page", "body", "[(1)]!"),
+    ],
 )
 def test_a_block_renders_on_its_own(template, block, output, escape):
     macro = Environment(FILES, dialect="ibis", escape=escape).get_template(template).macros[block]

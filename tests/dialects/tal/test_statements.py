@@ -162,6 +162,7 @@ def test_output(source, expected):
         ('<p tal:define="a string:&amp;&lt;; b pyton:1"/>', 38, "did you mean 'python'"),
         ('<p tal:repeat="global a b"/>', 16, "always local"),
         ('<p tal:attributes="a b; A c"/>', 25, "set twice"),
+        ("<p></p></tal:block>", 8, "no start tag"),
         ('<p tal:case="a"/>', 1, "tal:switch"),
         ('<p tal:flush="a"/>', 15, "no value"),
         ('<br tal:content="a">', 1, "no content"),
