@@ -233,7 +233,7 @@ class Not(Expression):
             builder.emit(ops.JUMP_IF_IS, done, DEFAULT)
         if emitter.parser.strict and not isinstance(self.inner, (Not, Exists)):
             builder.apply(warn_unless_boolean)
-        yes, no = (1, 0) if emitter.flavour.default_type == "path" else (True, False)
+        no, yes = emitter.flavour.truths
         true = builder.jump(ops.JUMP_IF_TRUE)
         builder.emit(ops.CONST, yes)
         builder.emit(ops.JUMP, done)

@@ -9,6 +9,7 @@ class Flavour(NamedTuple):
     default_type: str  # of an expression with no prefix
     types: frozenset[str]
     attribute_ways: tuple[str, ...]  # what `a.b` tries in Python
+    truths: tuple[int, int]  # what `not:` gives
     catches_in_python: bool  # `|` after a Python expression is a fallback, not an operator
     # Markup
     statements_in: frozenset[str]  # elements of plain text in which statements still work
@@ -35,6 +36,7 @@ ZOPE = Flavour(
     default_type="path",
     types=COMMON_TYPES | {"path", "nocall", "defer", "lazy"},
     attribute_ways=("attribute",),
+    truths=(0, 1),
     catches_in_python=False,
     statements_in=TEXT_ELEMENTS,
     keeps_quotes=False,
@@ -55,6 +57,7 @@ CHAMELEON = Flavour(
     default_type="python",
     types=COMMON_TYPES | {"import", "path", "nocall"},
     attribute_ways=("attribute", "item"),
+    truths=(False, True),
     catches_in_python=True,
     statements_in=TEXT_ELEMENTS | {"script", "style"},
     keeps_quotes=True,
