@@ -4,7 +4,7 @@ Compiling: tokens, parser and patterns read expressions; substitutions finds the
 expressions, statements and compiler emit the program.
 
 Rendering: values, calls, functions, forloop and elements hold the primitives and the built-ins.
-Each has its twin in targets/js/runtime.mjs, and the two must give the same answers.
+Each has its twin in targets/js/runtime/, and the two must give the same answers.
 """
 
 from collections.abc import Iterable, Iterator

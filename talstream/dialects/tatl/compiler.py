@@ -5,6 +5,7 @@ comment. The rest is copied. Only the open elements are held, so there is never 
 """
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
@@ -28,6 +29,7 @@ T = TypeVar("T")
 WORDS = (*statements.STATEMENTS, "if")
 ON_THE_ROOT = ("def", "param", "use")
 HAVE_THEIR_OWN_FOR = ("label", "output")
+MAY_BE_SCRIPT = re.compile(r"^\s*(on|srcdoc)|script:", re.IGNORECASE)
 UNTOUCHED = ("script", "style")
 # In HTML, the first letters of those two in either case; in XML they may have a prefix.
 TRIGGERS = {"html": [f"<{s}{c}" for s in "sS" for c in "cCtT"], "xml": list(UNTOUCHED)}
@@ -220,11 +222,12 @@ class Compiler(Emitter):
             builder.mark(left_out)
             return
         builder.text(before + quote)
+        in_script = MAY_BE_SCRIPT.search(source) is not None
         for part in parts:
             if isinstance(part, str):
                 builder.text(part if attribute.quote else part.replace('"', "&quot;"))
             else:
-                self.substitute(part, quote, attribute.name.lower().startswith("on"))
+                self.substitute(part, quote, in_script)
         builder.text(quote)
 
     # Text and comments
@@ -243,11 +246,11 @@ class Compiler(Emitter):
             else:
                 self.substitute(part, '"' * (event.kind == "cdata"))
 
-    def substitute(self, found: Substitution, quote: str, is_handler: bool = False) -> None:
+    def substitute(self, found: Substitution, quote: str, in_script: bool = False) -> None:
         self.builder.place = found.place
         self.run_steps(found.steps)
         if found.value is not None:
-            self.write(found.value, quote, is_handler)
+            self.write(found.value, quote, in_script)
 
     def remark(self, event: Event) -> None:
         """A comment, or a part of a giant one."""
@@ -265,6 +268,7 @@ class Compiler(Emitter):
         text = "".join([part.text for part in parts])
         try:
             found = json.loads(text)
+            json.dumps(found, allow_nan=False)
         except ValueError as error:
             before = "<!--" + text[: getattr(error, "pos", 0)]
             self.builder.place = advance(parts[0].line, parts[0].column, before)

@@ -107,7 +107,8 @@ def spelled(runtime: Runtime, element: str, attributes: Any) -> dict[str, str]:
         if name.lower() in BOOLEANS and not xml:
             value = name if value else None
         escaper = (*encoders(element.lower(), name.lower()), "xml-double" if xml else "double")
-        text = runtime.escape(values.script_value.function(value), escaper, values.PRINTER)
+        shown = values.for_script(value) if "json" in escaper else value
+        text = runtime.escape(shown, escaper, values.PRINTER)
         written[name if xml else name.lower()] = f' {name}="{text}"' * (not values.is_empty(value))
     return written
 

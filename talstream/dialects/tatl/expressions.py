@@ -177,7 +177,7 @@ class Emitter:
 
     # Output
 
-    def write(self, node: Node, quote: str = "", is_handler: bool = False) -> None:
+    def write(self, node: Node, quote: str = "", in_script: bool = False) -> None:
         """Write in text, or in an attribute that has this quote. Only in text can a def stream."""
         builder, lenient = self.builder, self.scope.bare_ifs > 0
         builtin = self.builtin_filter(*node[1:]) if isinstance(node, nodes.Filter) else None
@@ -190,8 +190,8 @@ class Emitter:
             self.write_call()
         else:
             self.evaluate(node, lenient)
-            if is_handler:
-                builder.apply(values.script_value)
+            if in_script:
+                builder.apply(values.FOR_SCRIPT)
             self.write_value(quote)
 
     def write_call(self) -> None:

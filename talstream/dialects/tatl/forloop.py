@@ -169,7 +169,8 @@ class Row:
         self._walk, self._link, self._before = walk, link, before
         index = link.index
         self.key, self.value = link.key, link.value
-        self.counter0, self.counter = (index, index + 1) if index >= 0 else (None, None)
+        self.counter0 = index if index >= 0 else None
+        self.counter = index + 1 if index >= 0 else None
         self.first, self.pre, self.post = index == 0, index == BEFORE, index == AFTER
 
     @property

@@ -75,7 +75,7 @@ def kind(value: Any) -> int:
     if isinstance(value, Number):
         return NUMBER
     # Models and lazy strings can be iterated too, but they have a text of their own.
-    has_text = type(value).__str__ is not object.__str__
+    has_text = any("__str__" in vars(base) for base in type(value).__mro__[:-1])
     return LIST if isinstance(value, Iterable) and not has_text else OTHER
 
 
@@ -178,14 +178,17 @@ PRINTER = Printer(
 )
 
 
-@primitive("tatl.script_value")
-def script_value(value: Any, depth: int = 0) -> Any:
-    """For an attribute that may be a handler: plain dicts get their JavaScript order."""
-    if type(value) is dict or type(value) is Map:
-        return Map((key, script_value(item, deeper(depth))) for key, item in entries(value))
-    if type(value) is list:
-        return [script_value(item, deeper(depth)) for item in value]
-    return None if type(value) is Builtin else value
+def for_script(value: Any, depth: int = 0) -> Any:
+    """A value that may land in a script, where the machine's own JSON is to print it as ours."""
+    sort = kind(value)
+    if sort == MAP:
+        return Map((key, for_script(item, deeper(depth))) for key, item in entries(value))
+    if sort == LIST and not isinstance(value, (set, frozenset)):
+        return [for_script(item, deeper(depth)) for item in held(value)]
+    return None if sort == NULL else text(value) if sort == TEXT else value
+
+
+FOR_SCRIPT = Primitive("tatl.for_script", for_script)
 
 
 # Order
@@ -328,7 +331,7 @@ def make_range(start: Any, end: Any, inclusive: bool) -> range:
 @primitive("tatl.list")
 def make_list(*operands: Any) -> list[Any]:
     """The last operand says which of the others are spliced."""
-    made = []
+    made: list[Any] = []
     for value, spliced in zip(operands, operands[-1], strict=False):
         made += held(value) if spliced else [value]
     return made

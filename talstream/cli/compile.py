@@ -1,0 +1,133 @@
+"""`talstream compile`: write templates out as modules.
+
+Every module is made before any is written, so a fault leaves the folder as it was. The templates
+that those on the command line refer to are compiled with them, since their modules are imported.
+"""
+
+import argparse
+import os
+import posixpath
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+
+from talstream.cli import faults, flags, output, paths
+from talstream.cli.faults import Fault, WrongCall
+from talstream.errors import TemplateError
+from talstream.loaders import normalized
+from talstream.options import Keywords, checked
+from talstream.template import Template
+
+HELP = "write templates out as Python or JavaScript modules"
+EXAMPLES = """
+talstream compile templates --target python -o app/compiled
+talstream compile templates --target js -o static/templates
+talstream compile page.tatl --target js --module money=../money.js -o static/templates
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="templates, or folders of them")
+    parser.add_argument("--target", required=True, choices=("python", "js"), help="js is for TATL")
+    parser.add_argument("-o", "--output", required=True, metavar="FOLDER", help="made if need be")
+    parser.add_argument(
+        "--module",
+        action="append",
+        default=[],
+        metavar="NAME[=SPECIFIER]",
+        help="let NAME::function reach a module; for js, say what to import, relative to FOLDER",
+    )
+    flags.add_template_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if paths.STANDARD in arguments.paths:
+        raise WrongCall("a module is named after its file, so - cannot be compiled; name a file")
+    modules = {}
+    for given in arguments.module:
+        name, _, specifier = given.partition("=")
+        modules[name] = specifier or name
+    options = flags.template_options(arguments)
+    found = paths.templates_in(arguments.paths)
+    if arguments.target == "js":
+        found = list(only_tatl(found, arguments.paths, options))
+    if not found:
+        kind = "TATL templates" if arguments.target == "js" else "templates"
+        raise WrongCall(f"there are no {kind} in {', '.join(arguments.paths)}")
+    options["modules"] = list(modules)
+    templates = compiled(found, options)
+    if templates is None:
+        return 1
+    made = in_js(templates, modules) if arguments.target == "js" else in_python(templates)
+    write(arguments.output, made)
+    return 0
+
+
+def only_tatl(
+    found: list[paths.Found], named: list[str], options: Keywords
+) -> Iterator[paths.Found]:
+    for each in found:
+        if checked(options).for_file(each.name).dialect == "tatl":
+            yield each
+        elif each.path in named:
+            raise WrongCall(
+                f"only TATL compiles to JavaScript; if {each.path} is TATL, add --dialect tatl"
+            )
+        else:
+            faults.report(Fault("left out, since it is not TATL", each.path, severity="warning"))
+
+
+def compiled(found: list[paths.Found], options: Keywords) -> dict[str, Template] | None:
+    """By name. None if there were faults, which have all been reported."""
+    templates: dict[str, Template] = {}
+    origins: dict[str, str] = {}
+    for each in found:
+        if each.name in origins:
+            if not os.path.samefile(origins[each.name], each.path):
+                raise WrongCall(f"{origins[each.name]} and {each.path} have one name; rename one")
+            continue
+        origins[each.name] = each.path
+        try:
+            templates[each.name] = template = each.load(options)
+        except TemplateError as error:
+            faults.report(faults.fault_in(error) or Fault(str(error)))
+        else:
+            found += used_by(each, template)
+    return templates if len(templates) == len(origins) else None
+
+
+def used_by(user: paths.Found, template: Template) -> Iterator[paths.Found]:
+    for used in template._routine.program.facts.get("uses", ()):
+        for name in map(normalized, (posixpath.join(posixpath.dirname(user.name), used), used)):
+            if name and os.path.isfile(path := os.path.normpath(os.path.join(user.folder, name))):
+                yield paths.Found(path, user.folder, name)
+                break
+
+
+def in_python(templates: dict[str, Template]) -> Iterator[tuple[str, str]]:
+    from talstream.targets.python import module_path, module_source
+
+    dotted = {name: module_path(name).removesuffix(".py").replace("/", ".") for name in templates}
+    for name, template in templates.items():
+        program, options = template._routine.program, template._options
+        yield module_path(name), module_source(program, options, name=name, neighbours=dotted)
+
+
+def in_js(templates: dict[str, Template], modules: dict[str, str]) -> Iterator[tuple[str, str]]:
+    from talstream.targets.js import files
+
+    return files({name: each._routine.program for name, each in templates.items()}, modules)
+
+
+def write(folder: str, files: Iterable[tuple[str, str]]) -> None:
+    contents: dict[str, bytes] = {}
+    for name, text in files:
+        path = os.path.join(folder, *name.split("/"))
+        if path in contents:
+            raise WrongCall(f"two files would be written to {path}; rename a template")
+        contents[path] = text.encode()
+    with ExitStack() as drafts:
+        for path, content in contents.items():
+            os.makedirs(os.path.dirname(path) or os.curdir, exist_ok=True)
+            draft = drafts.enter_context(output.replacing(path))
+            draft.write(content)
+            draft.close()  # there may be more modules than a process can have open files

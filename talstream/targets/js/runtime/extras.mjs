@@ -1,0 +1,131 @@
+// What few templates need, and so only those load: the rarer encoders of vm/encoders.py, and the
+// twins of the built-ins in dialects/tatl/elements.py.
+
+import {
+  RASTER, RUNS_CODE, blocking, cssEscape, encoders, escaping, jsEscape, unbroken, writer,
+} from "./encoders.mjs";
+import { addBuiltins } from "./functions.mjs";
+import {
+  MAP, Markup, empty, entriesOf, fail, fragment, isMarkup, kind, printed, reference, replacing,
+  source, text, truth,
+} from "./values.mjs";
+
+// Encoders
+
+const NAME = "\\-.\\w\xb7\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u3001-\ud7ff";
+const XML_NAME = `(?![-.\\d\xb7:])[:${NAME}]+`;
+const TAG_NAME = `[A-Za-z][:${NAME}]*`;
+const URLS = "src|(form)?action|href|poster|cite|background|codebase|longdesc|manifest";
+const URL_LISTS = "(image)?srcset|ping";
+const HANDLERS = "on(?!(ce|e|line|ly)?$).*";
+
+const is = (pattern, value, flags) => RegExp(`^(${pattern})$`, flags).test(value);
+
+const naming = (valid, active = "(?!)") => (value) =>
+  is(valid, value) && !is(`xmlns:.*|(.*:)?(${active})`, value, "i")
+    ? value
+    : fail(`${value} cannot be a name here`);
+
+const UNFINISHED = "%[0-7e]?$|%e2(%80(%a?)?|%8?)?$";
+
+const urlList = blocking(`(^|[\\0- ,;='"(])${RUNS_CODE}`);
+
+const jsStrict = replacing(/^[a-z]|\W/gi, jsEscape);
+
+Object.assign(encoders, {
+  "html": replacing(/[&<>"']/g, reference),
+  "unquoted": replacing(/[\t\n\f\r "&'<=>`]|^[!/]/g, reference),
+  "comment": replacing(/[&<>"']|^[-!]|-(?=-|!?$)/g, reference),
+  "tag-name": naming(TAG_NAME, "script|style|svg|math|set|animate|plaintext"),
+  "end-tag-name": naming(TAG_NAME, "script|title|textarea|xmp|iframe|noembed|noframes"),
+  "xml-tag-name": naming(XML_NAME),
+  "attribute-name":
+    naming(`(:?${XML_NAME})?`, `${HANDLERS}|${URLS}|${URL_LISTS}|style|srcdoc|base|xmlns`),
+  "xml-attribute-name": naming(`(${XML_NAME})?`, "href|xmlns"),
+  "name-part": naming(`[${NAME}]*`),
+  "url-list": urlList,
+  "url-refresh": (value) => (/^[\0- .\d]*[;,]/.test(value) ? urlList(value) : value),
+  "url-media": (value) => (is(`image|(image/)?(${RASTER})`, value, "i") ? value : "invalid"),
+  "url-line": (value) =>
+    unbroken(value).replace(RegExp(`%0[ad]|%e2%80%a[89]|[\u2028\u2029]|${UNFINISHED}`, "gi"), "%20"),
+  "url-inert": blocking(`["'(,=\\\\\`]|%(2[278c]|3d|5c|60)|${UNFINISHED}`),
+  "js-strict": jsStrict,
+  "js-pattern": (value) => jsStrict(value) || "(?:)",
+  "css-string": replacing(/[\0-\x1f"&'()*;<>\\{}\x7f]/g, cssEscape),
+  "css-url": replacing(/[\0- "'()<>\\\x7f]/g, cssEscape),
+});
+
+// Elements
+
+const BOOLEANS =
+  "allowfullscreen|async|autofocus|autoplay|checked|compact|controls|declare|default|defer|" +
+  "disabled|formnovalidate|hidden|inert|ismap|itemscope|loop|multiple|muted|nomodule|noresize|" +
+  "noshade|novalidate|nowrap|open|playsinline|readonly|required|reversed|selected";
+const VOID =
+  "area|base|basefont|bgsound|br|col|embed|frame|hr|img|input|keygen|link|meta|param|source|track|wbr";
+const ATTRIBUTE =
+  /[\t\n\f\r /]*([^\t\n\f\r />][^\t\n\f\r />=]*)(?:[\t\n\f\r ]*=[\t\n\f\r ]*(?:"[^"]*"|'[^']*'|[^\t\n\f\r >]*))?/g;
+// A lookahead and a reference to it never give back what they matched, so this is linear.
+const START_TAG = RegExp(
+  `^(?=([\t\n\f\r ]*<([^\t\n\f\r />!?][^\t\n\f\r />]*))((?:${ATTRIBUTE.source})*))\\1\\3([\t\n\f\r /]*>)`,
+);
+
+// By "element attribute": the encoders for its value.
+const LANGUAGES = [
+  [`.* (${URLS}|.*:href|xml:base)|object data`, "url"],
+  [`.* (${URL_LISTS})|(set|animate) (from|to|by|values)`, "url-list"],
+  [`.* ${HANDLERS}`, "json", "js"],
+  [".* style", "css-declarations"],
+  [".* srcdoc", "html"],
+  ["meta content", "url-refresh"],
+  [".*"],
+];
+
+const isXml = (here) => here?.table == "xml-text";
+const folded = (here, name) => (isXml(here) ? name : name.toLowerCase());
+const startTag = (value) => isMarkup(value) && START_TAG.exec(value);
+
+const attributes = (here, element, value) =>
+  new Map(entriesOf(value).map(([key, item]) => {
+    const name = text(key);
+    const place = `${element.split(":").pop()} ${name}`.toLowerCase();
+    const names = LANGUAGES.find((found) => is(found[0], place)).slice(1);
+    if (!/^[:A-Z_a-z\xc0-\ud7ff][-.:\w\xb7\xc0-\ud7ff]*$/.test(name)) fail(`${name} cannot be a name here`);
+    if (!isXml(here) && is(BOOLEANS, name, "i")) item = truth(item) && name;
+    const write = writer(here, ...names, isXml(here) ? "xml-double" : "double");
+    return [folded(here, name), empty(item) ? "" : ` ${name}="${write(item)}"`];
+  }));
+
+const joined = (made) => [...made.values()].join("");
+
+addBuiltins({
+  "contents"(value) {
+    const found = startTag(value);
+    if (!found) return value;
+    const name = found[2].toLowerCase();
+    const part = value.html
+      .slice(found[0].length)
+      .replace(/<\/([^\t\n\f\r <>]*)[\t\n\f\r ]*>[\t\n\f\r ]*$/, (token, element) =>
+        element.toLowerCase() == name ? "" : token);
+    if (is("script|style", name)) return part;
+    const isText = is("title|textarea|xmp|iframe|noembed|noframes|plaintext", name);
+    return new Markup(isText ? part.replace(/</g, "&lt;") : part, value.isMade);
+  },
+  "tag"(element, ...operands) {
+    if (operands.length < 2 && kind(operands[0]) != MAP) operands.unshift(null);
+    const name = encoders["tag-name"](text(element));
+    const part = source(printed(operands[1], escaping(this)), escaping(this));
+    const isVoid = !part && !isXml(this) && is(VOID, name, "i");
+    return fragment(`<${name}${joined(attributes(this, name, operands[0]))}>${isVoid ? "" : `${part}</${name}>`}`);
+  },
+  "attrs"(options, value) {
+    if (!truth(isMarkup(value) ? value.html.trim() : value)) return null;
+    const found = startTag(value) || fail("attrs needs an element");
+    const made = attributes(this, found[2], options);
+    const part = found[3].replace(ATTRIBUTE, (token, name) => {
+      const item = made.get((name = folded(this, name)));
+      return item == null ? token : made.set(name, "") && item;
+    });
+    return fragment(found[1] + part + joined(made) + value.html.slice(found[1].length + found[3].length));
+  },
+});
