@@ -102,7 +102,7 @@ class Renderable:
         >>> list(Template("<p>5 €", encoding="ascii").stream_bytes())
         [b'<p>5 &#8364;']
         """
-        return self._bytes(self._machine(self._code, data, names))
+        return self._bytes(combined(data, names))
 
     def events(self, data: Data = None, /, **names: Any) -> Generator[Event, None, None]:
         """The output as events.
@@ -136,17 +136,19 @@ class Renderable:
 
     def stream_bytes_async(self, data: Data = None, /, **names: Any) -> AsyncGenerator[bytes, None]:
         """`stream_bytes`, as an async generator."""
-        return self._bytes_async(self._machine(self._code, data, names))
+        return self._bytes_async(combined(data, names))
 
     def _machine(self, code: Code, data: Data, names: dict[str, Any]) -> Machine:
         return new_machine(code, combined(data, names), self._settings, True)
 
-    def _bytes(self, machine: Machine, on_done: OnDone = None) -> Generator[bytes, None, None]:
+    def _bytes(self, data: Data, on_done: OnDone = None) -> Generator[bytes, None, None]:
+        machine = self._machine(self._code, data, {})
         if is_utf8(self.encoding):
             return streams.stream(machine, True, on_done)
         return Encoder(self.encoding).chunks(streams.stream(machine, False, on_done))
 
-    def _bytes_async(self, machine: Machine, on_done: OnDone = None) -> AsyncGenerator[bytes, None]:
+    def _bytes_async(self, data: Data, on_done: OnDone = None) -> AsyncGenerator[bytes, None]:
+        machine = self._machine(self._code, data, {})
         if is_utf8(self.encoding):
             return self._stream_async(machine, True, on_done)
         return Encoder(self.encoding).async_chunks(self._stream_async(machine, False, on_done))

@@ -5,7 +5,7 @@ So while a page streams, a second task listens for the disconnect.
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, MutableMapping
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, MutableMapping
 from contextlib import aclosing, asynccontextmanager
 from typing import Any
 
@@ -42,7 +42,7 @@ class Response(BaseResponse):
             return await send(body_message(b"", False))
         accepted = [v for name, v in scope.get("headers", ()) if name.lower() == b"accept-encoding"]
         compressed = self._compresses(b",".join(accepted).decode("latin-1"))
-        body = AsyncBody(self._page, self._data, compressed)
+        body = AsyncBody(self._chunks, compressed)
         async with aclosing(body), until_disconnect(receive):
             await body.start()
             await send(start_message(self._status, self._head(compressed, body.length)))
@@ -54,6 +54,9 @@ class Response(BaseResponse):
                 async for chunk in body:
                     await send(body_message(chunk, True))
                 await send(body_message(b"", False))
+
+    def _chunks(self, on_done: Callable[[], None]) -> AsyncGenerator[bytes, None]:
+        return self._page._bytes_async(self._data, on_done)
 
 
 def start_message(status: int, fields: Fields) -> Message:

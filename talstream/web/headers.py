@@ -89,3 +89,13 @@ def negotiated(fields: Fields, compressed: bool) -> Fields:
             fields = replaced(fields, "ETag", "W/" + tag.removeprefix("W/"))
         fields = replaced(fields, "Content-Encoding", "gzip")
     return fields
+
+
+def completed(
+    fields: Fields, page: Renderable, length: int | None, gzip: bool, compressed: bool
+) -> Fields:
+    """The application's fields, with those that describe the body. `gzip`: it was on offer."""
+    given = next(iter(values_of(fields, "Content-Type")), None)
+    fields = replaced(fields, "Content-Type", content_type(page, given))
+    fields = replaced(fields, "Content-Length", None if length is None else str(length))
+    return negotiated(fields, compressed) if gzip else fields

@@ -32,7 +32,4 @@ class BaseResponse:
         return self._gzip and head.accepts_gzip(accept_encoding)
 
     def _head(self, compressed: bool, length: int | None) -> Fields:
-        given = next(iter(head.values_of(self._fields, "Content-Type")), None)
-        fields = head.replaced(self._fields, "Content-Type", head.content_type(self._page, given))
-        fields = head.replaced(fields, "Content-Length", None if length is None else str(length))
-        return head.negotiated(fields, compressed) if self._gzip else fields
+        return head.completed(self._fields, self._page, length, self._gzip, compressed)

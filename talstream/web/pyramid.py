@@ -1,0 +1,202 @@
+"""Renderers for `.pt` and `.txt`, in place of pyramid_chameleon's.
+
+A name is an asset specification, so it can be overridden; `page#row.pt` is one macro. A view
+streams if it has the option `stream=True`, or if the setting `talstream.stream` is on.
+"""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from pyramid.asset import asset_spec_from_abspath
+from pyramid.interfaces import ITranslationDirectories
+from pyramid.path import AssetResolver
+from pyramid.settings import asbool
+from pyramid.threadlocal import RequestContext, get_current_request
+from translationstring import ChameleonTranslate  # type: ignore[import-untyped]
+
+from talstream.catalogues import untranslated
+from talstream.environment import Reloading, beside_file
+from talstream.errors import TemplateNotFound
+from talstream.options import DIALECT_BY_SUFFIX, Options, checked
+from talstream.rendering import Renderable
+from talstream.web import headers
+from talstream.web.bodies import ViewBody
+from talstream.web.names import fragment
+from talstream.web.settings import option_from
+
+__all__ = ["includeme"]
+
+T = TypeVar("T")
+
+MACRO = re.compile(r"#([^#/\\]+)(?=\.\w+$)")
+STREAMING = "talstream.streaming"  # in the WSGI environment, while a view that streams runs
+SWITCHES = ("stream", "gzip")
+
+
+def includeme(config: Any) -> None:
+    """For `config.include("talstream.web.pyramid")`. Options are settings: `talstream.escape`.
+
+    >>> from pyramid.config import Configurator
+    >>> from pyramid.renderers import render
+    >>> _ = open("hi.pt", "w").write("<b>${who}</b>")
+    >>> with Configurator() as config:
+    ...     config.include("talstream.web.pyramid")
+    ...     config.commit()
+    ...     render(os.path.abspath("hi.pt"), {"who": "you"})
+    '<b>you</b>'
+    """
+    options_from(config.get_settings(), ".pt")  # a wrong setting is refused at start-up
+    renderers = Renderers()
+    for suffix in ("pt", "txt", *DIALECT_BY_SUFFIX):
+        config.add_renderer(f".{suffix}", renderers)
+    config.add_view_deriver(talstream_view)
+
+
+def options_from(settings: Mapping[str, Any], suffix: str, **defaults: Any) -> Options:
+    options = {"dialect": "chameleon", "auto_reload": asbool(settings.get("reload_templates"))}
+    options |= defaults
+    for key, value in settings.items():
+        if (name := key.removeprefix("talstream.")) != key and name not in SWITCHES:
+            options[name] = option_from(name, value)
+    options["dialect"] = DIALECT_BY_SUFFIX.get(suffix[1:], options["dialect"])
+    return checked(options)
+
+
+def localized(message: Any) -> Any:
+    request = get_current_request()
+    return untranslated(message) if request is None else request.localizer.translate(message)
+
+
+class Renderers:
+    """The factory, which Pyramid calls for each render."""
+
+    def __init__(self) -> None:
+        self.known: dict[tuple[str, Any], Renderer] = {}
+
+    def __call__(self, info: Any) -> "Renderer":
+        renderer = self.known.get((info.name, info.package))
+        if renderer is None or info.settings.get("reload_assets"):
+            macro = MACRO.search(info.name)
+            path = located(MACRO.sub("", info.name), info.package)
+            has_catalogues = info.registry.queryUtility(ITranslationDirectories) is not None
+            translate = ChameleonTranslate(localized) if has_catalogues else None
+            options = options_from(info.settings, info.type, translate=translate)
+            if info.type == ".pt" and options.for_file(path).markup == "text":
+                options = options._replace(markup="html")  # Chameleon escapes in `mail.txt.pt`
+            template = TemplateFile(*beside_file(path, options), path)
+            gzip = asbool(info.settings.get("talstream.gzip"))
+            renderer = Renderer(template, macro[1] if macro else None, gzip)
+            self.known[info.name, info.package] = renderer
+        return renderer
+
+
+class MissingAsset(TemplateNotFound, ValueError):
+    """Applications know this fault as a ValueError."""
+
+
+def located(name: str, package: Any) -> str:
+    """The file that an asset specification names, once overrides have been applied."""
+    if hasattr(package, "__path__") and os.path.isabs(name):
+        name = asset_spec_from_abspath(name, package)
+    path: str = AssetResolver(package).resolve(name).abspath()
+    if not os.path.isfile(path):
+        raise MissingAsset(f"there is no template asset {name!r} (looked for {path})")
+    return path
+
+
+class TemplateFile(Reloading):
+    """Chameleon's templates are called to render them."""
+
+    def __call__(self, **names: Any) -> str:
+        return self.render(names)
+
+
+class Renderer:
+    def __init__(self, template: TemplateFile, macro: str | None, gzip: bool) -> None:
+        self.template = template
+        self.macro = macro
+        self.gzip = gzip
+
+    def implementation(self) -> TemplateFile:
+        return self.template
+
+    def __call__(self, value: Any, system: dict[str, Any]) -> str | bytes | ViewBody:
+        request, is_for_view = system.get("request"), system.get("view") is not None
+        try:
+            system.update(value)
+        except (TypeError, ValueError):
+            found = type(value).__name__
+            raise ValueError(f"a template needs a dictionary of names, not a {found}") from None
+        page = fragment(self.template, self.macro)
+        if is_for_view and request is not None and request.environ.get(STREAMING):
+            return self.stream(page, system, request)
+        if (page.filename or "").endswith(".txt"):
+            return b"".join(page.stream_bytes(system))  # as Chameleon gives text
+        return page.render(system)
+
+    def stream(self, page: Renderable, names: dict[str, Any], request: Any) -> bytes | ViewBody:
+        response = request.response
+        compressed = self.gzip and headers.accepts_gzip(request.headers.get("Accept-Encoding", ""))
+        body = RequestBody(page, names, compressed, request)
+        if response.content_type == response.default_content_type:
+            del response.content_type
+        else:
+            del response.charset
+        response.headerlist = headers.completed(
+            response.headerlist, page, None, self.gzip, compressed
+        )
+        return body if body.length is None else b"".join(body)
+
+
+class RequestBody(ViewBody):
+    """Each step has the thread-local request and its context, which the router takes away."""
+
+    def __init__(self, page: Renderable, names: dict[str, Any], gzip: bool, request: Any) -> None:
+        self.request, self.resource = request, request.context
+        super().__init__(page, names, gzip, unfinished(request))
+
+    def run(self, function: Callable[..., T], *arguments: Any) -> T:
+        vars(self.request).setdefault("context", self.resource)
+        with RequestContext(self.request):
+            return super().run(function, *arguments)
+
+
+@contextmanager
+def unfinished(request: Any) -> Iterator[None]:
+    """Keep back the finished callbacks, which close databases, until the stream has ended."""
+    callbacks, kept_back = request.finished_callbacks, []
+
+    def keep_back(request: Any) -> None:
+        kept_back.extend(callbacks)
+        callbacks.clear()
+
+    callbacks.appendleft(keep_back)
+    try:
+        yield
+    finally:
+        if keep_back in callbacks:
+            callbacks.remove(keep_back)
+        for callback in kept_back:
+            callback(request)
+
+
+def talstream_view(view: Any, info: Any) -> Any:
+    """The view deriver that gives views their `stream` option."""
+    stream = info.options.get("stream")
+    if not asbool(info.settings.get("talstream.stream") if stream is None else stream):
+        return view
+
+    def streaming_view(context: Any, request: Any) -> Any:
+        request.environ[STREAMING] = True
+        try:
+            return view(context, request)
+        finally:
+            request.environ.pop(STREAMING, None)
+
+    return streaming_view
+
+
+talstream_view.options = ("stream",)  # type: ignore[attr-defined]

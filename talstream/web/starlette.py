@@ -1,0 +1,156 @@
+"""Streaming template responses for Starlette and FastAPI, in the shape of `Jinja2Templates`.
+
+A page renders where its endpoint ran. That of an `async def` runs on the event loop. That of a
+plain `def` may block, so it gets a thread: the same one throughout, as SQLite insists.
+"""
+
+import asyncio
+from collections.abc import (
+    AsyncGenerator,
+    AsyncIterable,
+    Awaitable,
+    Callable,
+    Generator,
+    Iterable,
+    Mapping,
+    Sequence,
+)
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from inspect import isasyncgenfunction, iscoroutinefunction
+from types import FunctionType, MethodType
+from typing import Any, Unpack
+
+import anyio
+from starlette.background import BackgroundTask
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
+
+from talstream.environment import Environment
+from talstream.loaders import Place
+from talstream.options import Keywords
+from talstream.rendering import Renderable
+from talstream.vm.async_streams import under_asyncio
+from talstream.web import asgi
+from talstream.web.headers import content_type
+from talstream.web.names import Name, find, select
+from talstream.web.responses import WITHOUT_CONTENT
+
+__all__ = ["Templates"]
+
+
+class Templates:
+    """The templates in `directory`, which is whatever `Environment` takes, as are the options.
+
+    >>> from starlette.applications import Starlette
+    >>> from starlette.testclient import TestClient
+    >>> templates = Templates({"hi.pt": '<b tal:content="request/url/path"/>'})
+    >>> app = Starlette()
+    >>> app.add_route("/hi", lambda request: templates.TemplateResponse(request, "hi.pt"))
+    >>> TestClient(app).get("/hi").text
+    '<b>/hi</b>'
+    """
+
+    def __init__(
+        self,
+        directory: Place | Sequence[Place],
+        *,
+        context_processors: Sequence[Callable[[Request], Mapping[str, Any]]] | None = None,
+        gzip: bool = False,
+        **options: Unpack[Keywords],
+    ) -> None:
+        self._environment = Environment(directory, **options)
+        self._processors = list(context_processors or ())
+        self._gzip = gzip
+
+    def get_template(self, name: str) -> Renderable:
+        """The template `"page.pt"`, or its macro `"page.pt#row"`."""
+        return find(self._environment, name)
+
+    def TemplateResponse(
+        self,
+        request: Request,
+        name: Name | Sequence[Name],
+        context: Mapping[str, Any] | None = None,
+        status_code: int = 200,
+        headers: Mapping[str, str] | None = None,
+        media_type: str | None = None,
+        background: BackgroundTask | None = None,
+    ) -> Response:
+        """A response that streams. The template has `request` and `url_for` too."""
+        if not isinstance(request, Request):
+            raise TypeError("TemplateResponse takes the request first, and then the name")
+        names = {"request": request, "url_for": request.url_for, **(context or {})}
+        for processor in self._processors:
+            names.update(processor(request))
+        page = select(self._environment, name)
+        media_type = None if status_code in WITHOUT_CONTENT else content_type(page, media_type)
+        return PageResponse(page, names, self._gzip, status_code, headers, media_type, background)
+
+
+class PageResponse(Response):
+    def __init__(
+        self,
+        template: Renderable,
+        context: dict[str, Any],
+        gzip: bool,
+        status_code: int,
+        headers: Mapping[str, str] | None,
+        media_type: str | None,
+        background: BackgroundTask | None,
+    ) -> None:
+        self.template = template
+        self.context = context
+        self.gzip = gzip
+        self.status_code = status_code
+        self.media_type = media_type
+        self.background = background
+        self.may_block = not under_asyncio() and not any_asynchronous(context.values())
+        self.init_headers(headers)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if "http.response.debug" in scope.get("extensions", ()):  # for the test client
+            info = {"template": self.template, "context": self.context}
+            await send({"type": "http.response.debug", "info": info})
+        kind = ThreadedResponse if self.may_block and under_asyncio() else asgi.Response
+        fields = self.headers.items()
+        response = kind(
+            self.template, self.context, status=self.status_code, headers=fields, gzip=self.gzip
+        )
+        await response(scope, receive, send)
+        if self.background is not None:
+            await self.background()
+
+
+def any_asynchronous(values: Iterable[Any]) -> bool:
+    """Judged by type alone, so as not to wake lazy objects."""
+    return any(
+        issubclass(type(value), (Awaitable, AsyncIterable))
+        or (
+            type(value) in (FunctionType, MethodType)
+            and (iscoroutinefunction(value) or isasyncgenfunction(value))
+        )
+        for value in values
+    )
+
+
+class ThreadedResponse(asgi.Response):
+    def _chunks(self, on_done: Callable[[], None]) -> AsyncGenerator[bytes, None]:
+        return in_a_thread(self._page._bytes(self._data, on_done))
+
+
+async def in_a_thread(chunks: Generator[bytes, None, None]) -> AsyncGenerator[bytes, None]:
+    thread, context = ThreadPoolExecutor(1, "talstream"), copy_context()
+
+    def step() -> bytes:
+        return context.run(lambda: next(chunks, b""))
+
+    try:
+        while chunk := await asyncio.wrap_future(thread.submit(step)):
+            yield chunk
+    finally:
+        closed = asyncio.wrap_future(thread.submit(context.run, chunks.close))
+        thread.shutdown(wait=False)
+        with anyio.CancelScope(shield=True):
+            await asyncio.shield(closed)

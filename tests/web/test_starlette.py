@@ -1,0 +1,139 @@
+import asyncio
+import sqlite3
+import threading
+from typing import Annotated
+
+import pytest
+from fastapi import BackgroundTasks, Depends, FastAPI, HTTPException, Request
+from starlette.applications import Starlette
+from starlette.routing import Route
+from starlette.testclient import TestClient
+
+from talstream.web.starlette import Templates
+
+SOURCES = {
+    "list.pt": '<ul><li metal:define-macro="row" tal:content="n"/></ul>',
+    "list.ibis": "<ul>{% block row %}<li>{{ n }}</li>{% endblock %}</ul>",
+    "list.tatl": '<ul><li def="row(n)">{n}</li></ul>',
+    "rows.pt": '<p tal:repeat="r rows" tal:replace="r"/>',
+    "names.pt": """<a tal:attributes="href python:url_for('page')" tal:content="method"/>""",
+}
+templates = Templates(SOURCES, context_processors=[lambda request: {"method": request.method}])
+trickling = Templates(SOURCES, chunk_size=1, gzip=True)
+
+
+@pytest.fixture(params=["def", "async def"])
+def get(request):
+    def get(respond, method="GET"):
+        async def on_the_loop(request):
+            return respond(request)
+
+        endpoint = respond if request.param == "def" else on_the_loop
+        app = Starlette(routes=[Route("/", endpoint, name="page")])
+        return TestClient(app).request(method, "/")
+
+    get.kind = request.param
+    return get
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("list.pt", "<ul><li>1</li></ul>"),
+        *[(f"list.{suffix}#row", "<li>1</li>") for suffix in ("pt", "ibis", "tatl")],
+        ("names.pt", '<a href="http://testserver/">GET</a>'),
+    ],
+)
+def test_a_template_response(get, name, expected):
+    response = get(lambda request: templates.TemplateResponse(request, name, {"n": 1}))
+    assert (response.text, response.context["n"]) == (expected, 1)
+    assert response.headers["content-type"] == "text/html; charset=utf-8"
+    assert response.headers["content-length"] == str(len(expected))
+
+
+def test_it_can_be_changed_like_any_response(get):
+    def respond(request):
+        response = templates.TemplateResponse(
+            request, "list.pt", {"n": 1}, 404, {"X-A": "1"}, "text/plain"
+        )
+        response.set_cookie("b", "2")
+        return response
+
+    response = get(respond, "HEAD")
+    assert (response.status_code, response.headers["x-a"], response.cookies["b"]) == (404, "1", "2")
+    assert response.headers["content-type"] == "text/plain; charset=utf-8"
+
+
+def test_async_data_streams_in_gzip(get):
+    async def rows():
+        for n in range(3):
+            yield await asyncio.sleep(0, n)
+
+    response = get(lambda request: trickling.TemplateResponse(request, "rows.pt", {"rows": rows}))
+    assert (response.text, response.headers["content-encoding"]) == ("012", "gzip")
+    assert "content-length" not in response.headers
+
+
+def test_a_page_renders_in_one_thread_and_may_block_if_its_endpoint_may(get):
+    threads = set()
+
+    def rows():
+        for (n,) in sqlite3.connect(":memory:").execute("values (1), (2), (3)"):
+            threads.add(threading.current_thread().name)
+            yield n
+
+    response = get(lambda request: trickling.TemplateResponse(request, "rows.pt", {"rows": rows}))
+    assert (response.text, len(threads)) == ("123", 1)
+    assert threads.pop().startswith("talstream") == (get.kind == "def")
+
+
+def test_the_old_order_of_arguments_is_refused():
+    with pytest.raises(TypeError, match="the request first"):
+        templates.TemplateResponse("list.pt", {})
+
+
+def test_fastapi_keeps_dependencies_open_and_runs_background_tasks():
+    app, log = FastAPI(), []
+
+    def database():
+        yield lambda: (log.append(n) or n for n in range(2))
+        log.append("closed")
+
+    @app.get("/")
+    def page(request: Request, tasks: BackgroundTasks, rows: Annotated[object, Depends(database)]):
+        tasks.add_task(log.append, "task")
+        return trickling.TemplateResponse(request, "rows.pt", {"rows": rows})
+
+    assert (TestClient(app).get("/").text, log) == ("01", [0, 1, "task", "closed"])
+
+
+@pytest.mark.parametrize("source", [templates, trickling])
+def test_a_page_passes_through_middleware(source):
+    app = FastAPI()
+
+    @app.middleware("http")
+    async def stamp(request, call_next):
+        response = await call_next(request)
+        response.headers["X-Stamp"] = "1"
+        return response
+
+    @app.post("/")
+    def page(request: Request, rows: list[int]):
+        return source.TemplateResponse(request, "rows.pt", {"rows": rows})
+
+    response = TestClient(app).post("/", json=[1, 2, 3])
+    assert (response.text, response.headers["x-stamp"]) == ("123", "1")
+
+
+def test_an_early_error_reaches_fastapis_handlers():
+    app = FastAPI()
+
+    async def rows():
+        raise HTTPException(404, "no such list")
+
+    @app.get("/")
+    async def page(request: Request):
+        return templates.TemplateResponse(request, "rows.pt", {"rows": rows})
+
+    response = TestClient(app).get("/")
+    assert (response.status_code, response.json()) == (404, {"detail": "no such list"})
