@@ -1,0 +1,52 @@
+# Each target sets up what it needs in .venv.
+
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+TYPES := $(shell find talstream -name '*.pxd')
+COMPILED := $(TYPES) $(wildcard $(TYPES:.pxd=.py) talstream/vm/*.pyx talstream/vm/*.h)
+FUZZ_SECONDS ?= 300
+
+.PHONY: demo test lint bench fuzz clean
+
+demo: .venv/built
+	$(BIN)/python examples/report/demo.py
+
+test: .venv/with-test
+	$(BIN)/python -m pytest -q -n auto
+	TALSTREAM_PURE=1 $(BIN)/python -m pytest -q -n auto
+
+lint: .venv/with-test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+bench: .venv/with-bench
+	$(BIN)/python -m bench --markdown build/bench.md --chart docs/speed.svg $(ARGS)
+
+# Needs clang. The extensions are built with AddressSanitizer in a copy of the package.
+fuzz: .venv/built
+	$(PIP) atheris Cython setuptools
+	rm -rf build/fuzz && mkdir -p build/fuzz
+	git ls-files | tar -c -T - | tar -x -C build/fuzz
+	cd build/fuzz && CC=clang LDSHARED="clang -shared" \
+		CFLAGS="-O1 -g -fsanitize=address,fuzzer-no-link" ../../$(BIN)/python setup.py -q build_ext -i
+	cd build/fuzz && PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD=$$(../../$(BIN)/python -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so \
+		../../$(BIN)/python -m tests.fuzz ../corpus -max_len=400 -max_total_time=$(FUZZ_SECONDS)
+
+clean:
+	rm -rf .venv build dist *.egg-info
+	find talstream -name '*.so' -delete
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/built: setup.cfg setup.py $(COMPILED) | $(BIN)/python
+	@echo "Compiling talstream; this takes a minute or two."
+	$(PIP) --editable .
+	@touch $@
+
+.venv/with-%: .venv/built
+	$(PIP) "talstream[$*]"
+	@touch $@
