@@ -5,6 +5,7 @@ out, an error that the template itself caused becomes a RenderError that is stil
 One from the caller's code stays the same object. Both gain a traceback entry for each template.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from itertools import groupby, islice
 from types import TracebackType
@@ -19,6 +20,10 @@ Trail = list[tuple[Routine, Place]]  # the calls that led to the error, outermos
 KINDS = frozenset(
     {NameError, AttributeError, KeyError, IndexError, LookupError, TypeError, ValueError}
     | {ArithmeticError, ZeroDivisionError, OverflowError}
+)
+# These cannot be combined with another class, or must not pass through a generator.
+TAKEN_AS: dict[type, type[Exception]] = dict.fromkeys(
+    (UnicodeDecodeError, UnicodeEncodeError, StopIteration, re.error), ValueError
 )
 MOST_FRAMES = 40
 
@@ -58,7 +63,7 @@ def is_the_templates_own(error: BaseException) -> bool:
         if not ours and entry.tb_frame.f_code.co_filename != EXPRESSION_FILE:
             return False
         entry = entry.tb_next
-    return type(error) in KINDS
+    return type(error) in KINDS or type(error) in TAKEN_AS
 
 
 def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) -> Exception:
@@ -69,7 +74,7 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
     source = routine.program.source
     traceback = error.__traceback__
     if is_the_templates_own(error):
-        cause, error = error, rebuild(type(error), message_of(error, names))
+        cause, error = error, rebuild(TAKEN_AS.get(type(error), type(error)), message_of(error, names))
         error.__cause__ = None if is_explained(cause) else cause
         error.__suppress_context__ = True
         traceback = None

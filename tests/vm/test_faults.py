@@ -48,6 +48,8 @@ def test_the_callers_exception_is_itself_with_every_template_in_its_traceback(ra
         ("python:[1 + x for x in 'a']", TypeError),
         ("python:[no for x in 'a']", NameError),
         ("python:int('x')", ValueError),
+        ("python:bytes([255]).decode()", ValueError),
+        ("python:next(iter(d))", ValueError),
     ],
 )
 def test_the_templates_own_error_is_a_render_error_and_of_its_own_kind(expression, kind):
