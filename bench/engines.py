@@ -117,17 +117,3 @@ def to_text(names: Iterable[str], sources: dict[str, Files], data: Data) -> dict
     """A render by each of those engines in whose syntax the page is written."""
     engines = {name: ENGINES[name] for name in names if ENGINES[name].syntax in sources}
     return {name: prepare(sources[syntax], data) for name, (syntax, prepare) in engines.items()}
-
-
-def to_bytes(
-    names: Iterable[str], sources: dict[str, Files], data: Data
-) -> dict[str, Callable[[], bytes]]:
-    """The same, to one UTF-8 `bytes`. The peers all make a `str` and encode it."""
-
-    def encoding(name: str, render: Render) -> Callable[[], bytes]:
-        if name not in OURS:
-            return lambda: render().encode()
-        stream = our_template(OURS[name], sources[OURS[name]]).stream_bytes
-        return lambda: b"".join(stream(data))
-
-    return {name: encoding(name, render) for name, render in to_text(names, sources, data).items()}

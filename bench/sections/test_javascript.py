@@ -9,9 +9,10 @@ import pytest
 from bench import agreement, children, engines, workloads
 from bench.engines import TAL
 from bench.report import Table, Target, amount, durations
+from talstream.targets.js import bundling
 
 TABLE = Table("JavaScript", "In node, to UTF-8 bytes, with every template precompiled.")
-RUNTIME = Table("The JavaScript runtime", "All that is written beside the compiled modules.")
+RUNTIME = Table("The JavaScript runtime", "Only the modules that need the extras import them.")
 RIVALS = ("Handlebars", "Nunjucks")
 BENCH = children.ROOT / "bench"
 COMMAND = "import sys, talstream.cli; sys.exit(talstream.cli.main())"
@@ -60,12 +61,17 @@ def test_module(module, pace, report):
         )
 
 
-def test_runtime_size(module, report):
-    files = sorted(set(module.parent.rglob("*.mjs")) - {module})
-    assert files
-    sources = [file.read_bytes() for file in files]
-    zipped = sum(len(gzip.compress(source)) for source in sources)
-    size = sum(map(len, sources))
-    names = ", ".join(file.name for file in files)
-    report.add(RUNTIME, {"files": names, "size": amount(size), "gzipped": amount(zipped)})
-    report.judge("the JavaScript runtime, gzipped", Target("under", 5, " kB"), zipped / 1000)
+def test_runtime_size(report):
+    files = {name: text.encode() for name, text in bundling.bundles().items()}
+    zipped = {name: len(gzip.compress(source)) for name, source in files.items()}
+    for name, source in files.items():
+        report.add(
+            RUNTIME, {"file": name, "size": amount(len(source)), "gzipped": amount(zipped[name])}
+        )
+    for case, size in {
+        "core": zipped[bundling.CORE],
+        "with the extras": sum(zipped.values()),
+    }.items():
+        report.judge(
+            "the JavaScript runtime, gzipped", Target("under", 5, " kB"), size / 1000, case
+        )

@@ -13,6 +13,7 @@ RIVALS = ("MiniJinja", "Jinja2", "Chameleon")
 CONTENDERS = (TAL, OUR_CHAMELEON, *RIVALS, "Mako", ZOPE)
 LEADS = dict.fromkeys(workloads.NAMES, 3) | {"expressions": 2, "layout": 2, "tiny": 2}
 LEADS_TO_BYTES = {"MiniJinja": 2, "Chameleon": 5}  # on bigtable and listing
+STREAMED = {engine: f"{engine}, streamed" for engine in (TAL, OUR_CHAMELEON)}
 VALUE = re.compile(r'((?<=>)[^<\n]+|(?<==")[^"]+)')
 
 NOTE = (
@@ -23,9 +24,20 @@ TABLES = {
     "str": Table("Rendering to str", NOTE),
     "bytes": Table(
         "Rendering to bytes",
-        "In UTF-8. talstream joins its `stream_bytes`; the peers encode a `str`.",
+        "In UTF-8. The peers encode a `str`. talstream's time is the better of doing that, which "
+        "suits a tiny page, and joining its `stream_bytes`.",
     ),
 }
+
+
+def encoded(render):
+    return lambda: render().encode()
+
+
+def joined(engine, sources, data):
+    dialect = engines.OURS[engine]
+    stream = engines.our_template(dialect, sources[dialect]).stream_bytes
+    return lambda: b"".join(stream(data))
 
 
 def floor(page):
@@ -38,9 +50,18 @@ def floor(page):
 @pytest.mark.parametrize("output", TABLES)
 @pytest.mark.parametrize("name", workloads.NAMES)
 def test_render(name, output, workload, race, report):
-    prepare = engines.to_text if output == "str" else engines.to_bytes
-    calls = prepare(CONTENDERS, workload.sources, workload.data(1))
+    data = workload.data(1)
+    calls = engines.to_text(CONTENDERS, workload.sources, data)
+    if output == "bytes":
+        calls = {engine: encoded(render) for engine, render in calls.items()}
+        calls |= {STREAMED[engine]: joined(engine, workload.sources, data) for engine in STREAMED}
     times = race(calls | {"floor": floor(calls[TAL]())})
+    if output == "bytes":
+        times = {
+            engine: min(seconds, times[STREAMED.get(engine, engine)])
+            for engine, seconds in times.items()
+            if engine not in STREAMED.values()
+        }
 
     fastest = min(times[rival] for rival in RIVALS)
     leads = {"TAL": fastest / times[TAL], "Chameleon syntax": fastest / times[OUR_CHAMELEON]}
