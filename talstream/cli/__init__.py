@@ -13,14 +13,11 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from importlib.util import find_spec
 
 import talstream
 from talstream.cli import faults
 
-COMMANDS = [
-    n for n in ("render", "check", "serve", "compile", "dis") if find_spec(f"{__name__}.{n}")
-]
+COMMANDS = ("render", "check", "serve", "compile", "dis")
 EXAMPLES = """
 talstream render page.pt --data page.json -o page.html
 talstream check templates

@@ -8,7 +8,6 @@ A few differences hold for nearly every value of a template, and would drown the
 those is told once, at its first place.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
@@ -19,13 +18,15 @@ from talstream import compiling
 from talstream.cli.faults import Fault
 from talstream.dialects.ibis import marking
 from talstream.dialects.tal import mappings
+from talstream.errors import TemplateSyntaxError
 from talstream.options import Options
 from talstream.program import context as contexts
 from talstream.program import core, ops
 from talstream.program.builder import Builder
-from talstream.program.context import Context, Unsafe
-from talstream.program.flow import Flow, State
-from talstream.program.routine import Instruction, Label, Place, Program, Routine, Source
+from talstream.program.context import Context
+from talstream.program.context.scanner import UNQUOTED_END
+from talstream.program.flow import Flow
+from talstream.program.routine import Instruction, Place, Program, Routine, Source
 from talstream.rendering import settings_for
 from talstream.template import Template
 from talstream.vm.code import load
@@ -36,27 +37,33 @@ Escaper = tuple[str, ...]
 # What an encoder does. One that is not named here does as the others of its family: `css-url`.
 EFFECTS = {
     "url": "replaces a URL that would run code with about:invalid",
-    "url-part": "percent-encodes it",
-    "url-media": "lets through only the media type of an image",
-    "url-line": "removes its line breaks",
-    "json": "writes it as a JSON literal, quotes and all",
-    "js-string": "gives it JavaScript's string escapes",
-    "js-strict": "gives it JavaScript's string escapes",
-    "js-pattern": "makes it match only itself",
-    "css": "escapes what would end its CSS string, declaration or rule",
-    "html": "escapes it for the inner document too",
+    "url-part": "percent-encodes this part of a URL",
+    "url-media": "lets only an image's media type into this data: URL",
+    "url-line": "removes line breaks from this part of a URL",
+    "json": "writes this value as a JSON literal, quotes and all",
+    "js-string": "gives this value JavaScript's string escapes",
+    "js-strict": "gives this value JavaScript's string escapes",
+    "js-pattern": "makes this part of a regular expression match only itself",
+    "css": "escapes what would end this CSS string, declaration or rule",
+    "html": "escapes this value for the inner document too",
     "comment": "escapes what would end the comment",
-    "cdata": "splits the section at ]]>, and escapes nothing",
-    "unquoted": "escapes its spaces and quotes",
-    "tag-name": "refuses it unless it is a harmless name",
-    "end-tag-name": "refuses it unless it is a harmless name",
-    "xml-tag-name": "refuses it unless it is a name",
-    "attribute-name": "refuses it unless it is a harmless name",
-    "xml-attribute-name": "refuses it unless it is a harmless name",
-    "name-part": "refuses it unless it is part of a name",
+    "cdata": "splits the CDATA section at ]]>",
+    "unquoted": "escapes this value's spaces and quotes",
+    "name-part": "refuses what cannot be part of a name",
+    **dict.fromkeys(
+        "tag-name end-tag-name xml-tag-name attribute-name xml-attribute-name".split(),
+        "refuses what is not a harmless name",
+    ),
 }
 SPECIAL = "&<>\"'"
+MOST_REFUSALS = 100  # each costs a pass over its routine
 
+GAINS_QUOTES = "context puts quotes round this attribute's value; classic leaves it bare"
+AMPERSAND = "context writes the & before this value as &amp;"
+MAPPING = (
+    "context escapes each attribute of this mapping as its name calls for (a URL, a handler, a "
+    "style); classic escapes all as text"
+)
 IN_XML = "context replaces characters that XML forbids, and keeps line breaks and tabs parseable"
 MARKUP_AS_TEXT = "context escapes a value that has __html__; classic lets it through"
 MARKUP_KEPT = "in string:, context lets a value that has __html__ through; classic escapes it"
@@ -76,9 +83,7 @@ def differences(classic: Template) -> list[Fault]:
     return list(comparison.faults(classic.filename))
 
 
-class Comparison(Flow):
-    """The flow pass, made to take notes, and to go on after a refusal."""
-
+class Comparison:
     def __init__(self, classic: Program) -> None:
         self.classic: dict[Place, Escaper] = {}
         self.joined: set[Place] = set()  # where classic makes one value of a `string:`
@@ -88,66 +93,61 @@ class Comparison(Flow):
             elif each.op == ops.APPLY and each.a is core.text:
                 self.joined.add(each.place)
         self.followed: set[tuple[Routine, Context]] = set()
-        self.calls: list[tuple[Routine, Context]] = []
         self.notes: dict[str, set[Place]] = defaultdict(set)
         self.refusals: dict[Place, str] = {}
 
     def follow(self, routine: Routine, context: Context) -> None:
-        self.calls = [(routine, context)]
-        for routine, context in self.calls:
-            if (routine, context) not in self.followed:
-                self.followed.add((routine, context))
-                super().__init__(context)
-                self.walk(routine.instructions)
+        """Take notes on a routine, and on those that it is known to call."""
+        calls = [(routine, context)]
+        for routine, context in calls:
+            if (routine, context) in self.followed:
+                continue
+            self.followed.add((routine, context))
+            for bound in self.bind(routine.instructions, context):
+                index = bound.place[0]
+                previous, given = routine.instructions[index - 1], routine.instructions[index]
+                if bound.op == ops.ENTER and type(previous.a) is Routine:
+                    calls.append((previous.a, bound.a))
+                else:
+                    for note in self.compare(previous, given, bound):
+                        self.notes[note].add(given.place)
 
-    def reach(self, label: Label) -> bool:
-        try:
-            return super().reach(label)
-        except Unsafe as unsafe:
-            self.refusals.setdefault(self.place, str(unsafe))
-            return False
+    def bind(self, given: list[Instruction], context: Context) -> list[Instruction]:
+        """What the pass makes of each instruction, with that instruction's index for its line.
 
-    def steer(self, instruction: Instruction, state: State, bound: list[Instruction]) -> State:
-        previous = bound[-1] if bound else instruction
-        try:
-            after = super().steer(instruction, state, bound)
-        except Unsafe as unsafe:
-            self.refusals.setdefault(self.place, str(unsafe))
-            return state
-        if instruction.op == ops.ENTER and type(previous.a) is Routine:
-            self.calls.append((previous.a, bound[-1].a))
-        else:
-            for note in self.compare(previous, instruction, bound[-1], state[0], after[0]):
-                self.notes[note].add(self.place)
-        return after
+        A value that is refused is left out. After any other refusal the context is in doubt, so the
+        rest of the routine is left out too.
+        """
+        kept = [Instruction(i.op, i.a, i.b, i.c, (index, 0)) for index, i in enumerate(given)]
+        while True:
+            try:
+                return Flow(context).bind(kept)
+            except TemplateSyntaxError as error:
+                index = error.line or 0
+                self.refusals.setdefault(given[index].place, error.message)
+                alone = given[index].op == ops.WRITE and len(self.refusals) < MOST_REFUSALS
+                kept = [i for i in kept if i.place[0] < index or (alone and i.place[0] > index)]
 
     def compare(
-        self,
-        previous: Instruction,
-        given: Instruction,
-        bound: Instruction,
-        before: Context,
-        after: Context,
+        self, previous: Instruction, given: Instruction, bound: Instruction
     ) -> Iterator[str]:
-        where = contexts.describe(after if after.quoted else before)
-        where = re.sub("a .quoted. attribute", "an attribute", where)
-        if after.quoted and not before.quoted:
-            yield "context puts quotes round this attribute's value; classic leaves it bare"
-        if given.op == ops.WRITE and not (is_escaped(previous) and contexts.is_text(before)):
-            if contexts.at_value(before)[0] == "amp;":
-                yield "context writes the & before this value as &amp;"
-            yield from contrast(bound.a, self.classic.get(self.place, given.a), where)
-            if self.place in self.joined and passes_markup(bound.a):
+        classic = self.classic.get(given.place)
+        if given.op == ops.LITERAL:
+            if classic and bound.a != (text := written(classic, given.a)):
+                yield f"context writes {bound.a!r}; classic writes {text!r}"
+        elif given.op == ops.TEXT:
+            if bound.a == '"' + given.a and not UNQUOTED_END.search(given.a):  # else it closes one
+                yield GAINS_QUOTES
+        elif bound.op == ops.TEXT and given.op in (ops.WRITE, ops.MARKUP, ops.ENTER):
+            yield GAINS_QUOTES if bound.a == '"' else AMPERSAND
+        elif given.op == ops.WRITE and not (is_escaped(previous) and passes_markup(bound.a)):
+            yield from contrast(bound.a, classic or given.a)
+            if given.place in self.joined and passes_markup(bound.a):
                 yield MARKUP_KEPT
-        elif given.op == ops.LITERAL and self.place in self.classic:
-            if bound.a != (classic := written(self.classic[self.place], given.a)):
-                yield f"in {where}, context writes {bound.a!r}; classic writes {classic!r}"
         elif given.op == ops.MARKUP and previous.a is mappings.spell:
-            yield (
-                "context escapes each attribute of this mapping as its name calls for (a URL, a "
-                "handler, a style); classic escapes all as text"
-            )
-        elif given.op == ops.ENTER and not contexts.is_text(before):
+            yield MAPPING
+        elif given.op == ops.ENTER and not contexts.is_text(bound.a):
+            where = contexts.describe(bound.a)
             yield f"context escapes the values in what is called here for {where}; classic does not"
 
     def faults(self, filename: str | None) -> Iterator[Fault]:
@@ -165,19 +165,19 @@ def is_escaped(previous: Instruction) -> bool:
     return previous.op == ops.APPLY and previous.a is marking.FILTERS["escape"]
 
 
-def contrast(context: Escaper, classic: Escaper, where: str) -> Iterator[str]:
+def contrast(context: Escaper, classic: Escaper) -> Iterator[str]:
     """What differs between two escapers, in words."""
     effects = [EFFECTS.get(name) or EFFECTS.get(name.partition("-")[0]) for name in context[:-1]]
     ours, theirs = spellings(context), spellings(classic)
     if any(effects):
         does = " and ".join(dict.fromkeys(filter(None, effects)))
         instead = f"escapes only {' '.join(theirs)}" if theirs else "writes it as it is"
-        yield f"a value in {where}: context {does}; classic {instead}"
+        yield f"context {does}; classic {instead}"
         return
     if unescaped := [char for char in ours if char not in theirs]:
-        yield f"a value in {where}: context escapes {' '.join(unescaped)}; classic does not"
+        yield f"context escapes {' '.join(unescaped)} in this value; classic does not"
     elif theirs and not ours:
-        yield f"a value in {where}: context writes it as it is; classic escapes {' '.join(theirs)}"
+        yield f"context writes this value as it is; classic escapes {' '.join(theirs)}"
     elif ours != theirs:
         yield QUOTES
     if theirs and passes_markup(classic) and not passes_markup(context):

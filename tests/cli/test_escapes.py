@@ -38,7 +38,7 @@ def outputs(source, dialect, escape):
         ("tatl", '<a href="/?q={x}">', "percent-encodes"),
         ("tatl", "<p>{x}</p>", None),
         ("ibis", "<p>{{ x|escape }}{{ x|safe }}</p>", None),
-        ("ibis", "<p>{{ x }}</p>", "context escapes & < >; classic does not"),
+        ("ibis", "<p>{{ x }}</p>", "context escapes & < > in this value; classic does not"),
         ("ibis", "<p class={{ x }}>", "puts quotes round"),
         ("ibis", "<script>{% block a %}{{ x }}{% endblock %}</script>", "JSON literal"),
     ],
@@ -57,6 +57,11 @@ def test_each_refusal_is_listed_and_is_an_error_unless_classic_is_in_use(run):
     assert (status, out.count(": escaping by context refuses this: ")) == (1, 2)
     status, out, _ = run("check --escapes --escape classic .")
     assert (status, out.count(": note: escaping by context refuses this: ")) == (0, 2)
+
+
+def test_quotes_that_are_gained_are_told_where_they_open(run):
+    out = run("check --escapes a.ibis", {"a.ibis": "<p class={{ x|safe }}>"}).out
+    assert [line.split(": ")[0] for line in out.splitlines()] == ["a.ibis:1:10"]
 
 
 def test_what_holds_for_all_values_is_told_once(run):
