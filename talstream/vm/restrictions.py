@@ -6,7 +6,7 @@ are data, and are never restricted. A class can limit what it shows by listing n
 """
 
 from collections import UserString
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from types import CodeType, FrameType, ModuleType, TracebackType
 from typing import Any
 
@@ -44,6 +44,16 @@ def is_forbidden(value: Any, name: str) -> bool:
         value if isinstance(value, type) else type(value), "__talstream_public__", None
     )
     return public is not None and name not in public
+
+
+def is_withheld(value: Any, name: str) -> bool:
+    """Whether a forbidden attribute is an error, rather than merely not there.
+
+    A mapping may well lack a key such as `_id`, and a template has no `title` to withhold.
+    """
+    if isinstance(value, Mapping):
+        return hasattr(type(value), name)
+    return not hasattr(value, "__talstream_public__") or name in dir(value)
 
 
 def refusal(what: str) -> RenderError:

@@ -54,7 +54,7 @@ def step(value: Any, key: Any, traversal: Traversal, failure: Exception | None =
             if failure is not None or not isinstance(key, str):
                 continue
             if traversal.restricted and restrictions.is_forbidden(value, key):
-                refused = not isinstance(value, Mapping) or hasattr(type(value), key)
+                refused = restrictions.is_withheld(value, key)
                 continue
             try:
                 found = getattr(value, key)

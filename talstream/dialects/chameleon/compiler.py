@@ -11,7 +11,7 @@ from talstream.dialects.tal import i18n, interpolation
 from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import PREFIXES, Element
 from talstream.dialects.tal.expressions import Expression
-from talstream.errors import TemplateError
+from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Attribute, Event, Syntax
 from talstream.markup.events import advance
 from talstream.options import Options
@@ -65,6 +65,11 @@ class ChameleonCompiler(Compiler):
                 next_try = 2 * len(waiting)  # so that a long wait is not quadratic
                 yield
         self.write(self.split(waiting, place)[0])
+
+    def start(self, event: Event) -> None:
+        if self.interpolating and "${" in event.name:
+            raise TemplateSyntaxError("${...} cannot be a part of a tag's name; use tal:switch")
+        super().start(event)
 
     def separator(self, element: Element) -> str:
         if element.family == "tal":

@@ -26,7 +26,6 @@ Statement = Callable[["Compiler", Element, Argument], Iterator[None]]
 # Outermost first. The element's own tags are written between `replace` and `content`.
 AROUND_THE_TAGS: dict[str, Statement] = {
     "metal:fill-slot": metal.fill_slot,
-    "i18n:name": i18n.name,
     "metal:define-macro": metal.define_macro,
     "tal:flush": statements.flush,
     "metal:define-slot": metal.define_slot,
@@ -35,6 +34,7 @@ AROUND_THE_TAGS: dict[str, Statement] = {
     "tal:define": statements.define,
     "tal:case": statements.case,
     "tal:condition": statements.condition,
+    "i18n:name": i18n.name,
     "tal:repeat": statements.repeat,
     "tal:switch": statements.switch,
     "i18n:domain": i18n.domain,
@@ -53,8 +53,9 @@ LONGEST_INDENT = 4096
 
 
 @lru_cache(maxsize=256)
-def in_order(names: tuple[str, ...]) -> list[str]:
-    return [name for name in ORDER if name in names or name == "tags"]
+def in_order(names: tuple[str, ...], name_first: bool) -> list[str]:
+    order = dict.fromkeys([*ORDER[:1], "i18n:name", *ORDER] if name_first else ORDER)
+    return [name for name in order if name in names or name == "tags"]
 
 
 class Compiler(Emitter):
@@ -128,7 +129,7 @@ class Compiler(Emitter):
         self.write_indent()
         self.open.append(element)
         found = element.statements
-        for name in in_order(tuple(found)):
+        for name in in_order(tuple(found), self.flavour.names_absent_parts):
             if name == "tags":
                 step = tags.write(self, element)
             else:

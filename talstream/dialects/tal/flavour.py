@@ -24,6 +24,7 @@ class Flavour(NamedTuple):
     refuses_duplicates: bool  # of a macro or a fill, rather than taking the last
     fills_reach_inner_macros: bool  # a fill that a macro does not use goes on to those it uses
     # Translation
+    names_absent_parts: bool  # a placeholder stays in the message though its condition is false
     default_is_tidied: bool  # the default text has its whitespace collapsed, like the message id
     absent_attribute_is_its_name: bool  # the default text of one, rather than the message id
 
@@ -48,6 +49,7 @@ ZOPE = Flavour(
     checks_unreachable_expressions=True,
     refuses_duplicates=True,
     fills_reach_inner_macros=False,
+    names_absent_parts=False,
     default_is_tidied=False,
     absent_attribute_is_its_name=False,
 )
@@ -69,6 +71,7 @@ CHAMELEON = Flavour(
     checks_unreachable_expressions=False,
     refuses_duplicates=False,
     fills_reach_inner_macros=True,
+    names_absent_parts=True,
     default_is_tidied=True,
     absent_attribute_is_its_name=True,
 )

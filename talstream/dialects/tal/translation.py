@@ -12,6 +12,7 @@ from typing import Any
 
 from talstream.catalogues import fill, is_message, untranslated, with_catalogue
 from talstream.dialects.tal import scope
+from talstream.errors import RenderError
 from talstream.program import context as contexts
 from talstream.program.core import Fragment
 from talstream.program.operands import DEFAULT, MISSING, Printer, primitive
@@ -102,7 +103,8 @@ def name_part(runtime: Runtime, text: str, name: str) -> str:
     parts = runtime.get(NAMES)
     if parts is MISSING:
         return text
-    parts[name] = text
+    if parts.setdefault(name, text) != text:
+        raise RenderError(f"the message has two different parts named {name!r}; rename one")
     return f"${{{name}}}"
 
 

@@ -61,6 +61,7 @@ def test_a_giant_text_is_interpolated_across_its_parts():
     [
         ("a ${1 +} b", {}, TemplateSyntaxError, 5),
         ('<a title="x ${no}">', {}, RenderError, 15),
+        (" <h${n}></h${n}>", {}, TemplateSyntaxError, 2),
         ("<a ${name}>", {}, TemplateSyntaxError, 4),
         (" <?python if ?>", {}, TemplateSyntaxError, 2),
         (" <?python a = 1 ?>", {"trusted": False}, TemplateSyntaxError, 2),

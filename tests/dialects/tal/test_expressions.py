@@ -66,6 +66,7 @@ DATA = {
         "string:$n$$ ${o/f}-$s.${no | nothing}": "3$ 4-abc.",
         "string:${python:{'}': n}['}']}": "3",
         "options/n": 3,
+        "template/title | n": 3,
         "CONTEXTS/options/n": 3,
         "standard/root/a": 1,
         "modules/math/pi": 3.141592653589793,

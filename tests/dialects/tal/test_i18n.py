@@ -7,7 +7,7 @@ from markupsafe import Markup
 from translationstring import ChameleonTranslate, TranslationString, Translator
 from zope.i18nmessageid import Message
 
-from talstream import Catalogues, Environment, Template
+from talstream import Catalogues, Environment, RenderError, Template
 from talstream.catalogues import fill
 from tests.ways import rendered
 
@@ -53,6 +53,14 @@ def recorded(source, **data):
 )
 def test_what_the_translator_is_asked(source, call):
     assert recorded(source, who="<") == [call]
+
+
+def test_parts_may_share_a_name_only_if_they_exclude_one_another():
+    parts = '<a i18n:name="x" tal:condition="a"/><b i18n:name="x" tal:condition="b"/>'
+    template = Template(f'<p i18n:translate="">{parts}</p>')
+    assert template.render(a=1, b=0) == "<p><a/></p>"
+    with pytest.raises(RenderError, match="two different parts"):
+        template.render(a=1, b=1)
 
 
 def test_with_no_translator_the_text_stays():
