@@ -8,6 +8,7 @@ import ast
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -24,7 +25,7 @@ from talstream.options import Options
 from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import Primitive
-from talstream.program.routine import Instruction, Label, Place, Program, Source
+from talstream.program.routine import Instruction, Label, Place, Program, Routine, Source
 
 WRITES = (ops.WRITE, ops.MARKUP, ops.LITERAL, ops.ENTER)
 NESTING = {ops.HOLD: -1, ops.CAPTURE: -1, ops.COLLECT: 1, ops.RELEASE: 1}  # read backwards
@@ -60,13 +61,14 @@ class Reader(Compiler):
     def __init__(self, builder: Builder, options: Options) -> None:
         super().__init__(builder, options)
         self.found: dict[Message, None] = {}
+        self.is_written = True  # False between the fills of a use-macro
 
     def nearest(self, statement: str) -> str | None:
         given = (each.statements.get(statement) for each in reversed(self.open))
         return next((argument.text.strip() for argument in given if argument), None)
 
     def note(self, line: int, function: str | None, *arguments: str | None, **known: Any) -> None:
-        if self.builder.instructions is not None and not self.is_sample():
+        if self.is_written and not self.is_sample():
             around = {n: self.nearest(f"i18n:{n}") for n in ("domain", "context", "comment")}
             self.found[Message(line, function, arguments, **around | known)] = None
 
@@ -164,6 +166,13 @@ class Notes(Builder):
     reader: Reader
     placeholder: str | None = None  # what the next MARKUP would write
 
+    @contextmanager
+    def writing(self, routine: Routine | None) -> Iterator[None]:
+        outer, self.reader.is_written = self.reader.is_written, routine is not None
+        with super().writing(routine):
+            yield
+        self.reader.is_written = outer
+
     def emit(self, op: int, a: Any = None, b: Any = None) -> None:
         if op == ops.MARKUP and self.placeholder:
             self.text(self.placeholder)
@@ -172,6 +181,8 @@ class Notes(Builder):
             super().emit(op, a, b)
 
     def apply(self, primitive: Primitive, *constants: Any, operands: int = 1) -> None:
+        if not self.reader.is_written:
+            return
         if primitive is translation.name_part:
             self.take_held()
             self.placeholder = f"${{{constants[0]}}}"
@@ -184,8 +195,8 @@ class Notes(Builder):
     def take_held(self) -> list[Instruction]:
         """From the COLLECT that was just emitted, back to its HOLD."""
         held, depth = [], 0
-        while self.instructions:
-            held.append(self.instructions.pop())
+        while self.routine.instructions:
+            held.append(self.routine.instructions.pop())
             if not (depth := depth + NESTING.get(held[-1].op, 0)):
                 break
         return held[::-1]
@@ -193,9 +204,8 @@ class Notes(Builder):
     def literals(self) -> list[str]:
         """The strings that the latest expression can end on, in any of its branches."""
         found, ends, is_last = [], set(), True
-        for each in takewhile(
-            lambda each: each.place == self.place, reversed(self.instructions or [])
-        ):
+        latest = reversed(self.routine.instructions)
+        for each in takewhile(lambda each: each.place == self.place, latest):
             if each.op == ops.LABEL:
                 ends |= {each.a} if is_last else set()
                 continue
