@@ -27,7 +27,8 @@ from talstream.program.builder import Builder
 from talstream.program.operands import Primitive
 from talstream.program.routine import Instruction, Label, Place, Program, Routine, Source
 
-WRITES = (ops.WRITE, ops.MARKUP, ops.LITERAL, ops.ENTER)
+OPEN_ENDED = (ops.WRITE, ops.MARKUP, ops.LITERAL, ops.ENTER, ops.LOOP)
+MOST_VARIANTS = 32
 NESTING = {ops.HOLD: -1, ops.CAPTURE: -1, ops.COLLECT: 1, ops.RELEASE: 1}  # read backwards
 MAY_KEEP = re.compile(r"\bdefault\b|\([^()]*\bif\b[^()]*\)")  # it can leave what the template has
 
@@ -81,15 +82,16 @@ class Reader(Compiler):
                 break
         return False
 
-    def note_body(self, msgid: str, text: str, is_fixed: bool) -> None:
-        line, text = self.builder.place[0], translation.SPACE.sub(" ", text).strip(" ")
+    def note_body(self, msgid: str, texts: list[str] | None) -> None:
+        line = self.builder.place[0]
         if msgid:
-            self.note(line, None, msgid, default=text if is_fixed else None)
+            self.note(line, None, msgid, default=max(texts or [""], key=len))
         elif self.open and is_replaced(self.open[-1]):
             return
-        elif is_fixed and text:
-            self.note(line, None, text)
-        elif not is_fixed:
+        elif texts is not None:
+            for text in filter(None, texts):
+                self.note(line, None, text)
+        else:
             problem = "this message changes with the data; give each value an i18n:name"
             filename = self.builder.program.source.filename or "<template>"
             warnings.warn_explicit(problem, TemplateWarning, filename, line)
@@ -187,7 +189,7 @@ class Notes(Builder):
             self.take_held()
             self.placeholder = f"${{{constants[0]}}}"
         elif primitive is translation.translate_body:
-            self.reader.note_body(constants[0][0], *text_of(self.take_held()))
+            self.reader.note_body(constants[0][0], texts_of(self.take_held()))
         elif primitive is translation.translate_value:
             self.reader.note_value(constants[0], self.literals())
         super().apply(primitive, *constants, operands=operands)
@@ -217,17 +219,18 @@ class Notes(Builder):
         return found[::-1]
 
 
-def text_of(instructions: list[Instruction]) -> tuple[str, bool]:
-    """The text that they write, and whether it is the same whatever the data."""
-    jumps: set[Label] = set()  # those that are under way
-    texts, is_fixed = [], True
+def texts_of(instructions: list[Instruction]) -> list[str] | None:
+    """Each text that they can write, whichever way their conditions go. None if there is no end."""
+    texts = {""}
+    jumping: dict[Label, set[str]] = {}
     for each in instructions:
+        if each.op in OPEN_ENDED or len(texts) > MOST_VARIANTS:
+            return None
         if each.op == ops.TEXT:
-            texts.append(each.a)
-        if each.op in WRITES or (each.op == ops.TEXT and jumps):
-            is_fixed = False
+            texts = {text + each.a for text in texts}
         elif each.op == ops.LABEL:
-            jumps.discard(each.a)
-        elif isinstance(each.a, Label):
-            jumps.add(each.a)
-    return "".join(texts), is_fixed
+            texts = texts | jumping.pop(each.a, set())
+        elif each.op in ops.JUMPS:
+            jumping.setdefault(each.a, set()).update(texts)
+            texts = set() if each.op == ops.JUMP else texts
+    return sorted({translation.SPACE.sub(" ", text).strip(" ") for text in texts})

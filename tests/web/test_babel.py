@@ -36,7 +36,7 @@ IN_BOTH = [
     '<p i18n:translate="">  Two\r\n   lines&nbsp;&amp; é </p>',
     '<p i18n:translate="">Hi <b i18n:name="who" tal:content="v"/>, <i class=a>bye</i><br></p>',
     '<p i18n:translate="">A <a i18n:name="link" i18n:translate="">link</a>.</p>',
-    '<p i18n:translate="">A <a i18n:name="a" tal:condition="x" tal:on-error="v">b</a>.</p>',
+    '<p i18n:translate="">A <a i18n:name="a" tal:condition="x">b</a>.</p>',
     '<p i18n:translate="">A <tal:b>b</tal:b> <i tal:define="y v" class="c">d</i><!-- e --></p>',
     '<p i18n:translate="">A <i tal:omit-tag="">b</i></p>',
     '<ul><li i18n:translate="">One<li i18n:translate="">Two</ul>',
@@ -81,6 +81,12 @@ def test_the_ids_are_those_that_rendering_asks_for(source, options):
     assert found == asked_for(source, **options) != set()
 
 
+def test_conditions_are_taken_to_be_independent_so_no_form_is_missed():
+    source = '<p i18n:translate="">A<b tal:condition="x">1</b><b tal:condition="not:x">2</b></p>'
+    forms = ["A", "A<b>1</b>", "A<b>1</b><b>2</b>", "A<b>2</b>"]
+    assert [each[1] for each in extracted(source)] == forms
+
+
 def test_lines_comments_and_plurals():
     source = """<div>
       <p i18n:translate="hello" i18n:comment="On the front page">
@@ -116,7 +122,7 @@ def test_options_may_be_text():
     assert [each[1] for each in found] == ["A", "B"]
 
 
-@pytest.mark.parametrize("inner", ['<b tal:content="v"/>', '<b tal:condition="x">b</b>'])
+@pytest.mark.parametrize("inner", ['<b tal:content="v"/>', '<b tal:repeat="x v">b</b>'])
 def test_a_message_that_changes_with_the_data_is_warned_of(inner):
     with pytest.warns(TemplateWarning, match="i18n:name") as caught:
         assert extracted(f'\n<p i18n:translate="">Hi {inner}</p>') == []
