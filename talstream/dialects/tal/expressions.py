@@ -134,7 +134,7 @@ class Path(Expression):
 
 
 def load(name: str, emitter: Emitter, traversal: Traversal) -> None:
-    fallback = names.fallback(name, emitter)
+    fallback = names.fallback(name, emitter) if name in names.ALL else MISSING
     emitter.builder.emit(ops.LOAD, name, traversal.fallback if fallback is MISSING else fallback)
 
 

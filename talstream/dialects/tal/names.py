@@ -129,6 +129,9 @@ NAMES: dict[str, Table] = {
 }
 
 
+ALL = frozenset(name for table in NAMES.values() for name in table)
+
+
 def fallback(name: str, emitter: "Emitter") -> Any:
     """What a name means when no variable has it; MISSING if nothing."""
     meaning = NAMES[emitter.flavour.name].get(name)

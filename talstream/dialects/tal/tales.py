@@ -18,6 +18,7 @@ from talstream.program.routine import Program
 
 PREFIX = re.compile(r"\s*([A-Za-z][\w.-]*):")
 NAME = re.compile(r"[^\W\d][\w-]*")
+PLAIN_PATH = re.compile(r"[^\W\d]\w*(?:/\w+)*")  # most expressions, and quickly told
 MODIFIERS = re.compile(r"\(([^()]*)\)\s*")
 STRICT_SEGMENT = re.compile(r"[\w .,~-]+")  # TALES 1.2, "Path Expressions"
 DOTTED = re.compile(r"\w+(\.\w+)*")
@@ -55,6 +56,9 @@ class Parser:
 
     def expression(self, text: str, kind: str, depth: int) -> Expression:
         """`kind` is the type to assume if the text names none."""
+        if kind == "path" and PLAIN_PATH.fullmatch(text) and kind not in self.options.expression_types:
+            name, *segments = text.split("/")
+            return kinds.Path(name, segments, True)
         if depth > self.options.limits.expression_depth:
             found = "the expression is nested too deeply"
             raise exceeded(self.options.limits, "expression_depth", found)
