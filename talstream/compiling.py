@@ -50,8 +50,13 @@ def compiling(pieces: Iterable[str], builder: Builder, options: Options) -> Iter
         raise source.blame(deep, builder.place) from None
 
 
-def compiled(text: str, filename: str | None, options: Options, owner: Any) -> Program:
-    builder = new_builder(Source(filename, text), options, owner)
+def compiled(
+    text: str, filename: str | None, options: Options, owner: Any, as_written: str | None = None
+) -> Program:
+    source = Source(filename, text)
+    if as_written is not None and as_written != text:
+        source.as_written = Source(filename, as_written)
+    builder = new_builder(source, options, owner)
     for _ in compiling([text], builder, options):
         pass
     builder.emit(ops.RETURN)

@@ -3,7 +3,7 @@
 import codecs
 from collections import ChainMap
 from collections.abc import AsyncGenerator, Generator, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from talstream.dialects.pieces import splicer
@@ -35,8 +35,17 @@ def combined(data: Any, names: dict[str, Any]) -> Mapping[str, Any]:
     return ChainMap(names, data) if names else data  # type: ignore[arg-type]
 
 
+@cache
 def is_utf8(encoding: str) -> bool:
-    return encoding == "utf-8" or codecs.lookup(encoding).name == "utf-8"
+    return codecs.lookup(encoding).name == "utf-8"
+
+
+@cache
+def async_streams() -> Any:
+    """It imports asyncio, which is slow to import."""
+    from talstream.vm import async_streams
+
+    return async_streams
 
 
 class Encoder:
@@ -94,7 +103,8 @@ class Renderable:
         >>> list(Template('<b tal:flush="">1</b>2').stream())
         ['<b>1</b>', '2']
         """
-        return streams.stream(self._machine(self._text_code, data, names), False)
+        data = combined(data, names)
+        return streams.stream(new_machine(self._text_code, data, self._settings, True), False)
 
     def stream_bytes(self, data: Data = None, /, **names: Any) -> Generator[bytes, None, None]:
         """The output in chunks of bytes: a WSGI body as it is.
@@ -102,7 +112,7 @@ class Renderable:
         >>> list(Template("<p>5 €", encoding="ascii").stream_bytes())
         [b'<p>5 &#8364;']
         """
-        return self._bytes(combined(data, names))
+        return self._bytes(combined(data, names) if names else data)
 
     def events(self, data: Data = None, /, **names: Any) -> Generator[Event, None, None]:
         """The output as events.
@@ -122,33 +132,29 @@ class Renderable:
         >>> asyncio.run(Template('<b tal:content="n"/>').render_async(n=asyncio.sleep(0, 7)))
         '<b>7</b>'
         """
-        from talstream.vm.async_streams import finish
-
         machine = new_machine(self._text_code, combined(data, names), self._settings, False)
         machine.may_wait = True
-        await finish(machine)
+        await async_streams().finish(machine)
         text: str = machine.take(False)
         return text
 
     def stream_async(self, data: Data = None, /, **names: Any) -> AsyncGenerator[str, None]:
         """`stream`, as an async generator. What is waiting goes out before it blocks."""
-        return self._stream_async(self._machine(self._text_code, data, names), False)
+        machine = new_machine(self._text_code, combined(data, names), self._settings, True)
+        return self._stream_async(machine, False)
 
     def stream_bytes_async(self, data: Data = None, /, **names: Any) -> AsyncGenerator[bytes, None]:
         """`stream_bytes`, as an async generator."""
         return self._bytes_async(combined(data, names))
 
-    def _machine(self, code: Code, data: Data, names: dict[str, Any]) -> Machine:
-        return new_machine(code, combined(data, names), self._settings, True)
-
     def _bytes(self, data: Data, on_done: OnDone = None) -> Generator[bytes, None, None]:
-        machine = self._machine(self._code, data, {})
+        machine = new_machine(self._code, combined(data, {}), self._settings, True)
         if is_utf8(self.encoding):
             return streams.stream(machine, True, on_done)
         return Encoder(self.encoding).chunks(streams.stream(machine, False, on_done))
 
     def _bytes_async(self, data: Data, on_done: OnDone = None) -> AsyncGenerator[bytes, None]:
-        machine = self._machine(self._code, data, {})
+        machine = new_machine(self._code, combined(data, {}), self._settings, True)
         if is_utf8(self.encoding):
             return self._stream_async(machine, True, on_done)
         return Encoder(self.encoding).async_chunks(self._stream_async(machine, False, on_done))
@@ -156,10 +162,9 @@ class Renderable:
     def _stream_async(
         self, machine: Machine, as_bytes: bool, on_done: OnDone = None
     ) -> AsyncGenerator[Any, None]:
-        from talstream.vm.async_streams import stream
-
         machine.may_wait = True
-        return stream(machine, as_bytes, on_done)
+        chunks: AsyncGenerator[Any, None] = async_streams().stream(machine, as_bytes, on_done)
+        return chunks
 
 
 def as_text_events(chunks: Generator[str, None, None]) -> Generator[Event, None, None]:

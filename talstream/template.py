@@ -59,7 +59,7 @@ class Template(Renderable):
         text = "".join(compiling.repaired(document.pieces, options))
         self._adopt(options, name, filename, environment)
         declared = "".join(declare_encoding([text], self.markup, self.encoding))
-        self._run(compiling.compiled(declared, filename, options, self))
+        self._run(compiling.compiled(declared, filename, options, self, text))
         # Text that came as str and leaves as str has no encoding to be wrong about.
         self._text = text if document.encoding is None else declared
         if self._text != declared:

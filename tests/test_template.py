@@ -57,6 +57,13 @@ def test_a_charset_declaration_stays_true():
     assert page == b'<meta charset="koi8-r">\n<p title="&#233;">&#252;&#8364;</p>\n'
 
 
+def test_an_error_is_shown_in_the_line_as_it_was_written():
+    source = '<meta charset="windows-1252"><p tal:contnet="x"/>'
+    with pytest.raises(TemplateError) as caught:
+        Template(source.encode())
+    assert (caught.value.column, caught.value.source_line) == (33, source)
+
+
 def test_xml_goes_out_in_the_encoding_that_it_declares():
     source = XML.format("iso-8859-1")
     expected = source.replace(' tal:content="v"/>', ">ü&#8364;</p>").encode("latin-1")

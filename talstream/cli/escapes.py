@@ -11,6 +11,7 @@ those is told once, at its first place.
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 
 from markupsafe import Markup
 
@@ -68,6 +69,7 @@ IN_XML = "context replaces characters that XML forbids, and keeps line breaks an
 MARKUP_AS_TEXT = "context escapes a value that has __html__; classic lets it through"
 MARKUP_KEPT = "in string:, context lets a value that has __html__ through; classic escapes it"
 QUOTES = "context and classic spell quotes differently, to the same effect"
+BOOLEAN = "context leaves this boolean attribute out if it is false; classic writes the value"
 PERVASIVE = (IN_XML, MARKUP_AS_TEXT, MARKUP_KEPT, QUOTES)
 
 
@@ -80,6 +82,9 @@ def differences(classic: Template) -> list[Fault]:
     for routine in program.routines:
         if all(routine is not followed for followed, _ in comparison.followed):
             comparison.follow(routine, contexts.start(program.markup))
+        for name, use in pairwise(routine.instructions):
+            if use.a is mappings.BOOLEAN and name.a.lower() in mappings.NEW_BOOLEANS:
+                comparison.notes[BOOLEAN].add(use.place)
     return list(comparison.faults(classic.filename))
 
 

@@ -72,11 +72,11 @@ def fault_in(error: Exception) -> Fault | None:
 
 
 def callers(error: Exception) -> tuple[str, ...]:
-    """The machine leaves a traceback entry, with no instruction, for each template on the way."""
+    """The machine leaves a traceback entry for each template on the way."""
     places = []
     entry = error.__traceback__
     while entry is not None:
-        if entry.tb_lasti < 0 and entry.tb_lineno:
+        if entry.tb_frame.f_globals is TEMPLATE_GLOBALS:
             places.append(f"{short(entry.tb_frame.f_code.co_filename)}:{entry.tb_lineno}")
         entry = entry.tb_next
     return tuple(dict.fromkeys(reversed(places[:-1])))[:MOST_CALLERS]
@@ -115,5 +115,6 @@ def warnings_to(receive: Callable[[Fault], object]) -> Iterator[None]:
 def report(fault: Fault) -> None:
     """Print to standard error, in place of the progress bar if there is one."""
     from talstream.cli.progress import ERASE_LINE, can_draw
+from talstream.vm.faults import TEMPLATE_GLOBALS
 
     sys.stderr.write(f"{ERASE_LINE * can_draw()}{fault}\n")

@@ -33,6 +33,7 @@ class Source:
         self.filename = filename
         self.pieces = [text]
         self.size = len(text)
+        self.as_written: Source | None = None  # if its charset declaration has been corrected
         self.first_line = 1
         self.first_column = 1
 
@@ -57,13 +58,21 @@ class Source:
             return None
         return lines[index]
 
+    def shown(self, place: Place) -> tuple[Place, str | None]:
+        """The place and its line, as the author has them."""
+        (number, column), line = place, self.line(place[0])
+        written = self.as_written.line(number) if self.as_written else line
+        if line and written and written[: column - 1] != line[: column - 1]:
+            column = max(1, column + len(written) - len(line))
+        return (number, column), written
+
     def blame(self, error: TemplateError, place: Place | None = None) -> TemplateError:
         """Complete an error that has not been traced to another template already."""
         if error.filename in (None, self.filename):
             line, column = place or (None, None)
             error.locate(self.filename or "<template>", line, column)
             if error.source_line is None and error.line is not None:
-                error.source_line = self.line(error.line)
+                (_, error.column), error.source_line = self.shown((error.line, error.column or 1))
         return error
 
 

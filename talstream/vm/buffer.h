@@ -40,8 +40,9 @@ static inline void ts_free(ts_bytes *b) {
 }
 
 static inline int ts_grow(ts_bytes *b, Py_ssize_t more) {
-    size_t size = b->end - b->first, capacity = 2 * (size + more);
+    size_t size = b->end - b->first, capacity = size + more;
     char *start;
+    capacity += capacity < 65536 ? capacity : capacity / 8; /* big blocks grow without a copy */
     if (b->start != b->small && b->first == b->start) {
         start = (char *)PyMem_Realloc(b->start, capacity);
     } else if ((start = (char *)PyMem_Malloc(capacity))) {

@@ -193,7 +193,8 @@ def json_at(value: Any, text: Callable[[object], str], depth: int) -> str:
             )
             items.append(f'"{js_string(name)}":{json_at(item, text, depth + 1)}')
         return "{" + ",".join(items) + "}"
-    if isinstance(value, (bytes, bytearray, type)) or not isinstance(value, Iterable):
+    is_text = hasattr(value, "casefold")  # a lazy string, say, which is iterable too
+    if is_text or isinstance(value, (bytes, bytearray, type)) or not isinstance(value, Iterable):
         return f'"{js_string(text(value))}"'
     for item in value:
         items.append(json_at(item, text, depth + 1))

@@ -25,6 +25,7 @@ KINDS = frozenset(
 TAKEN_AS: dict[type, type[Exception]] = dict.fromkeys(
     (UnicodeDecodeError, UnicodeEncodeError, StopIteration, re.error), ValueError
 )
+TEMPLATE_GLOBALS = {"__name__": "talstream.template"}  # of the frames that stand for templates
 MOST_FRAMES = 40
 
 
@@ -81,8 +82,9 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
     if isinstance(error, TemplateError):
         source.blame(error, place)
     else:
+        place, line = source.shown(place)
         note = f"in {source.filename or '<template>'}:{place[0]}:{place[1]}"
-        note += excerpt(source.line(place[0]), place[1])
+        note += excerpt(line, place[1])
         if note not in getattr(error, "__notes__", ()):
             error.add_note(note)
     if len(trail) > MOST_FRAMES:
@@ -119,8 +121,8 @@ def entry_for(routine: Routine, place: Place, inner: TracebackType | None) -> Tr
         co_firstlineno=place[0],
     )
     # The frame of a generator that never started belongs to no stack, and keeps nothing alive.
-    frame = eval(code, {"__name__": "talstream.template"}).gi_frame
-    return TracebackType(inner, frame, -1, place[0])
+    frame = eval(code, TEMPLATE_GLOBALS).gi_frame
+    return TracebackType(inner, frame, 0, place[0])
 
 
 def chain(trail: Trail) -> str:

@@ -9,12 +9,14 @@ from talstream.vm.stack cimport Cell, Frame, Handler
 from talstream.vm.state cimport Settings, State
 
 cdef object MISSING, REQUIRED, END, NOT_YET, Routine, ModuleType
-cdef Py_ssize_t STEPS_PER_TURN, SMALL
+cdef Py_ssize_t STEPS_PER_TURN
 
 
 @cython.final
 cdef class Machine(State):
     cpdef int run(self) except -1
+    @cython.locals(stop=int)
+    cpdef next_chunk(self, bint as_bytes, on_done)
 
     @cython.locals(
         cells=list, stack=list, out=Buffer, turn_ends=Py_ssize_t, op=Op, kind=int, cell=Cell,
@@ -43,5 +45,5 @@ cdef class Machine(State):
 
 @cython.locals(machine=Machine)
 cpdef Machine new_machine(Code code, data, Settings settings, bint streaming)
-@cython.locals(machine=Machine, size=Py_ssize_t, cell=Cell)
+@cython.locals(machine=Machine)
 cpdef render(Code code, data, Settings settings)

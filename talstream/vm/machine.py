@@ -31,7 +31,6 @@ WAIT = 3  # await the value, and put the result in its place
 PAUSE = 4  # it has run for a while; other threads, tasks and signal handlers get a turn
 
 STEPS_PER_TURN = 1024
-SMALL = 4096
 DEPTH_OF_A_CALL_FROM_PYTHON = 10  # it uses Python's stack too, which is far smaller
 
 
@@ -42,6 +41,21 @@ class Machine(State):
                 return self.execute()
             except Exception as error:
                 self.recover(error)
+
+    def next_chunk(self, as_bytes: bool, on_done: Any) -> Any:
+        """Run until there is a chunk, and take it. None at the end, when the machine retires."""
+        while self.root.size < (1 if self.hurries else self.chunk_size):
+            if self.ended:
+                self.retire()
+                return None
+            stop = self.run()
+            self.ended = not stop
+            self.hurries = self.ended or stop == FLUSHED
+            if not self.ended:
+                give_way()
+            elif on_done is not None:
+                on_done()
+        return self.take(as_bytes)
 
     def execute(self) -> int:
         cells, stack, out = self.cells, self.stack, self.out
@@ -392,32 +406,27 @@ class Machine(State):
 
 
 def new_machine(code: Code, data: Any, settings: Settings, streaming: bool) -> Machine:
-    machine = Machine.__new__(Machine)
-    machine.begin(code, data, settings, streaming)
+    if code.idle:
+        machine: Machine = code.idle.pop()
+    else:
+        machine = Machine.__new__(Machine)
+        machine.begin(code)
+    machine.restart(data, settings, streaming)
     return machine
 
 
 def render(code: Code, data: Any, settings: Settings) -> str:
     """The whole output at once."""
-    if code.idle:
-        machine = code.idle.pop()
-        machine.data, machine.next, machine.steps = data, code.first, 0
-    else:
-        machine = new_machine(code, data, settings, False)
+    machine = new_machine(code, data, settings, False)
     try:
         while machine.run():  # until DONE
             give_way()
-    finally:
-        if machine.height:
-            machine.close()
-    size = machine.root.size
-    text: str = machine.root.take_text(size)
-    # Making a machine is half the cost of a small render, so it is cleared and kept.
-    if size <= SMALL and code.keeps_machine and machine.variables is None:
-        machine.data = machine.value = None
-        for cell in machine.cells:
-            cell.value = MISSING
-        code.idle.append(machine)
+    except BaseException:
+        machine.close()
+        raise
+    machine.sent = machine.root.size
+    text: str = machine.root.take_text(machine.sent)
+    machine.retire()
     return text
 
 

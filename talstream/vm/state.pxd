@@ -6,7 +6,7 @@ from talstream.vm.escaping cimport Escaper
 from talstream.vm.loops cimport Loop
 from talstream.vm.stack cimport Cell, Diversion, Frame, Handler
 
-cdef Py_ssize_t ALL, MOST_LINKS
+cdef Py_ssize_t ALL, MOST_IDLE, MOST_LINKS, SMALL
 cdef object MISSING
 
 
@@ -26,6 +26,7 @@ cdef class State:
     cdef readonly Py_ssize_t chunk_size
     cdef public object value, closing
     cdef public bint may_wait
+    cdef bint ended, hurries
     cdef Settings settings
     cdef dict variables, links, kept
     cdef Code code
@@ -35,7 +36,10 @@ cdef class State:
     cdef Buffer root, out
     cdef State parent
 
-    cdef begin(self, Code code, data, Settings settings, bint streaming)
+    cdef begin(self, Code code)
+    cdef restart(self, data, Settings settings, bint streaming)
+    @cython.locals(cell=Cell, unshared=bint)
+    cdef retire(self)
     @cython.final
     cdef int push(self, entry) except -1
     @cython.final

@@ -22,6 +22,8 @@ from talstream.vm.stack import Cell, Diversion, Frame, Handler
 ALL = sys.maxsize // 2
 RAW = TABLES["raw"]
 MOST_LINKS = 256
+SMALL = 4096
+MOST_IDLE = 8
 
 
 class Settings:
@@ -51,30 +53,43 @@ def new_cell() -> Cell:
 
 
 class State:
-    def begin(self, code: Code, data: Any, settings: Settings, streaming: bool) -> None:
-        self.data = data
-        self.settings = settings
-        self.variables: dict[str, Cell] | None = None  # made when the first routine's are not all
-        self.links: dict[Code, list[Cell]] | None = None
-        self.code = code
+    def begin(self, code: Code) -> None:
         self.start = code.routine
+        self.code = code
         self.cells = [new_cell() for _ in range(len(code.cells))]
+        self.variables: dict[str, Cell] | None = None  # all cells by name, once that is needed
+        self.links: dict[Code, list[Cell]] | None = None
         self.op = code.first  # the latest instruction that failed, waited or called out
-        self.next = code.first  # where the machine goes on, while it is stopped
         self.value: Any = None
         self.stack: list[Any] = []  # entries above `height` are spare room
         self.height = 0
         self.depth = 0  # of calls
-        self.steps = 0
-        self.chunk_size = settings.chunk_size if streaming else ALL
-        self.root = self.out = new_buffer(min(self.chunk_size, settings.output_size + 1))
-        self.sent = 0
-        self.may_wait = False
+        self.root = self.out = new_buffer(0)
         self.parent: State | None = None  # the machine whose primitive called this one
         self.closing: list[Any] | None = None  # async sources that an error left open
         self.caught_at: Place | None = None
         self.left_by: Label | None = None  # the label that the latest LEAVE named
         self.kept: dict[Any, Any] | None = None
+
+    def restart(self, data: Any, settings: Settings, streaming: bool) -> None:
+        self.data = data
+        self.settings = settings
+        self.next = self.code.first  # where the machine goes on, while it is stopped
+        self.steps = self.sent = 0
+        self.chunk_size = settings.chunk_size if streaming else ALL
+        self.root.limit = min(self.chunk_size, settings.output_size + 1)
+        self.may_wait = self.ended = False
+        self.hurries = False  # all that is waiting must go out before it runs on
+
+    def retire(self) -> None:
+        """Making a machine is half the cost of a small render, so one that has ended is cleared and
+        kept, if nothing else can have hold of it."""
+        unshared = self.code.keeps_machine and self.variables is None
+        if unshared and self.sent <= SMALL and len(self.code.idle) < MOST_IDLE:
+            self.data = self.value = None
+            for cell in self.cells:
+                cell.value = MISSING
+            self.code.idle.append(self)
 
     def push(self, entry: Any) -> None:
         if self.height == len(self.stack):
@@ -175,7 +190,7 @@ class State:
     def loop(self, name: Any) -> Loop | None:
         for index in range(self.height - 1, -1, -1):
             if type(self.stack[index]) is Loop:
-                loop = self.stack[index]
+                loop: Loop = self.stack[index]
                 if loop.name is name or loop.name == name:
                     return loop
         return None if self.parent is None else self.parent.loop(name)

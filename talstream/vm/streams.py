@@ -20,15 +20,11 @@ def chunks(machine: Machine, as_bytes: bool, stop: int) -> Iterator[Any]:
 
 def stream(machine: Machine, as_bytes: bool, on_done: OnDone = None) -> Generator[Any, None, None]:
     try:
-        stop = PAUSE
-        while stop != DONE:
-            stop = machine.run()
-            if stop == DONE and on_done:
-                on_done()
-            if stop != PAUSE:
-                yield from chunks(machine, as_bytes, stop)
-    finally:
+        while (chunk := machine.next_chunk(as_bytes, on_done)) is not None:
+            yield chunk
+    except BaseException:
         machine.close()
+        raise
 
 
 def stream_segments(

@@ -42,10 +42,12 @@ def is_awaitable(value: Any) -> bool:
 
 
 def is_callable(value: Any) -> bool:
-    """A proxy is callable only if what it stands for is."""
-    if not callable(value):
+    """Whether a path that ends in this value calls it. Django's two marks are honoured."""
+    if not callable(value) or getattr(value, "do_not_call_in_templates", False) is True:
         return False
-    kind = value.__class__
+    if getattr(value, "alters_data", False) is True:
+        raise RenderError("this method is marked alters_data, so a path does not call it")
+    kind = value.__class__  # a proxy is callable only if what it stands for is
     return kind is type(value) or any(["__call__" in vars(base) for base in kind.__mro__])  # noqa: C419
 
 

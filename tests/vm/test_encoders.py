@@ -7,11 +7,13 @@ import random
 import shutil
 import struct
 import subprocess
+from collections import UserString
 
 import pytest
 from markupsafe import Markup
 
 from talstream.errors import RenderError
+from talstream.program.core import Fragment
 from talstream.vm.encoders import ENCODERS, KEEPS_INTS, js_number, to_json
 
 UNCHANGED = {
@@ -183,3 +185,7 @@ def test_floats_are_printed_as_javascript_prints_them():
     script = f"console.log({json.dumps(numbers)}.join(' '))"
     printed = subprocess.run(["node"], input=script, capture_output=True, text=True, check=True)
     assert list(map(js_number, numbers)) == printed.stdout.split()
+
+
+def test_what_stands_for_a_string_is_a_string_in_json():
+    assert to_json([UserString("a<"), Fragment("&amp;")], str) == r'["a\u003c","\u0026"]'

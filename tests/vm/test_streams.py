@@ -62,8 +62,8 @@ def test_only_the_holding_element_is_held_back(holder):
     assert "".join([first, *rest]) == "a<p>b<i>c</i>d</p><b></b>e" and rest[-1] == "e"
 
 
-def test_flush_comes_after_the_element_or_each_repetition_of_a_child():
-    source = '<h1 tal:flush="">a</h1><tal:x repeat="x xs"><i tal:flush=""></i></tal:x>'
+def test_flush_comes_after_the_element_and_after_each_repetition():
+    source = '<h1 tal:flush="">a</h1><i tal:repeat="x xs" tal:flush=""></i>'
     assert list(Template(source).stream(xs="ab")) == ["<h1>a</h1>", "<i></i>", "<i></i>"]
 
 

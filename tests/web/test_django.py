@@ -223,17 +223,12 @@ def test_a_syntax_error_is_djangos():
     assert (info["line"], info["before"], info["during"]) == (2, "<b ", 'tal:contnet="n"/>')
 
 
-NO_OFFSET = pytest.mark.xfail(
-    raises=ValueError, strict=True, reason="Django cannot show a traceback whose tb_lasti is -1"
-)
-
-
 @pytest.mark.parametrize(
     ("name", "names"),
     [
         ("wrong.pt", {}),
-        pytest.param("fails.pt", {}, marks=NO_OFFSET),
-        pytest.param("fails.pt", {"n": lambda: 1 / 0}, marks=NO_OFFSET),
+        ("fails.pt", {}),
+        ("fails.pt", {"n": lambda: 1 / 0}),
     ],
 )
 def test_the_debug_page_shows_the_source(respond, name, names):

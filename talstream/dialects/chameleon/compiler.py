@@ -103,10 +103,10 @@ class ChameleonCompiler(Compiler):
             self.write(parts)
 
     def note_line(self, text: str, begins: bool) -> None:
-        line, self.breaks_line = text.rfind("\n"), True
+        line, self.breaks_line = max(text.rfind("\n"), text.rfind("\r")), True
         self.last_line = len(text) - line - 1 + (0 if begins or line >= 0 else self.last_line)
         if line >= 0:
-            self.line_end = "\r\n" if text.endswith("\r", 0, line) else "\n"
+            self.line_end = "\r\n" if text.endswith("\r\n", 0, line + 1) else text[line]
 
     def split(self, text: str, place: Place, final: bool = True) -> tuple[list[Part], int]:
         """The fixed parts and the expressions, and how much of the text they cover."""

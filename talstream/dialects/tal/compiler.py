@@ -152,10 +152,10 @@ class Compiler(Emitter):
     def other(self, event: Event) -> None:
         """Copy what has no statements, keeping back a last line that is all indent so far."""
         text = self.indent + (event.source or "")
-        line = text.rfind("\n", -LONGEST_INDENT)
-        if line < 0 or text[line + 1 :].strip(" \t"):
-            line = len(text) - text.endswith("\r")
-        elif text.endswith("\r", 0, line):
+        line = len(text.rstrip(" \t")) - 1
+        if line < len(text) - LONGEST_INDENT or not text.startswith(("\n", "\r"), max(line, 0)):
+            line = len(text)
+        elif line > 0 and text.startswith("\r\n", line - 1):
             line -= 1
         self.builder.text(text[:line])
         self.indent = text[line:]

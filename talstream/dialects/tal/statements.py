@@ -110,6 +110,8 @@ def repeat(compiler: "Compiler", element: Element, argument: Argument) -> Iterat
     builder.emit(ops.STORE if single else ops.UNPACK, names)
     builder.text(element.indent)
     yield
+    if "tal:flush" in element.statements:
+        builder.emit(ops.FLUSH)
     builder.end_text()
     builder.place = place
     if separator:

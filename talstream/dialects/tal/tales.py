@@ -4,6 +4,8 @@ Errors from here have no position; the compiler gives them that of the expressio
 """
 
 import re
+from collections.abc import Hashable
+from functools import lru_cache
 
 from talstream.dialects.tal import expressions as kinds
 from talstream.dialects.tal import interpolation
@@ -25,7 +27,14 @@ DOTTED = re.compile(r"\w+(\.\w+)*")
 BARE_NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 BARE_PATH = re.compile(r"[A-Za-z_]\w*(/[\w.~-]*\w)*", re.ASCII)
 PYTHON_BAR = re.compile(rf"{interpolation.STRING}|[][(){{}}|]|\\.", re.DOTALL)
-MOST_CACHED = 2000
+MOST_CACHED = 1000
+LONGEST_CACHED = 200
+
+
+@lru_cache(maxsize=8)
+def parsed_expressions(kind: Hashable) -> dict[str, Expression]:
+    """The templates of a site have most of their expressions in common."""
+    return {}
 
 
 class Parser:
@@ -44,14 +53,17 @@ class Parser:
         self.lenient_traversal = self.path_traversal._replace(fallback=MISSING)
         ways = flavour.attribute_ways
         self.python_traversal = Traversal(ways, ways, ways, not options.trusted)
-        self.cache: dict[str, Expression] = {}
+        kind = (flavour.name, self.strict, options.trusted, options.limits)
+        self.cache = {} if options.expression_types else parsed_expressions(kind)
 
     def parse(self, text: str) -> Expression:
         expression = self.cache.get(text)
         if expression is None:
+            expression = self.expression(text, self.flavour.default_type, 0)
             if len(self.cache) > MOST_CACHED:
                 self.cache.clear()
-            expression = self.cache[text] = self.expression(text, self.flavour.default_type, 0)
+            if len(text) <= LONGEST_CACHED:
+                self.cache[text] = expression
         return expression
 
     def expression(self, text: str, kind: str, depth: int) -> Expression:

@@ -122,6 +122,17 @@ def test_a_failing_call_is_not_taken_for_a_missing_path():
         evaluate("f | nothing", {"f": fails})
 
 
+def test_djangos_marks_are_honoured():
+    def method():
+        raise AssertionError("called")
+
+    method.do_not_call_in_templates = True
+    assert evaluate("f", {"f": method}) is method
+    method.do_not_call_in_templates, method.alters_data = False, True
+    with pytest.raises(RenderError, match="alters_data"):
+        evaluate("f", {"f": method})
+
+
 def test_a_property_runs_once_and_its_own_error_comes_through():
     calls = []
 

@@ -62,6 +62,7 @@ OUTPUTS = {
     },
     "repeat": {
         'a\r\n\t<i tal:repeat="x xs"/>b': "a\r\n\t<i/>\r\n\t<i/>b",
+        'a\r <i tal:repeat="x xs"/>': "a\r <i/>\r <i/>",
         'a\n <i tal:repeat="x none"/>\nb': "a\nb",
         'a\n b <i tal:repeat="x xs"/>': "a\n b <i/><i/>",
         '<i tal:repeat="k d" tal:content="k"/>': "<i>k</i>",
