@@ -32,6 +32,7 @@ def outputs(source, dialect, escape):
         ("tal", '<script tal:content="x"></script>', "JSON literal"),
         ("tal", '<script tal:content="string:a && b"></script>', "classic writes 'a &amp;&amp; b'"),
         ("tal", '<iframe tal:attributes="srcdoc x"></iframe>', "inner document"),
+        ("tal", '<a tal:attributes="hidden not:x"/>', "boolean attribute"),
         ("chameleon", "<p>${x}</p>", None),
         ("chameleon", "<script>'${x}'</script>", "JavaScript's string escapes"),
         ("chameleon", "<!-- ${x} -->", "end the comment"),
