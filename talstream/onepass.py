@@ -74,7 +74,7 @@ def processing(source: Any, data: Any, options: Options) -> Generator[bytes, Non
 
 def remembered(pieces: Iterable[str], builder: Builder) -> Iterator[str]:
     for piece in pieces:
-        builder.program.source.extend(piece, None if builder.replayed else SOURCE_KEPT)
+        builder.program.source.extend(piece, SOURCE_KEPT * (10 if builder.replayed else 1))
         yield piece
 
 

@@ -59,6 +59,7 @@ def test_closing_closes_the_input_and_the_data():
         ("<r><!--", "a comment ", "--></r>"),
         ('<r tal:condition="nothing">', '<a tal:content="n">skipped</a>', "</r>"),
         ('<r tal:content="n">', "<a>replaced</a>", "</r>"),
+        ('<r metal:use-macro="layout">', "dropped ", "</r>"),
         ('<r tal:define="a n" tal:omit-tag="a">', "\n    ", "</r>"),
     ],
 )
@@ -71,7 +72,7 @@ def test_memory_stays_flat(head, before, unit, after, monkeypatch):
         source = chain([head, before], repeat(unit * (size // len(unit)), pieces), [after])
         tracemalloc.start()
         try:
-            for _ in process(source, {"n": 1}):
+            for _ in process(source, {"n": 1, "layout": Template("")}):
                 pass
             return tracemalloc.get_traced_memory()[1]
         finally:

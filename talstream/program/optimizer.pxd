@@ -12,6 +12,9 @@ cpdef list drop_idle_labels(list instructions)
 @cython.locals(kept=list, run=list, instruction=Instruction)
 cpdef list merge_text(list instructions)
 
+@cython.locals(kept=list, this=Instruction)
+cpdef list split_huge_text(list instructions)
+
 @cython.locals(kept=list, this=Instruction, last=Instruction)
 cpdef list fuse_neighbours(list instructions)
 

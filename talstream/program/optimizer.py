@@ -6,6 +6,8 @@ Each takes a list of instructions and returns a new one. Instructions are shared
 from talstream.program import ops
 from talstream.program.routine import Instruction, Label
 
+LONGEST_TEXT = 131072
+
 
 def optimize(instructions: list[Instruction]) -> list[Instruction]:
     for improve in PASSES:
@@ -57,6 +59,19 @@ def merge_text(instructions: list[Instruction]) -> list[Instruction]:
     return kept + run
 
 
+def split_huge_text(instructions: list[Instruction]) -> list[Instruction]:
+    """Or a stream would copy all of it before its first chunk."""
+    kept = []
+    for this in instructions:
+        if this.op == ops.TEXT and len(this.a) > LONGEST_TEXT:
+            for start in range(0, len(this.a), LONGEST_TEXT):
+                text = this.a[start : start + LONGEST_TEXT]
+                kept.append(Instruction(ops.TEXT, text, None, None, this.place))
+        else:
+            kept.append(this)
+    return kept
+
+
 def fuse_neighbours(instructions: list[Instruction]) -> list[Instruction]:
     """WRITE then TEXT is one instruction; so is a primitive and its constant last argument."""
     kept: list[Instruction] = []
@@ -97,4 +112,4 @@ def fuse_loop_heads(instructions: list[Instruction]) -> list[Instruction]:
     return kept
 
 
-PASSES = [drop_idle_jumps, drop_idle_labels, merge_text, fuse_neighbours, fuse_loop_heads]
+PASSES = [drop_idle_jumps, drop_idle_labels, merge_text, split_huge_text, fuse_neighbours, fuse_loop_heads]

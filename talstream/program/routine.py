@@ -37,11 +37,11 @@ class Source:
         self.first_line = 1
         self.first_column = 1
 
-    def extend(self, piece: str, keep: int | None) -> None:
+    def extend(self, piece: str, keep: int) -> None:
         """Add to the text, and let go of all but the last `keep` characters or so."""
         self.pieces.append(piece)
         self.size += len(piece)
-        if keep is not None and self.size > 2 * keep:
+        if self.size > 2 * keep:
             text = "".join(self.pieces)
             cut = len(text) - keep + text.startswith("\r\n", len(text) - keep - 1)
             line_start = max(text.rfind("\n", 0, cut), text.rfind("\r", 0, cut)) + 1

@@ -9,7 +9,7 @@ from talstream.vm.stack cimport Cell, Frame, Handler
 from talstream.vm.state cimport Settings, State
 
 cdef object MISSING, REQUIRED, END, NOT_YET, Routine, ModuleType
-cdef Py_ssize_t STEPS_PER_TURN
+cdef Py_ssize_t STEPS_PER_TURN, SLICE
 
 
 @cython.final
@@ -20,12 +20,14 @@ cdef class Machine(State):
 
     @cython.locals(
         cells=list, stack=list, out=Buffer, turn_ends=Py_ssize_t, op=Op, kind=int, cell=Cell,
-        mapping=dict, loop=Loop,
+        mapping=dict, text=str, loop=Loop,
     )
     cdef int execute(self) except -1
 
     @cython.locals(kind=int, cell=Cell, loop=Loop, items=tuple, index=Py_ssize_t)
     cdef execute_rare(self, Op op, value)
+    @cython.locals(start=Py_ssize_t, end=Py_ssize_t)
+    cdef bint write_slice(self, Op op, str text) except -1
     cdef look_up(self, Op op)
     cdef attribute(self, Op op, value)
     @cython.locals(found=list, index=Py_ssize_t)

@@ -31,6 +31,7 @@ WAIT = 3  # await the value, and put the result in its place
 PAUSE = 4  # it has run for a while; other threads, tasks and signal handlers get a turn
 
 STEPS_PER_TURN = 1024
+SLICE = 65536  # characters
 DEPTH_OF_A_CALL_FROM_PYTHON = 10  # it uses Python's stack too, which is far smaller
 
 
@@ -81,7 +82,13 @@ class Machine(State):
 
                 elif kind == ops.WRITE_TEXT or kind == ops.WRITE:
                     if type(value) is str and op.direct:
-                        out.write_text(value, op.number)
+                        text = value
+                        if len(text) <= SLICE:
+                            out.write_text(text, op.number)
+                        elif self.write_slice(op, text):
+                            if self.has_chunk(value, op):
+                                return CHUNK
+                            continue
                     elif (type(value) is int and op.escaper.ints) or (type(value) is float and op.flag):
                         out.write_number(value)
                     else:
@@ -253,7 +260,9 @@ class Machine(State):
         kind = op.code
         if kind == ops.MARKUP:
             convert = None if type(value) is str else self.settings.splicer(value)
-            if convert is None:
+            if type(value) is str:
+                self.next = op if self.write_slice(op, value) else op.next
+            elif convert is None:
                 op.escaper.write(self.out, value, op.b, self)
             else:
                 self.next = self.enter(op, SPLICE)
@@ -284,6 +293,13 @@ class Machine(State):
         else:
             raise SystemError(f"the machine has no instruction {kind}")
         return value
+
+    def write_slice(self, op: Op, text: str) -> bool:
+        """So that a huge value is never copied whole. True if the instruction must run again."""
+        start, end = self.sliced, self.sliced + SLICE
+        self.sliced = end if end < len(text) else 0
+        self.out.write_text(text[start:end], op.number)
+        return self.sliced > 0
 
     def look_up(self, op: Op) -> Any:
         value = self.given(op.a)

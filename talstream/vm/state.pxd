@@ -32,7 +32,7 @@ cdef class State:
     cdef Code code
     cdef list cells, stack
     cdef Op op, next
-    cdef Py_ssize_t height, depth, steps, sent
+    cdef Py_ssize_t height, depth, sliced, steps, sent
     cdef Buffer root, out
     cdef State parent
 

@@ -64,6 +64,7 @@ class State:
         self.stack: list[Any] = []  # entries above `height` are spare room
         self.height = 0
         self.depth = 0  # of calls
+        self.sliced = 0  # how much of a huge value has been written
         self.root = self.out = new_buffer(0)
         self.parent: State | None = None  # the machine whose primitive called this one
         self.closing: list[Any] | None = None  # async sources that an error left open
@@ -278,6 +279,7 @@ class State:
                 handler = self.stack[index - 1]
                 if isinstance(error, handler.op.b):
                     self.caught_at = self.place
+                    self.sliced = 0
                     self.unwind(index - 1)
                     self.next, self.value = handler.op.target, error
                     return

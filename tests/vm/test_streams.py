@@ -123,6 +123,18 @@ def test_a_huge_value_is_cut_near_the_chunk_size_between_characters(character):
     assert all(1000 <= len(chunk.encode()) and len(chunk) < 2000 for chunk in chunks)
 
 
+@pytest.mark.parametrize("source", ['<p tal:content="v"/>', '<p tal:content="structure v"/>', "<p>{}</p>"])
+def test_huge_text_is_never_copied_whole(source):
+    value = "aé" * 2_000_000
+    template = Template(source.format(value))
+    tracemalloc.start()
+    size = sum(map(len, template.stream(v=value)))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert template.render(v=value) == f"<p>{value}</p>"
+    assert size == len(value) + 7 and peak < 1_000_000
+
+
 def test_streams_of_one_template_interleave():
     template = Template(f'<p tal:define="global g xs">{LIST}<b tal:content="g"/></p>', chunk_size=3)
     lists = [[n] * 20 for n in range(8)]
