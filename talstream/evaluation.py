@@ -36,5 +36,7 @@ def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) ->
         raise builder.program.source.blame(error, builder.place) from None
     builder.emit(ops.RETURN)
     owner._run(builder.program)
-    value = streams.finish_call(new_machine(owner._code, combined(data, {}), owner._settings, False))
+    value = streams.finish_call(
+        new_machine(owner._code, combined(data, {}), owner._settings, False)
+    )
     return None if value is DEFAULT else value

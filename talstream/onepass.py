@@ -19,8 +19,8 @@ from talstream.program import context as contexts
 from talstream.program.builder import Builder
 from talstream.program.flow import Flow
 from talstream.program.optimizer import optimize
-from talstream.program.segments import with_exits
 from talstream.program.routine import Label, Source
+from talstream.program.segments import with_exits
 from talstream.rendering import Data, Encoder, combined, is_utf8
 from talstream.template import Macros, Template
 from talstream.vm import streams

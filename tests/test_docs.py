@@ -31,7 +31,9 @@ MODULES = [
 def run_doctest(text, names, where, line=0):
     test = doctest.DocTestParser().get_doctest(text, names, where, where, line)
     report = []
-    result = doctest.DocTestRunner(optionflags=FLAGS).run(test, out=report.append, clear_globs=False)
+    result = doctest.DocTestRunner(optionflags=FLAGS).run(
+        test, out=report.append, clear_globs=False
+    )
     assert not result.failed, "".join(report)
     names.update(test.globs)
 

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from talstream.errors import TemplateError, TemplateWarning, excerpt
+from talstream.vm.faults import TEMPLATE_GLOBALS
 
 POSITIONED = re.compile(r"(.+?):(\d+):(\d+): (.*)", re.DOTALL)
 NOTE = re.compile(r"in (.+):(\d+):(\d+)(?:\n.*\n *\^)?")  # what the machine adds to other errors
@@ -115,6 +116,5 @@ def warnings_to(receive: Callable[[Fault], object]) -> Iterator[None]:
 def report(fault: Fault) -> None:
     """Print to standard error, in place of the progress bar if there is one."""
     from talstream.cli.progress import ERASE_LINE, can_draw
-from talstream.vm.faults import TEMPLATE_GLOBALS
 
     sys.stderr.write(f"{ERASE_LINE * can_draw()}{fault}\n")

@@ -64,7 +64,12 @@ class Flow:
                 self.state = self.steer(instruction, self.state, bound)
                 continue
             bound.append(instruction)
-            if type(instruction.a) is Label and op != ops.LABEL and self.reach(instruction.a) and instruction.a in passed:
+            if (
+                type(instruction.a) is Label
+                and op != ops.LABEL
+                and self.reach(instruction.a)
+                and instruction.a in passed
+            ):
                 index, size = passed[instruction.a]
                 del bound[size:]
                 self.state = None

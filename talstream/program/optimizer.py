@@ -112,4 +112,11 @@ def fuse_loop_heads(instructions: list[Instruction]) -> list[Instruction]:
     return kept
 
 
-PASSES = [drop_idle_jumps, drop_idle_labels, merge_text, split_huge_text, fuse_neighbours, fuse_loop_heads]
+PASSES = [
+    drop_idle_jumps,
+    drop_idle_labels,
+    merge_text,
+    split_huge_text,
+    fuse_neighbours,
+    fuse_loop_heads,
+]

@@ -1,7 +1,7 @@
 """Load a routine: bind its escapers, optimize it, and lay it out for the machine.
 
-Each instruction is linked to those that can follow it, names become cell numbers, text is encoded once, and each instruction gets
-room for its inline caches. A routine is loaded once for each context that it is called in.
+Each instruction is linked to those that can follow it, names become cell numbers, text is encoded
+once, and there is room for inline caches. A routine is loaded once for each context that calls it.
 """
 
 import builtins

@@ -75,7 +75,10 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
     source = routine.program.source
     traceback = error.__traceback__
     if is_the_templates_own(error):
-        cause, error = error, rebuild(TAKEN_AS.get(type(error), type(error)), message_of(error, names))
+        cause, error = (
+            error,
+            rebuild(TAKEN_AS.get(type(error), type(error)), message_of(error, names)),
+        )
         error.__cause__ = None if is_explained(cause) else cause
         error.__suppress_context__ = True
         traceback = None
@@ -95,7 +98,7 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
 
 
 def in_place(trail: Trail) -> Trail:
-    """A routine that stands for a piece of source is no call: count its places from its caller's."""
+    """A routine that stands for a piece of source is no call: its places count from there."""
     routine, (line, column) = trail[-1]
     if routine.stands_at is None or len(trail) < 2:
         return trail

@@ -89,7 +89,9 @@ class Machine(State):
                             if self.has_chunk(value, op):
                                 return CHUNK
                             continue
-                    elif (type(value) is int and op.escaper.ints) or (type(value) is float and op.flag):
+                    elif (type(value) is int and op.escaper.ints) or (
+                        type(value) is float and op.flag
+                    ):
                         out.write_number(value)
                     else:
                         op.escaper.write(out, value, op.b, self)

@@ -268,7 +268,9 @@ class State:
         return [(routine, place) for routine, place in trail if place != NOWHERE]
 
     def too_deep(self) -> LimitError:
-        error = exceeded(self.settings.limits, "macro_depth", "macros or templates use one another too deeply")
+        error = exceeded(
+            self.settings.limits, "macro_depth", "macros or templates use one another too deeply"
+        )
         error.message += faults.chain(self.trail())
         return error
 

@@ -25,7 +25,7 @@ IBIS = [
 TATL = [
     '<p def="m(a, b=1)|trim" if>{a}<else if="b">{{}}</p>{m(s)}<do use="m" set="x">{# c}</do>',
     '<i for="k, v in forloop(xs, {total: sum})" param>{.value ?: [1...3, *xs]}</i>',
-    "{a ?= {k: 1, *d}; a.k lt n le 3 ? s|url : s ~ /^a[b-c]+$/}<!--{\"a\": 1}-->",
+    '{a ?= {k: 1, *d}; a.k lt n le 3 ? s|url : s ~ /^a[b-c]+$/}<!--{"a": 1}-->',
     "{tag('b', d, s)}{attrs({id: n}, contents(s))}{s::html()}{batch(sorted(zip(xs, xs)), 2)}",
 ]
 SOURCES = {"tal": TAL, "chameleon": TAL, "ibis": IBIS, "tatl": TATL}

@@ -15,7 +15,9 @@ def write(folder, files, **options):
     neighbours = {name: module_path(name)[:-3].replace("/", ".") for name in files}
     for name in files:
         template, path = environment.get_template(name), folder / module_path(name)
-        source = module_source(template._routine.program, template._options, name=name, neighbours=neighbours)
+        source = module_source(
+            template._routine.program, template._options, name=name, neighbours=neighbours
+        )
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(source, encoding="utf-8")
 
@@ -28,7 +30,9 @@ def imported(path):
 
 
 SITE = {
-    "mail/sign-up.pt": '<x metal:use-macro="load: html.pt"><b metal:fill-slot="s" tal:content="v"/></x>',
+    "mail/sign-up.pt": (
+        '<x metal:use-macro="load: html.pt"><b metal:fill-slot="s" tal:content="v"/></x>'
+    ),
     "html.pt": '<main metal:define-macro="frame"><i metal:define-slot="s"/></main>',
 }
 
@@ -51,7 +55,10 @@ def test_importing_and_rendering_parse_no_template(tmp_path, path, name):
         sys.path.insert(0, {str(tmp_path / path)!r})
         import {name} as page
         print(page.render({{"v": "<"}}))"""
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "<main><b>&lt;</b></main>\n"
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], text=True)
+        == "<main><b>&lt;</b></main>\n"
+    )
 
 
 def test_macros_are_functions_and_the_template_pickles(tmp_path):
@@ -79,12 +86,21 @@ def test_an_error_still_shows_the_templates_line(tmp_path):
     write(tmp_path, SITE)
     with pytest.raises(RenderError) as caught:
         imported(tmp_path / "mail/sign_up.py").render()
-    assert (caught.value.filename, caught.value.source_line) == ("mail/sign-up.pt", SITE["mail/sign-up.pt"])
+    assert (caught.value.filename, caught.value.source_line) == (
+        "mail/sign-up.pt",
+        SITE["mail/sign-up.pt"],
+    )
 
 
 def test_awkward_constants_survive(tmp_path):
-    write(tmp_path, {"a.pt": "\ud800'\"\\\r<p tal:replace=\"python:1e999, -0.0, b'\\0', 10**30, 1j\"/>"})
-    assert imported(tmp_path / "a.py").render() == f"\ud800'\"\\\r{(1e999, -0.0, bytes(1), 10**30, 1j)}"
+    write(
+        tmp_path,
+        {"a.pt": "\ud800'\"\\\r<p tal:replace=\"python:1e999, -0.0, b'\\0', 10**30, 1j\"/>"},
+    )
+    assert (
+        imported(tmp_path / "a.py").render()
+        == f"\ud800'\"\\\r{(1e999, -0.0, bytes(1), 10**30, 1j)}"
+    )
 
 
 def test_a_module_from_the_future_is_refused(tmp_path):

@@ -160,3 +160,17 @@ def test_a_proxy_is_neither_awaited_nor_called_unless_its_object_would_be():
     template = Template('<p tal:repeat="x xs" tal:replace="string:${x/k} ${x} "/>')
     proxies = [LocalProxy(lambda: {"k": 1}), LocalProxy(lambda: SimpleNamespace(k=2))]
     assert template.render(xs=proxies) == "1 {'k': 1} 2 namespace(k=2) "
+
+
+def test_a_stream_needs_no_asyncio():
+    class Blocks:
+        def __await__(self):
+            return (yield "blocked")
+
+    chunks = Template('a<b tal:replace="v"/>').stream_async(v=Blocks())
+    with pytest.raises(StopIteration, match="a"):
+        anext(chunks).send(None)
+    step = anext(chunks)
+    assert step.send(None) == "blocked"
+    with pytest.raises(StopIteration, match="7"):
+        step.send(7)

@@ -123,7 +123,9 @@ def test_a_huge_value_is_cut_near_the_chunk_size_between_characters(character):
     assert all(1000 <= len(chunk.encode()) and len(chunk) < 2000 for chunk in chunks)
 
 
-@pytest.mark.parametrize("source", ['<p tal:content="v"/>', '<p tal:content="structure v"/>', "<p>{}</p>"])
+@pytest.mark.parametrize(
+    "source", ['<p tal:content="v"/>', '<p tal:content="structure v"/>', "<p>{}</p>"]
+)
 def test_huge_text_is_never_copied_whole(source):
     value = "aé" * 2_000_000
     template = Template(source.format(value))
@@ -150,7 +152,10 @@ def test_streams_of_one_template_interleave():
 
 @pytest.mark.parametrize("field", ["index", "end", "length"])
 def test_no_group_is_lost_by_looking_ahead_in_groupby(field):
-    source = f'<p tal:repeat="(k, xs) groups" tal:define="n 0"><b tal:define="n repeat[\'k\', \'xs\'].{field}"/>{LIST}</p>'
+    source = (
+        '<p tal:repeat="(k, xs) groups" tal:define="n 0"><b'
+        f" tal:define=\"n repeat['k', 'xs'].{field}\"/>{LIST}</p>"
+    )
     page = Template(source, dialect="chameleon").render(groups=groupby("aabccc"))
     assert [group.count("<i>") for group in page.split("</p>")] == [2, 1, 3, 0]
 

@@ -96,7 +96,11 @@ class Compiler(Emitter):
             while index < len(batch):
                 event, defined = batch[index], len(self.macro_names)
                 builder.place = (event.line, event.column)
-                if recurring and event.kind == "start" and (taken := recurring.compile(batch, index)):
+                if (
+                    recurring
+                    and event.kind == "start"
+                    and (taken := recurring.compile(batch, index))
+                ):
                     index += taken
                     continue
                 self.handle(event)

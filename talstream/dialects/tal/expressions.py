@@ -1,19 +1,16 @@
 """The kinds of TALES expression, each of which emits the instructions that leave its value."""
 
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from talstream.dialects.tal import names, repeat, sandbox
+from talstream.dialects.tal import evaluating, names, repeat, sandbox
 from talstream.dialects.tal.python import Python
 from talstream.dialects.tal.translation import PRINTERS
-from talstream.errors import RenderError, TemplateNotFound, TemplateWarning
 from talstream.options import Options
 from talstream.program import core, ops
 from talstream.program.builder import Builder
-from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal, primitive
-from talstream.program.routine import NOWHERE, Label, Program, Routine
-from talstream.program.runtime import Runtime
+from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal
+from talstream.program.routine import Label
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.tales import Parser
@@ -126,7 +123,7 @@ class Path(Expression):
             if segment.startswith("?"):
                 builder.emit(ops.PUSH)
                 load(segment[1:], emitter, traversal)
-                builder.apply(step_by_variable, traversal, operands=2)
+                builder.apply(evaluating.step_by_variable, traversal, operands=2)
             else:
                 builder.emit(ops.STEP, segment, traversal)
         if done is not None:
@@ -136,18 +133,6 @@ class Path(Expression):
 def load(name: str, emitter: Emitter, traversal: Traversal) -> None:
     fallback = names.fallback(name, emitter) if name in names.ALL else MISSING
     emitter.builder.emit(ops.LOAD, name, traversal.fallback if fallback is MISSING else fallback)
-
-
-@primitive("tal.step_by_variable", runtime=True)
-def step_by_variable(runtime: Runtime, value: Any, key: Any, traversal: Traversal) -> Any:
-    """`a/?b`. As in Zope, a list in `b` is several segments."""
-    if key is MISSING:
-        return MISSING
-    for segment in key if type(key) is list else (key,):
-        value = runtime.step(
-            value, str.__str__(segment) if isinstance(segment, str) else segment, traversal
-        )
-    return value
 
 
 class Alternatives(Expression):
@@ -232,7 +217,7 @@ class Not(Expression):
         if self.cancels:
             builder.emit(ops.JUMP_IF_IS, done, DEFAULT)
         if emitter.parser.strict and not isinstance(self.inner, (Not, Exists)):
-            builder.apply(warn_unless_boolean)
+            builder.apply(evaluating.warn_unless_boolean)
         no, yes = emitter.flavour.truths
         true = builder.jump(ops.JUMP_IF_TRUE)
         builder.emit(ops.CONST, yes)
@@ -240,18 +225,6 @@ class Not(Expression):
         builder.mark(true)
         builder.emit(ops.CONST, no)
         builder.mark(done)
-
-
-@primitive("tal.warn_unless_boolean", runtime=True)
-def warn_unless_boolean(runtime: Runtime, value: Any) -> Any:
-    program, place = runtime.routine.program, runtime.place
-    if not isinstance(value, bool) and ("warned", place) not in program.cache:
-        program.cache["warned", place] = True
-        message = f"not: was given a {type(value).__name__}, and took its truth (column {place[1]})"
-        warnings.warn_explicit(
-            message, TemplateWarning, program.source.filename or "<template>", place[0]
-        )
-    return value
 
 
 class String(Expression):
@@ -281,16 +254,7 @@ class Structure(Expression):
 
     def emit(self, emitter: Emitter) -> None:
         self.inner.emit(emitter)
-        emitter.builder.apply(as_markup, emitter.printer)
-
-
-@primitive("tal.as_markup", runtime=True)
-def as_markup(runtime: Runtime, value: Any, printer: Any) -> Any:
-    from markupsafe import Markup
-
-    if value is None or value is DEFAULT:
-        return value
-    return Markup(runtime.escape(value, ("markup", "raw"), printer))
+        emitter.builder.apply(evaluating.as_markup, emitter.printer)
 
 
 class Load(Expression):
@@ -299,22 +263,12 @@ class Load(Expression):
 
     def emit(self, emitter: Emitter) -> None:
         self.name.emit(emitter)
-        emitter.builder.apply(load_template, REQUIRED)
+        emitter.builder.apply(evaluating.load_template, REQUIRED)
 
     def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
         self.name.attempt(emitter, absent, also)
-        emitter.builder.apply(load_template, MISSING)
+        emitter.builder.apply(evaluating.load_template, MISSING)
         emitter.builder.emit(ops.JUMP_IF_IS, absent, MISSING)
-
-
-@primitive("tal.load", runtime=True)
-def load_template(runtime: Runtime, name: str, fallback: Any) -> Any:
-    try:
-        return runtime.routine.program.owner._load(name)
-    except TemplateNotFound:
-        if fallback is REQUIRED:
-            raise
-        return fallback
 
 
 class Import(Expression):
@@ -334,20 +288,7 @@ class Deferred(Expression):
         self.once = once
 
     def emit(self, emitter: Emitter) -> None:
-        emitter.builder.apply(deferred, self.text, self.once, operands=0)
-
-
-@primitive("tal.deferred", runtime=True)
-def deferred(runtime: Runtime, text: str, once: bool) -> Callable[[], Any]:
-    routine = routine_for(text, runtime.routine.program)
-    known: list[Any] = []
-
-    def value() -> Any:
-        if not (once and known):
-            known[:] = [runtime.call(routine)]
-        return known[0]
-
-    return value
+        emitter.builder.apply(evaluating.deferred, self.text, self.once, operands=0)
 
 
 class Custom(Expression):
@@ -358,37 +299,4 @@ class Custom(Expression):
         self.text = text
 
     def emit(self, emitter: Emitter) -> None:
-        emitter.builder.apply(custom, (self.prefix, self.text), operands=0)
-
-
-def custom_evaluator(program: Program, prefix: str, text: str, types: Any) -> Any:
-    evaluator = program.cache.get(("custom", prefix, text))
-    if evaluator is None:
-        if prefix not in types:
-            raise RenderError(f"the expression type {prefix!r} is not among the expression_types")
-        program.remember(("custom", prefix, text), evaluator := types[prefix](text))
-    return evaluator
-
-
-@primitive("tal.custom", runtime=True)
-def custom(runtime: Runtime, expression: tuple[str, str]) -> Any:
-    program = runtime.routine.program
-    types = program.owner._options.expression_types
-    return custom_evaluator(program, *expression, types)(names.Variables(runtime))
-
-
-def routine_for(text: str, program: Program) -> Routine:
-    """An expression that turns up while a template renders, compiled as a part of it."""
-    from talstream.dialects.tal.tales import Parser
-
-    routine: Routine | None = program.cache.get(("expression", text))
-    if routine is None:
-        builder = Builder(Program(program.source, program.markup, program.contextual))
-        builder.program.owner = program.owner
-        builder.place = NOWHERE
-        parser = Parser(program.owner._options, program)
-        parser.parse(text).emit(Emitter(builder, parser))
-        builder.emit(ops.RETURN)
-        routine = builder.routine
-        program.remember(("expression", text), routine)
-    return routine
+        emitter.builder.apply(evaluating.custom, (self.prefix, self.text), operands=0)

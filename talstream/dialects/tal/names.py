@@ -83,7 +83,7 @@ def standard(runtime: Runtime, fallbacks: dict[str, Any]) -> dict[str, Any]:
 @primitive("tal.expression_function", runtime=True)
 def expression_function(runtime: Runtime, prefix: str) -> Callable[[str], Any]:
     """`path("a/b")` and its kin: TALES, from inside Python."""
-    from talstream.dialects.tal.expressions import routine_for
+    from talstream.dialects.tal.evaluating import routine_for
 
     program = runtime.routine.program
     return lambda text: runtime.call(routine_for(f"{prefix}:{text}", program))

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from talstream.dialects.tal import expressions as kinds
 from talstream.dialects.tal import interpolation
+from talstream.dialects.tal.evaluating import custom_evaluator
 from talstream.dialects.tal.expressions import Expression
 from talstream.dialects.tal.flavour import FLAVOURS
 from talstream.dialects.tal.python import Python
@@ -68,7 +69,11 @@ class Parser:
 
     def expression(self, text: str, kind: str, depth: int) -> Expression:
         """`kind` is the type to assume if the text names none."""
-        if kind == "path" and PLAIN_PATH.fullmatch(text) and kind not in self.options.expression_types:
+        if (
+            kind == "path"
+            and PLAIN_PATH.fullmatch(text)
+            and kind not in self.options.expression_types
+        ):
             name, *segments = text.split("/")
             return kinds.Path(name, segments, True)
         if depth > self.options.limits.expression_depth:
@@ -77,7 +82,7 @@ class Parser:
         if prefix := self.prefix(text, kind):
             kind, text = prefix[1], text[prefix.end() :]
         if kind in self.options.expression_types:
-            kinds.custom_evaluator(self.program, kind, text, self.options.expression_types)
+            custom_evaluator(self.program, kind, text, self.options.expression_types)
             return kinds.Custom(kind, text)
         if kind == "string":
             return self.string(text, depth)

@@ -213,7 +213,10 @@ def test_a_repeat_field_works_in_every_form(field, values, form, source):
 
 
 def test_first_and_last_group_by_a_part_of_the_item():
-    source = '<tal:x repeat="x xs" content="string:${repeat/x/first/a}/${python:repeat.x.last(\'a\')} "/>'
+    source = (
+        '<tal:x repeat="x xs"'
+        " content=\"string:${repeat/x/first/a}/${python:repeat.x.last('a')} \"/>"
+    )
     rows = [{"a": 1, "b": 1}, {"a": 1, "b": 2}, {"a": 2, "b": 3}]
     assert rendered(source, {"xs": rows}) == "True/False False/True True/True "
 

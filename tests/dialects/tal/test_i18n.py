@@ -109,7 +109,10 @@ def locale(tmp_path):
 
 
 def test_catalogues_are_chosen_by_domain_and_language(locale):
-    source = f'<tal:x i18n:domain="shop">{HELLO}<i i18n:translate="" i18n:context="verb">Open</i></tal:x>'
+    source = (
+        f'<tal:x i18n:domain="shop">{HELLO}<i i18n:translate="" i18n:context="verb">Open</i>'
+        "</tal:x>"
+    )
     template = Template(source, translate=Catalogues(locale))
     assert template.render(who=1, target_language="de-AT") == "<p><b>1</b>, hallo!</p><i>Öffnen</i>"
     for other in ("fr", "../de", None):

@@ -63,7 +63,10 @@ def test_default_for_a_macro_keeps_the_element():
 def test_a_fill_and_a_macro_are_escaped_for_where_they_land():
     fill = '<x metal:use-macro="load: script"><tal:x metal:fill-slot="value" replace="v"/></x>'
     assert render(fill, "chameleon", v="<") == '<script>v = "\\u003c"</script>'
-    both = '<p><metal:x use-macro="load: value"/></p><script><metal:x use-macro="load: value"/></script>'
+    both = (
+        '<p><metal:x use-macro="load: value"/></p><script>'
+        '<metal:x use-macro="load: value"/></script>'
+    )
     assert render(both, "chameleon", v="<") == '<p>&lt;</p><script>"\\u003c"</script>'
 
 

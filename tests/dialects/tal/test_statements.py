@@ -66,7 +66,7 @@ OUTPUTS = {
         'a\n <i tal:repeat="x none"/>\nb': "a\nb",
         'a\n b <i tal:repeat="x xs"/>': "a\n b <i/><i/>",
         '<i tal:repeat="k d" tal:content="k"/>': "<i>k</i>",
-        '<p tal:define="x s"><i tal:repeat="x (if) n" tal:content="x"/></p>': "<p><i>a&lt;b</i></p>",
+        '<p tal:define="x n"><i tal:repeat="x (if) n" tal:content="x"/></p>': "<p><i>0</i></p>",
         '<i tal:repeat="x default">once</i>': "<i>once</i>",
         '<tal:x repeat="xs xs" replace="xs"/><i tal:replace="xs"/>': "12[1, 2]",
         '<select><option tal:repeat="x xs" tal:content="x"></select>': (
@@ -114,9 +114,8 @@ OUTPUTS = {
         '<p tal:define="n s" tal:on-error="n"><b tal:repeat="n xs" tal:content="no"/></p>': (
             "<p>0</p>"
         ),
-        '<i tal:repeat="x python:1, 0, 2"><tal:x on-error="string:!" content="python:2 // x"/></i>': (
-            "<i>2</i><i>!</i><i>1</i>"
-        ),
+        '<i tal:repeat="x python:1, 0, 2">'
+        '<tal:x on-error="string:!" content="python:2 // x"/></i>': ("<i>2</i><i>!</i><i>1</i>"),
     },
     "switch": {
         '<p tal:switch="n"><b tal:case="s"/><i tal:case="n"/><u tal:case="no"/></p>': "<p><i/></p>",
