@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME[=SPECIFIER]",
-        help="let NAME::function reach a module; for js, say what to import, relative to FOLDER",
+        help="for js: let NAME::function import a package, or a file relative to FOLDER",
     )
     flags.add_template_flags(parser)
 
@@ -42,6 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if paths.STANDARD in arguments.paths:
         raise WrongCall("a module is named after its file, so - cannot be compiled; name a file")
+    if arguments.module and arguments.target == "python":
+        raise WrongCall("--module is for js; a Python module has with_options(modules=...)")
     modules = {}
     for given in arguments.module:
         name, _, specifier = given.partition("=")

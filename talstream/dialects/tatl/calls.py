@@ -6,7 +6,7 @@ is it run apart. A def returns its result if it has one, and DEFAULT if it wrote
 """
 
 from collections import ChainMap
-from collections.abc import Awaitable, Callable, Generator, Mapping
+from collections.abc import Awaitable, Callable, Coroutine, Generator, Mapping
 from contextvars import ContextVar
 from importlib import import_module
 from types import CoroutineType, ModuleType
@@ -74,6 +74,29 @@ class Later:
 
     def __await__(self) -> Generator[Any, None, Any]:
         return self._start().__await__()
+
+
+class Resumed:
+    """The coroutine of a call. It may call defs too, and a cache may hand it out again."""
+
+    def __init__(self, runtime: Runtime, coroutine: Coroutine[Any, Any, Any]) -> None:
+        self._runtime: Runtime | None = runtime
+        self._coroutine = coroutine
+        self._result: Any = MISSING
+
+    def __await__(self) -> Generator[Any, None, Any]:
+        if self._result is MISSING:
+            outer = RENDERING.get()
+            RENDERING.set(self._runtime)
+            try:
+                self._result = yield from self._coroutine.__await__()
+            finally:
+                RENDERING.set(outer)
+                self._runtime = None
+        return self._result
+
+    def __del__(self) -> None:
+        self._coroutine.close()  # a sync render has refused it
 
 
 def rendering() -> Runtime:
@@ -183,16 +206,7 @@ def call(runtime: Runtime, function: Any, *arguments: Any) -> Any:
         result = function(*arguments)
     finally:
         RENDERING.reset(token)
-    calls_back = type(function) is Decorated or any(isinstance(a, Function) for a in arguments)
-    return within(runtime, result) if calls_back and type(result) is CoroutineType else result
-
-
-async def within(runtime: Runtime, coroutine: Awaitable[Any]) -> Any:
-    token = RENDERING.set(runtime)
-    try:
-        return await coroutine
-    finally:
-        RENDERING.reset(token)
+    return Resumed(runtime, result) if type(result) is CoroutineType else result
 
 
 def invoke(runtime: Runtime, function: Any, *arguments: Any) -> Any:
@@ -200,7 +214,8 @@ def invoke(runtime: Runtime, function: Any, *arguments: Any) -> Any:
     result = call(runtime, function, *arguments)
     if type(result) is not Invocation:
         return result
-    return runtime.call(EVALUATING[result._routine.program.markup], result)
+    result = runtime.call(EVALUATING[result._routine.program.markup], result)
+    return Resumed(runtime, result) if type(result) is CoroutineType else result
 
 
 @primitive("tatl.use", runtime=True)

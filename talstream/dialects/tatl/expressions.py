@@ -1,6 +1,6 @@
 """Emit the instructions that evaluate an expression, or write it."""
 
-from talstream.dialects.tatl import calls, functions, nodes, values
+from talstream.dialects.tatl import calls, functions, nodes, paths, values
 from talstream.dialects.tatl.nodes import Node, Step
 from talstream.dialects.tatl.scope import Scope
 from talstream.options import Options
@@ -45,7 +45,7 @@ class Emitter:
                 builder.emit(ops.STEP, name, self.traversal(lenient))
             case nodes.Index(owner, key):
                 self.operands([owner, key], lenient)
-                builder.apply(values.index, self.traversal(lenient), operands=2)
+                builder.apply(paths.index, self.traversal(lenient), operands=2)
             case nodes.Filter(value) if builtin := self.builtin_filter(node.callee, node.arguments):
                 self.evaluate(value, lenient)
                 builder.apply(builtin)
@@ -94,7 +94,7 @@ class Emitter:
 
     def traversal(self, lenient: bool, method: bool = False) -> Traversal:
         strict = self.options.strict and not lenient
-        return values.traversal(not self.options.trusted, strict, method)
+        return paths.traversal(not self.options.trusted, strict, method)
 
     def operands(
         self, operands: list[Node], lenient: bool = False, passed_on: bool = False

@@ -8,7 +8,7 @@ let go. The next link is read when a row is asked about what follows it, and the
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sized
 from typing import Any
 
-from talstream.dialects.tatl import values
+from talstream.dialects.tatl import paths, values
 from talstream.dialects.tatl.calls import Later, invoke
 from talstream.dialects.tatl.values import Builtin, Map
 from talstream.errors import RenderError, did_you_mean
@@ -145,18 +145,16 @@ class Walk:
     def post(self) -> Link:
         runtime, total = self.runtime, self.total
 
-        def applied(function: Any, column: Callable[[], list[Any]]) -> Any:
-            is_function = callable(function) or type(function) is Builtin
-            return invoke(runtime, function, column()) if is_function else function
-
-        def column(key: Any) -> Callable[[], list[Any]]:
-            how = values.traversal(not runtime.routine.program.owner._options.trusted, False)
-            return lambda: [values.index.function(runtime, row, key, how) for row in self.values]
+        def applied(function: Any, key: Any) -> Any:
+            if not callable(function) and type(function) is not Builtin:
+                return function
+            column = self.values if key is None else paths.column(runtime, self.values, key)
+            return invoke(runtime, function, column)
 
         if values.kind(total) == values.MAP:
-            value = Map((key, applied(each, column(key))) for key, each in values.entries(total))
+            value = Map((key, applied(each, key)) for key, each in values.entries(total))
         else:
-            value = applied(total, lambda: self.values)
+            value = applied(total, None)
         return Link(AFTER, self.options.get("totalkey"), value)
 
 

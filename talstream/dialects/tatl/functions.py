@@ -12,7 +12,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from talstream.dialects.tatl import elements, values
+from talstream.dialects.tatl import elements, paths, values
 from talstream.dialects.tatl.calls import BUILTINS, Later, invoke, rendering
 from talstream.dialects.tatl.forloop import Forloop
 from talstream.dialects.tatl.values import Builtin, Map, held, is_empty, items, kind, rank, text
@@ -23,6 +23,11 @@ from talstream.program.runtime import Runtime
 
 NOT_IN_URL = re.compile("[^-./0-9A-Za-z_~]+")
 EXACT = 2**53
+
+
+def is_awaitable(value: Any) -> bool:
+    return hasattr(type(value), "__await__")
+
 
 # Filters
 
@@ -51,7 +56,7 @@ def filtering(change: Callable[[Runtime, Any], Any]) -> Callable[[Runtime, Any],
             return change(runtime, value)
         if isinstance(value, values.FUNCTIONS) and not is_empty(value):
             return lambda *arguments: apply(rendering(), invoke(rendering(), value, *arguments))
-        if hasattr(type(value), "__await__"):
+        if is_awaitable(value):
 
             async def awaited() -> Any:
                 return apply(runtime, await value)
@@ -90,27 +95,36 @@ def extreme(pick: Any, *operands: Any) -> Any:
     return pick(held(operands[0]) if len(operands) == 1 else operands, key=rank, default=None)
 
 
-def keyed(runtime: Runtime, key: Any) -> Callable[[Any], Any]:
-    """`key` is a function, or what to look up in each item."""
-    if key is None:
-        return lambda item: item
-    if callable(key) or type(key) is Builtin:
-        return partial(invoke, runtime, key)
-    how = values.traversal(not runtime.routine.program.owner._options.trusted, strict=False)
-    return lambda item: values.index.function(runtime, item, key, how)
+def by_keys(arrange: Callable[[list[tuple[Any, Any]]], Any]) -> Callable[..., Any]:
+    """`arrange` is given each key with its item. `key` is a function, or what to look up."""
+
+    def call(runtime: Runtime, value: Any, key: Any = None) -> Any:
+        found = list(held(value))
+        if callable(key) or type(key) is Builtin:
+            keys = [invoke(runtime, key, item) for item in found]
+        else:
+            keys = found if key is None else paths.column(runtime, found, key)
+        if not any(map(is_awaitable, keys)):
+            return arrange(list(zip(keys, found, strict=True)))
+
+        async def awaited() -> Any:
+            known = [await each if is_awaitable(each) else each for each in keys]
+            return arrange(list(zip(known, found, strict=True)))
+
+        return Later(awaited)
+
+    return call
 
 
-def ordered(runtime: Runtime, value: Any, key: Any = None) -> list[Any]:
-    find = keyed(runtime, key)
-    return sorted(held(value), key=lambda item: rank(find(item)))
+def ordered(pairs: list[tuple[Any, Any]]) -> list[Any]:
+    return [item for _, item in sorted(pairs, key=lambda pair: rank(pair[0]))]
 
 
-def groupby(runtime: Runtime, value: Any, key: Any = None) -> Map:
-    groups, find = Map(), keyed(runtime, key)
-    for item in held(value):
-        found = find(item)
-        as_it_is = kind(found) in (values.NUMBER, values.OTHER) and found.__hash__
-        groups.setdefault(found if as_it_is else text(found), []).append(item)
+def grouped(pairs: list[tuple[Any, Any]]) -> Map:
+    groups = Map()
+    for key, item in pairs:
+        as_it_is = kind(key) in (values.NUMBER, values.OTHER) and key.__hash__
+        groups.setdefault(key if as_it_is else text(key), []).append(item)
     return groups
 
 
@@ -178,8 +192,8 @@ TABLE: list[tuple[str, int, int | None, Callable[..., Any], bool]] = [
     ("any", 1, 1, gathering(lambda value: any(items(value))), False),
     ("all", 1, 1, gathering(lambda value: all(held(value))), False),
     ("reversed", 1, 1, gathering(lambda value: list(held(value))[::-1]), False),
-    ("sorted", 1, 2, gathering(ordered), True),
-    ("groupby", 1, 2, gathering(groupby), True),
+    ("sorted", 1, 2, gathering(by_keys(ordered)), True),
+    ("groupby", 1, 2, gathering(by_keys(grouped)), True),
     ("zip", 0, None, gathering(zipped), False),
     ("batch", 2, 2, gathering(batch), False),
     ("forloop", 1, 2, Forloop.over, True),

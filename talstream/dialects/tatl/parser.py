@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 
 from talstream.dialects.tatl import nodes, patterns
 from talstream.dialects.tatl.nodes import Node, Signature, Step
-from talstream.dialects.tatl.tokens import Misread, Tokens
+from talstream.dialects.tatl.tokens import BadPattern, Misread, Tokens
 from talstream.limits import Limits, exceeded
 
 T = TypeVar("T")
@@ -169,7 +169,7 @@ class Parser(Tokens):
             try:
                 return nodes.Match(operands[0], patterns.portable(*self.take_regex()), wanted)
             except ValueError as error:
-                raise Misread(str(error), start, self.taken_end) from None
+                raise BadPattern(str(error), start, self.taken_end) from None
         while self.text in OPERATORS:
             if operators and {operators[-1], OPERATORS[self.text]} & {"eq", "ne"}:
                 raise Misread("only lt, le, gt and ge can be chained", self.start)

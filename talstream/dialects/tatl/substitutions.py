@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from talstream.dialects.tatl.nodes import Node, Step
 from talstream.dialects.tatl.parser import Parser
-from talstream.dialects.tatl.tokens import NAME, NUMBER, QUOTE, Misread
+from talstream.dialects.tatl.tokens import NAME, NUMBER, QUOTE, BadPattern, Misread
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.limits import Limits
 from talstream.markup.events import advance
@@ -30,7 +30,7 @@ UNDECIDED = re.compile(
     |\{{\s*+(?:"(?:[^"\\]|\\.?){{0,999}}+|'(?:[^'\\]|\\.?){{0,999}}+|&[^}}]{{0,1020}}+))\Z""",
     re.DOTALL | re.VERBOSE,
 )
-LONGEST_TOKEN = 2200  # a fault this near the end of the input may be a token that was cut short
+CUT_SHORT = re.compile(r"[-+.\w/:&#;]{0,2200}+\Z")  # a fault before this may be half of a token
 
 
 class Substitution(NamedTuple):
@@ -72,7 +72,9 @@ class Reader:
             try:
                 steps, value, copied = self.read(text, start)
             except Misread as misread:
-                message = misread.message + "; for a plain brace, write {{"
+                message = misread.message
+                if not isinstance(misread, BadPattern):
+                    message += "; for a plain brace, write {{"
                 offset = start if misread.offset == len(text) else misread.offset
                 raise TemplateSyntaxError(
                     message, None, *advance(*place, text[start:offset])
@@ -102,5 +104,6 @@ class Reader:
             return self.read(buffer, opener)[2]
         except Misread as misread:
             self.failed = buffer, opener, misread.reached
-            ahead = buffer[misread.reached : misread.reached + LONGEST_TOKEN]
-            return NEEDS_MORE if re.fullmatch(r"[-+.\w/:&#;]{0,2199}", ahead) else NO_ISLAND
+            if CUT_SHORT.match(buffer, misread.reached):
+                return NEEDS_MORE
+            return misread.reached if isinstance(misread, BadPattern) else NO_ISLAND

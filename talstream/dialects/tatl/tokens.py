@@ -39,6 +39,10 @@ class Misread(Exception):
         self.reached = max(offset, reached)
 
 
+class BadPattern(Misread):
+    """All up to `reached` was read as an expression, but its regular expression is refused."""
+
+
 class Tokens:
     """`kind` and `text` are those of the token at `start`, which is the next to be taken."""
 

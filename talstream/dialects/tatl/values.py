@@ -1,4 +1,4 @@
-"""What values mean: their kinds, their order, how they print, and how they are taken apart.
+"""What values mean: their kinds, their order, how they print, and what a loop finds in them.
 
 A template must give the same output from the same JSON in Python and in JavaScript. So nothing here
 is left to the host language where the two differ: `true` is no number, `1.0` prints as `1`, and a
@@ -16,7 +16,7 @@ from typing import Any
 
 from talstream.errors import LimitError, RenderError
 from talstream.program.core import Fragment
-from talstream.program.operands import MISSING, REQUIRED, Primitive, Printer, Traversal, primitive
+from talstream.program.operands import MISSING, Primitive, Printer, primitive
 from talstream.program.runtime import Runtime
 
 # What JavaScript's `trim` and `\s` take for it.
@@ -25,7 +25,6 @@ WHITE_SPACE = "\t\n\v\f\r \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".j
 )
 TEXT_TABLES = {"html": "text", "xml": "xml-text", "text": "raw"}
 ARRAY_INDEX = re.compile("0|[1-9][0-9]{0,9}")
-WHOLE_NUMBER = re.compile("0|-?[1-9][0-9]{0,14}")
 SURROGATE = re.compile("[\ud800-\udfff]")
 DEEPEST = 200
 LONGEST_RANGE = 10_000_000  # that is held whole; a loop over one may be as long as it likes
@@ -350,36 +349,3 @@ def make_map(*operands: Any) -> Map:
         elif not is_empty(value):
             raise RenderError("only a map can be spliced into a map")
     return made
-
-
-def traversal(restricted: bool, strict: bool, method: bool = False) -> Traversal:
-    """A map shows only its keys, and a list or string nothing, unless a `method` is called."""
-    own = ("attribute",) * method
-    fallback = REQUIRED if strict else None
-    return Traversal(("item", *own), own, ("attribute", "item"), restricted, fallback)
-
-
-@primitive("tatl.index", runtime=True)
-def index(runtime: Runtime, value: Any, key: Any, how: Traversal) -> Any:
-    """JSON has only strings for keys, so in a map `1` and `"1"` each find the other."""
-    sort, found = kind(value), MISSING
-    if kind(key) == TEXT:
-        key = text(key)
-    if sort == MAP and kind(key) in (NUMBER, TEXT):
-        other = text(key) if type(key) is not str else WHOLE_NUMBER.fullmatch(key) and int(key)
-        return runtime.step(value, other if key not in value and other in value else key, how)
-    if type(key) is str and sort != TEXT:
-        return runtime.step(value, key, how)
-    if sort in (TEXT, LIST, OTHER) and (position := whole(key)) is not None:
-        sequence = text(value) if sort == TEXT else value
-        if sort == LIST and not hasattr(value, "__getitem__"):
-            sequence = list(value)
-        found = runtime.step(sequence, position, ANY_ITEM)
-    elif sort in (MAP, OTHER) and kind(key) in (LIST, OTHER) and key.__hash__:
-        found = runtime.step(value, key, ANY_ITEM)
-    if found is MISSING and how.fallback is REQUIRED:
-        raise RenderError(f"there is no item {as_json(key, 0)[:40]}")
-    return None if found is MISSING else found
-
-
-ANY_ITEM = Traversal(("item",), ("item",), ("item",), True, MISSING)

@@ -2,7 +2,7 @@
 
 Escapers are chosen now, by the same pass as for the machine. Which def a call will enter is not
 known, so each def is bound for every context in which any of the templates makes a call. Nearly
-always that gives one routine; a def has more only where it must escape differently, as in a <title>.
+always that gives one routine. A def has more only if it must escape differently, as in a <title>.
 """
 
 import html

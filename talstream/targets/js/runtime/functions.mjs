@@ -79,7 +79,7 @@ const forloop = (value, options) => ({
         "classes": () =>
           (isItem
             ? [!count && named("first"), cycle[count % cycle.length], isLast() && named("last")]
-            : [named(count == -1 ? "pre" : "post")]
+            : [option(count == -1 ? "preclass" : "postclass")]
           ).map(text).filter(truth).join(" "),
       };
     };

@@ -1,0 +1,57 @@
+"""Look inside a value: `user.name`, `rows[0]`, `labels[key]`."""
+
+import re
+from typing import Any
+
+from talstream.dialects.tatl.values import (
+    LIST,
+    MAP,
+    NUMBER,
+    OTHER,
+    TEXT,
+    as_json,
+    kind,
+    text,
+    whole,
+)
+from talstream.errors import RenderError
+from talstream.program.operands import MISSING, REQUIRED, Traversal, primitive
+from talstream.program.runtime import Runtime
+
+WHOLE_NUMBER = re.compile("0|-?[1-9][0-9]{0,14}")
+ANY_ITEM = Traversal(("item",), ("item",), ("item",), True, MISSING)
+
+
+def traversal(restricted: bool, strict: bool, method: bool = False) -> Traversal:
+    """A map shows only its keys, and a list or string nothing, unless a `method` is called."""
+    own = ("attribute",) * method
+    fallback = REQUIRED if strict or method else None
+    return Traversal(("item", *own), own, ("attribute", "item"), restricted, fallback)
+
+
+@primitive("tatl.index", runtime=True)
+def index(runtime: Runtime, value: Any, key: Any, how: Traversal) -> Any:
+    """JSON has only strings for keys, so in a map `1` and `"1"` each find the other."""
+    sort, found = kind(value), MISSING
+    if kind(key) == TEXT:
+        key = text(key)
+    if sort == MAP and kind(key) in (NUMBER, TEXT):
+        other = text(key) if type(key) is not str else WHOLE_NUMBER.fullmatch(key) and int(key)
+        return runtime.step(value, other if key not in value and other in value else key, how)
+    if type(key) is str and sort != TEXT:
+        return runtime.step(value, key, how)
+    if sort in (TEXT, LIST, OTHER) and (position := whole(key)) is not None:
+        sequence = text(value) if sort == TEXT else value
+        if sort == LIST and not hasattr(value, "__getitem__"):
+            sequence = list(value)
+        found = runtime.step(sequence, position, ANY_ITEM)
+    elif sort in (MAP, OTHER) and kind(key) in (LIST, OTHER) and key.__hash__:
+        found = runtime.step(value, key, ANY_ITEM)
+    if found is MISSING and how.fallback is REQUIRED:
+        raise RenderError(f"there is no item {as_json(key, 0)[:40]}")
+    return None if found is MISSING else found
+
+
+def column(runtime: Runtime, rows: list[Any], key: Any) -> list[Any]:
+    how = traversal(not runtime.routine.program.owner._options.trusted, strict=False)
+    return [index.function(runtime, row, key, how) for row in rows]

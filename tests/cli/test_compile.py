@@ -1,0 +1,87 @@
+"""`talstream compile`."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+
+SITE = {
+    "site/page.tatl": "{parts/ui::bold(x)}",
+    "site/parts/ui.tatl": '<b def="bold(x)">{x}</b>',
+}
+
+
+def written(suffix):
+    return sorted(path.relative_to("out").as_posix() for path in Path("out").rglob(f"*{suffix}"))
+
+
+@pytest.mark.parametrize("path", ["site", "site/page.tatl"])
+def test_javascript_has_a_module_and_types_for_each_template_that_is_named_or_used(run, path):
+    assert run(f"compile {path} --target js -o out", SITE) == (0, "", "")
+    for suffix in (".mjs", ".d.ts", ".d.mts"):
+        assert written(suffix) == [name + suffix for name in ("page", "parts/ui", "talstream")]
+    assert 'from "./parts/ui.mjs"' in Path("out/page.mjs").read_text()
+    assert "Def<[x?: unknown], Markup>" in Path("out/parts/ui.d.ts").read_text()
+
+
+def test_python_modules_render_every_dialect(run):
+    files = SITE | {"site/a.pt": '<i tal:content="x"/>', "site/b.ibis": "{{ x }}"}
+    assert run("compile site --target python -o out", files) == (0, "", "")
+    modules = {name: runpy.run_path(f"out/{name}.py") for name in ("page", "a", "b", "parts/ui")}
+    assert [each["render"]({"x": 1}) for each in modules.values()] == [
+        "<b>1</b>",
+        "<i>1</i>",
+        "1",
+        "",
+    ]
+    assert modules["parts/ui"]["bold"]("<") == "<b>&lt;</b>"
+
+
+def test_a_module_is_imported_from_where_the_flag_says(run):
+    files = {"a.tatl": "{money::euros(1)}{lib::f()}"}
+    line = "compile a.tatl --target js -o out --module money=../money.js --module lib"
+    assert run(line, files).status == 0
+    source = Path("out/a.mjs").read_text()
+    assert 'from "../money.js"' in source and 'from "lib"' in source
+
+
+def test_a_python_module_reaches_the_modules_that_it_is_given(run):
+    assert (
+        run("compile a.tatl --target python -o out", {"a.tatl": "{math::floor(1.5)}"}).status == 0
+    )
+    assert runpy.run_path("out/a.py")["with_options"](modules=["math"]).render() == "1"
+
+
+@pytest.mark.parametrize("target", ["js", "python"])
+def test_every_fault_is_reported_and_nothing_is_written(run, target):
+    files = SITE | {"site/x.tatl": "{a b}", "site/y.tatl": "\n<else>", "out/page.mjs": "old"}
+    status, _, err = run(f"compile site --target {target} -o out", files)
+    assert status == 1 and "site/x.tatl:1:4" in err and "site/y.tatl:2:1" in err
+    assert written("") == ["page.mjs"] and Path("out/page.mjs").read_text() == "old"
+
+
+def test_other_files_in_a_folder_are_left_out_of_javascript(run):
+    status, _, err = run("compile site --target js -o out", SITE | {"site/index.html": "{"})
+    assert status == 0 and "site/index.html: warning: left out" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("a.pt --target js -o out", 2, "only TATL"),
+        ("a.pt a.ibis --target python -o out", 2, "two files would be written"),
+        ("talstream.tatl --target js -o out", 2, "two files would be written"),
+        ("a.pt sub/a.pt --target python -o out", 2, "have one name"),
+        ("empty --target js -o out", 2, "no TATL templates"),
+        ("- --target js -o out", 2, "name a file"),
+        ("a.pt --target python -o out --module math", 2, "with_options"),
+        ("nope.tatl --target js -o out", 1, "nope.tatl"),
+        ("lost.tatl --target js -o out", 1, "lost.tatl:1:2: there is no template 'gone.tatl'"),
+        ("a.pt --target python -o a.ibis", 1, "a.ibis"),
+    ],
+)
+def test_a_mistake_gets_a_message(run, line, status, words):
+    files = dict.fromkeys(["a.pt", "a.ibis", "sub/a.pt", "talstream.tatl", "empty/a.css"], "")
+    result = run(f"compile {line}", files | {"lost.tatl": "{gone::f()}"})
+    assert result.status == status and words in result.err
+    assert not Path("out").exists()
