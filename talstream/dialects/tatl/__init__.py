@@ -3,13 +3,13 @@
 Compiling: tokens, parser and patterns read expressions; substitutions finds them in markup; scope,
 expressions, statements and compiler emit the program.
 
-Rendering: values, paths, calls, functions, forloop and elements hold the primitives and the built-ins.
-Each has its twin in targets/js/runtime/, and the two must give the same answers.
+Rendering: values, paths, calls, functions, forloop and elements hold the primitives and built-ins.
+They have twins in targets/js/runtime/, and the two must give the same answers.
 """
 
 from collections.abc import Iterable, Iterator
 
-from talstream.dialects.tatl import functions  # noqa: F401 (defines the primitives)
+from talstream.dialects.tatl import functions  # noqa: F401 (it brings in the primitives)
 from talstream.options import Options
 from talstream.program.builder import Builder
 

@@ -104,6 +104,7 @@ class Compiler(Emitter):
         try:
             parser = Parser(written, 0, self.markup, False, self.options.limits)
             parsed = rule(parser)
+            parser.accept(";")
             if parser.kind != "end":
                 raise parser.unexpected(f"the end of {attribute.name}")
         except Misread as misread:
@@ -222,7 +223,7 @@ class Compiler(Emitter):
             builder.mark(left_out)
             return
         builder.text(before + quote)
-        in_script = MAY_BE_SCRIPT.search(source) is not None
+        in_script = self.markup != "text" and MAY_BE_SCRIPT.search(source) is not None
         for part in parts:
             if isinstance(part, str):
                 builder.text(part if attribute.quote else part.replace('"', "&quot;"))

@@ -60,7 +60,7 @@ class Parser(Tokens):
                 raise Misread("for takes one name, or two for the key and the value", self.start)
             self.expect("in")
         items = DOT if self.kind == "end" and not self.taken_end else self.expression()
-        return steps, names, items, not UNSORTED.search(self.source, self.taken_end, self.start)
+        return steps, names, items, not UNSORTED.search(self.source, self.taken_end)
 
     def if_attribute(self) -> tuple[list[Step], Node | None]:
         if self.kind == "end":

@@ -59,7 +59,7 @@ class Builtin(Function):
 
 
 KINDS = {type(None): NULL, bool: BOOLEAN, int: NUMBER, float: NUMBER, str: TEXT, list: LIST}
-KINDS |= {dict: MAP, Map: MAP, range: LIST, Builtin: NULL, type(MISSING): NULL}
+KINDS |= {dict: MAP, Map: MAP, tuple: LIST, range: LIST, Builtin: NULL, type(MISSING): NULL}
 FUNCTIONS = (Function, FunctionType, MethodType, BuiltinFunctionType)
 
 
@@ -74,8 +74,9 @@ def kind(value: Any) -> int:
     if isinstance(value, Number):
         return NUMBER
     # Models and lazy strings can be iterated too, but they have a text of their own.
-    has_text = any("__str__" in vars(base) for base in type(value).__mro__[:-1])
-    return LIST if isinstance(value, Iterable) and not has_text else OTHER
+    bases = type(value).__mro__[:-1]
+    is_list = isinstance(value, Iterable) and not any("__str__" in vars(base) for base in bases)
+    return LIST if is_list else OTHER
 
 
 def is_markup(value: Any) -> bool:

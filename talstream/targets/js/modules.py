@@ -15,7 +15,6 @@ from typing import Any
 from urllib.parse import quote
 
 from talstream.errors import LimitError, TemplateError, TemplateNotFound, did_you_mean
-from talstream.program import context as contexts
 from talstream.program import flow, ops
 from talstream.program.context import Context
 from talstream.program.routine import Instruction, Place, Program, Routine
@@ -172,14 +171,13 @@ class Module:
         return "\n".join(lines) + "\n"
 
     def bodies(self, routine: Routine, variants: Variants) -> str:
-        start = contexts.start(self.program.markup) if self.program.contextual else None
         written: dict[str, list[str]] = {}
         for context, variant in variants.items():
             if isinstance(variant, TemplateError):
                 message = string(f"{self.name}:{variant.line}:{variant.column}: {variant.message}")
                 lines = [f"() => {{ throw new rt.RenderError({message}); }}"]
             else:
-                lines = Function(self, routine, context or start).source(variant, self.name)
+                lines = Function(self, routine, context).source(variant, self.name)
             if lines != written.get(""):
                 written[self.context(context)] = lines
         entries = [

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 from talstream.errors import LimitError
+from talstream.program import context as contexts
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Computed, Made, Traversal
 from talstream.program.routine import Instruction, Label, Place, Routine
@@ -22,13 +23,11 @@ MOST_OPERANDS = 30_000
 ATOM = re.compile(r"[\w$]+")
 UNPRINTABLE = re.compile("[\u2028\u2029\ud800-\udfff]")
 YIELD = 'if (o.length >= limit) { yield o; o = ""; }'
+SIGNS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 
 # Each primitive as an expression; `*` stands for all its operands. These give true or false:
 TESTS = {
-    **{
-        f"tatl.{name}": f"rt.compare(*) {sign} 0"
-        for name, sign in dict(eq="==", ne="!=", lt="<", le="<=", gt=">", ge=">=").items()  # noqa: C408
-    },
+    **{f"tatl.{name}": f"rt.compare(*) {sign} 0" for name, sign in SIGNS.items()},
     "core.not_": "!{0}",
     "tatl.empty": "rt.empty(*)",
     "tatl.is_invocation": "{0} instanceof rt.Invocation",
@@ -72,7 +71,9 @@ class Function:
     def __init__(self, module: Module, routine: Routine, called_in: Any) -> None:
         self.module = module
         self.routine = routine
-        self.called_in = called_in
+        program = routine.program
+        self.start = contexts.start(program.markup) if program.contextual else None
+        self.called_in = called_in or self.start
         self.lines: list[str] = []
         self.depth = 0
         self.variables: dict[str, str] = {}
@@ -99,7 +100,7 @@ class Function:
             WRITERS[this.op](self, this)
         declared = ['at = "1:1"', *self.variables.values(), *self.slots]
         return [
-            "function* (v, o, limit, context) {",
+            f"function* (v, o, limit, context = {string(self.module.context(self.start))}) {{",
             f"  let {', '.join(declared)};",
             "  try {",
             *[f"    {line}" for line in (YIELD, *self.lines)],

@@ -44,7 +44,10 @@ BEHAVIOURS = {
         ("{n &lt; 3 ? &quot;&copy;&quot;}{n<xs[0] ?}", "©true"),
     ],
     "tests": [
-        ("{1 eq 1.0 ?}|{1 eq true ?}|{1 eq '1' ?}|{null eq nope ?}|{0 ne false ?}", "true|||true|true"),
+        (
+            "{1 eq 1.0 ?}|{1 eq true ?}|{1 eq '1' ?}|{null eq nope ?}|{0 ne false ?}",
+            "true|||true|true",
+        ),
         ("{[1, 2] == 1...2 ?}|{m == {a: 2, b: 1} ?}|{[1] lt [1, 0] ?}", "true|true|true"),
         ("{nope lt 1 ?}{nope ge 1 ?}{'2' gt 1 ?}|{'\uffff' lt '😀' ?}", "|true"),
         ("{3 > n >= 2 > 1 ?}|{1 le n le 1 ?}", "true|"),
@@ -65,6 +68,7 @@ BEHAVIOURS = {
         ('<do for="n in xs">{n}{last = n}</do>|{n}{last}', "312|22"),
         ('<do for="a = xs; b = 7; x in a">{b}</do>', "777"),
         ('<ul><li for="xs">{.}</ul><br FOR="1..3">', "<ul><li>3<li>1<li>2</ul><br><br>"),
+        ('<do for="k in m; #unsorted" if="k;">{k}</do>', "ba"),
         ('<label for="{n}" if="n">a</label>', '<label for="2">a</label>'),
     ],
     "if": [
@@ -73,12 +77,15 @@ BEHAVIOURS = {
         ("<p if>a<b if>{nope}</b></p>", "<p>a</p>"),
         ('<p if><i for="[1, null]">{.}</i></p>.', "."),
         ("<p if>{nope|trim}</p><p if>{nope|safe}</p><p if>{x = nope}</p>", "<p></p>"),
-        ('<p if>{f()}</p><p if>{g()}</p><i def="f()">{x}</i><i def="g() = null"></i>', "<p><i></i></p>"),
+        (
+            '<p if>{f()}</p><p if>{g()}</p><i def="f()">{x}</i><i def="g() = null"></i>',
+            "<p><i></i></p>",
+        ),
     ],
     "def": [
         ('<do def="f(a, b=a, c=[])">{a}{b}{c ?: 0}{n}</do>{f(1)}{f(1, 2, null)}', "11120"),
         ('<do def="f()">{x}{x = 2}</do>{x = 1; f()}{f()}{x}', "1"),
-        ('<li def>{b}{a}{c = 1; c}</li>{li(1, 2)}', "<li>121</li>"),
+        ("<li def>{b}{a}{c = 1; c}</li>{li(1, 2)}", "<li>121</li>"),
         ('<do def="f(x, *)">{y}{x}</do>{f(1, 2)}', "21"),
         ('<ul def="t(x)"><li for="x">{t(.)}</li></ul>{t([[]])}', "<ul><li><ul></ul></li></ul>"),
         ('<do def="two(x) = [x, x]"></do>{len(two(1))} {n|two}', "2 2 2"),
@@ -115,15 +122,21 @@ BEHAVIOURS = {
         ("<title>{s}</title><iframe>{n}</iframe>", "<title>R&amp;D</title><iframe>2</iframe>"),
     ],
     "quoting": [
-        ('<a href="{bad}" title={s} id=\'{"\'"}\'>', "<a href=\"about:invalid\" title=\"R&amp;D\" id='&#39;'>"),
+        (
+            '<a href="{bad}" title={s} id=\'{"\'"}\'>',
+            '<a href="about:invalid" title="R&amp;D" id=\'&#39;\'>',
+        ),
         ('<a href="?q={s}" onclick="f({xs})">', '<a href="?q=R%26D" onclick="f([3,1,2])">'),
         ('<a title="{s|safe}" id="{safe(s)}">', '<a title="R&D" id="R&amp;D">'),
         ('<input checked="{0}" required={s}>', '<input required="required">'),
         ("{parts/ui::link(bad)}", '<a href="about:invalid"></a>'),
-        ("<textarea>{parts/ui::link(bad)}</textarea>", '<textarea><a href="javascript:go()"></a></textarea>'),
+        (
+            "<textarea>{parts/ui::link(bad)}</textarea>",
+            '<textarea><a href="javascript:go()"></a></textarea>',
+        ),
     ],
     "built-ins": [
-        ("{len('a😀')}{len(m)}{len(nope)}{len(0..9)}", "2209"),
+        ("{len('a😀')}{len(m)}{len(nope)}{len(0..1e10)}", f"220{10**10}"),
         ("{sum([0.1, 0.2, 0.3])}|{sum([true])}|{sum([])}", "0.6000000000000001||0"),
         ("{min(xs)}{max(xs)}{max(1, 5)}{min([])}", "135"),
         ("{sorted(xs)}|{reversed(xs)}|{sorted(['a', 10, 9, true])}", "1 2 3|2 1 3|true 9 10 a"),
@@ -145,7 +158,8 @@ BEHAVIOURS = {
         ),
         (
             '<do def="f(x)">{x}!</do>'
-            '<do for="forloop(people, {total: {age: sum, name: f, n: 1}})" if=".post">{.value}</do>',
+            '<do for="forloop(people, {total: {age: sum, name: f, n: 1}})" if=".post">'
+            "{.value}</do>",
             '{"age":48,"name":"Bo Al Cy!","n":1}',
         ),
     ],
@@ -157,9 +171,12 @@ BEHAVIOURS = {
             '<p id="R&amp;D" class="b>" onclick="&quot;R\\u0026D&quot;">c</p>',
         ),
         ("{contents('<b>x</b>')}{attrs({a: 1}, nope)}", "&lt;b&gt;x&lt;/b&gt;"),
-        ('<textarea set="t"><a href="{bad}"></textarea>{contents(t)}', '&lt;a href="javascript:go()">'),
+        (
+            '<textarea set="t"><a href="{bad}"></textarea>{contents(t)}',
+            '&lt;a href="javascript:go()">',
+        ),
     ],
-}  # fmt: skip
+}
 
 CASES = [
     (f"{behaviour} {number}", source, source if output is None else output)

@@ -63,18 +63,34 @@ def test_pythons_own_values(source, value, output):
 @pytest.mark.parametrize(
     ("source", "options", "output"),
     [
-        ('<a if="" b="{s}">{n &gt; 1 ?}<![CDATA[{s}]]></a>', {"markup": "xml"}, '<a b="R&amp;D">true<![CDATA[R&D]]></a>'),
+        (
+            '<a if="" b="{s}">{n &gt; 1 ?}<![CDATA[{s}]]></a>',
+            {"markup": "xml"},
+            '<a b="R&amp;D">true<![CDATA[R&D]]></a>',
+        ),
         ('<a><do if="0">a<else/>{"\\u0001"}</do></a>', {"markup": "xml"}, "<a>\ufffd</a>"),
         ('<do set="x">&amp;{s}</do>{x}{len(x)}', {"markup": "text"}, "&amp;R&D8"),
-        ('<a href="{bad}" id={s}>{s}', {"escape": "classic"}, '<a href="javascript:go()" id="R&amp;D">R&amp;D'),
+        (
+            '<a href="{bad}" id={s}>{s}',
+            {"escape": "classic"},
+            '<a href="javascript:go()" id="R&amp;D">R&amp;D',
+        ),
         ('<p if=n>{n < 3 ? "<"}<else>b</p>', {"repair": True}, "<p>&lt;</p>"),
         ("{nope.x ?: 1}{y ?= 2; y}<p if>{m.z}</p>", {"strict": True}, "12"),
         ('<do def="f()">{site}</do>{f()}{n}', {"globals": {"site": "a", "n": 0}}, "a2"),
-        ("{s|trim}{n|plus(1)}{plus(1, 1)}", {"filters": {"trim": str.lower, "plus": int.__add__}}, "r&amp;d32"),
+        (
+            "{s|trim}{n|plus(1)}{plus(1, 1)}",
+            {"filters": {"trim": str.lower, "plus": int.__add__}},
+            "r&amp;d32",
+        ),
         ("{math::floor(1.5)}{s|os.path::basename}", {"modules": ["math", "os.path"]}, "1R&amp;D"),
-        ('<do use="my::f">x</do>', {"modules": {"my": {"f": lambda inner, n, z=3: [inner, n, z]}}}, "x 2 3"),
+        (
+            '<do use="my::f">x</do>',
+            {"modules": {"my": {"f": lambda inner, n, z=3: [inner, n, z]}}},
+            "x 2 3",
+        ),
     ],
-)  # fmt: skip
+)
 def test_options(source, options, output):
     assert render(source, **options) == output
 

@@ -69,15 +69,18 @@ def awaiting(function):
         ("{user.name}{user['name']}{later(user).name}{nope ?: later(1)}", "AlAlAl1"),
         ('<do for="rows">{.}</do>', "31"),
         ('<do for="i, x in rows">{i}{x}</do>', "0311"),
-        ('<do for="forloop(rows)">{.classes()}{.next.value}{.last}{.length} </do>', "first12 lasttrue2 "),
+        (
+            '<do for="forloop(rows)">{.classes()}{.next.value}{.last}{.length} </do>',
+            "first12 lasttrue2 ",
+        ),
         ('<do for="forloop(rows, {total: sum})">{.value}</do>', "314"),
         ("{sorted(rows)}", "1 3"),
         ('<do for="batch(rows, 1)">({.})</do>', "(3)(1)"),
         ('<b def="f()">{later(1)}</b>{x = f(); x}<p if>{later(null)}</p>', "<b>1</b>"),
         ('<do def="f(x)|trim|awaiting"> {later(x)} </do>{f(1)}', "got  1"),
-        ("<do def=\"k(x) = later(x)\"></do>{sorted([2, 1], k)}{groupby([1], k)}", '1 2{"1":[1]}'),
+        ('<do def="k(x) = later(x)"></do>{sorted([2, 1], k)}{groupby([1], k)}', '1 2{"1":[1]}'),
     ],
-)  # fmt: skip
+)
 def test_what_is_awaitable_is_awaited(source, output):
     async def render():
         user = asyncio.ensure_future(later({"name": "Al"}))

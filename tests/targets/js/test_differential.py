@@ -17,9 +17,10 @@ from talstream.vm.encoders import ENCODERS
 
 SEEDS = range(int(os.environ.get("TALSTREAM_SEEDS", 1)))
 PIECES = [
-    *"aAbzZ019 \t\n\r\f\0\x1c\x7f\x85\xa0\xb5éßſ\u2028\ufeff\uffff😀<>&\"'`\\/*-+!=$%#;:,.()[]{}@?_~",
-    *"""\ud800 javascript: vbscript: script: ata: data: image/png url( expression( ]]> --> ${ %0a %e2
-    %80 %27 &amp; onclick href xmlns style "__proto__": title svg 5;""".split(),
+    *"aAbzZ019 \t\n\r\f\0\x1c\x7f\x85\xa0\xb5éßſ\u2028\ufeff\uffff😀",
+    *"<>&\"'`\\/*-+!=$%#;:,.()[]{}@?_~",
+    *"""\ud800 javascript: vbscript: script: ata: data: image/png url( expression( ]]> --> ${
+    %0a %e2 %80 %27 &amp; onclick href xmlns style "__proto__": title svg 5;""".split(),
 ]
 NUMBERS = [0, 1, 2, -1, 10, 2**40, 0.5, -0.0, 1.0, 1e21, 1e-7, 0.1, 123456.789, 1e300]
 KEYS = ["a", "b", "2", "10", "length", "constructor", "__proto__", "é", "😀", "\uffff", ""]
@@ -57,12 +58,12 @@ class Generator(random.Random):
     def expression(self, depth=3):
         if depth <= 0 or self.random() < 0.15:
             return self.filled(self.choice("N N N N N 1 2.0 'a' '<' null true 0..3".split()), 0)
-        forms = """(E).a; (E).length; (E)[E]; (E)[-1]; [E, *E]; {K: E, K: E}; {K: E, *m}; (E ? E : E)
-            ; (E ?: E); (E ?); (E O E ?); (E le E lt E ? E); (E ~ R ?); (E|trim); (E|url); len(E)
+        forms = """(E).a; (E).length; (E)[E]; (E)[-1]; [E, *E]; {K: E, K: E}; {K: E, *m}; len(E)
+            ; (E ?: E); (E ?); (E O E ?); (E le E lt E ? E); (E ~ R ?); (E|trim); (E ? E : E)
             ; sum(E); sum([1, 0.1, E]); min(E); max(E, E); sorted(E); sorted(E, 'a'); reversed(E)
             ; zip(E, E); any(E); all(E); batch(E, 2); groupby(E); groupby(E, 'a'); f(E); g(E, E)
             ; h(E); contents(f(E)); tag('p', {title: E, href: E, onclick: E, hidden: E}, E)
-            ; attrs({id: E, style: E}, safe(f(E))); (len(E)...2); (url(E)|safe)"""
+            ; attrs({id: E, style: E}, safe(f(E))); (len(E)...2); (E|url); (url(E)|safe)"""
         return self.filled(self.choice(forms.split(";")).strip(), depth)
 
     def content(self, depth):
@@ -133,7 +134,7 @@ def test_every_encoder_agrees(folder, seed):
     body = f"""
         await import("{(SOURCES / "extras.mjs").as_uri()}");
         const {{ encoders }} = await import("{(SOURCES / "encoders.mjs").as_uri()}");
-        const answer = (encode, value) => {{ try {{ return encode(value); }} catch {{ return null; }} }};
+        const answer = (encode, v) => {{ try {{ return encode(v); }} catch {{ return null; }} }};
         return Object.entries(encoders).map(([n, e]) => [n, input.map((v) => answer(e, v))]);
     """
     found = dict(folder.compile({"a.tatl": ""}).run(body, values))

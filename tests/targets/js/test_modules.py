@@ -47,7 +47,9 @@ def test_a_stream_is_lazy_closes_its_source_and_is_a_response_body(folder):
     assert folder.compile({"a.tatl": source}).run("""
         const { stream } = await import("./a.mjs");
         const seen = [];
-        function* rows() { try { for (let n = 0; ; n++) yield seen.push(n); } finally { seen.push("closed"); } }
+        function* rows() {
+          try { for (let n = 0; ; n++) yield seen.push(n); } finally { seen.push("closed"); }
+        }
         const chunks = stream({ rows: rows() }, 1);
         const first = chunks.next().value;
         chunks.return();
@@ -68,7 +70,11 @@ def test_an_application_supplies_filters_globals_modules_and_objects(folder):
         let calls = 0;
         rt.filters.cache = (f) => { let made; return (x) => (made ??= f(x)); };
         Object.assign(rt.globals, { site: "S", count: () => ++calls });
-        class User { _secret = 1; get name() { return "Al"; } greet(end) { return this.name + end; } }
+        class User {
+          _secret = 1;
+          get name() { return "Al"; }
+          greet(end) { return this.name + end; }
+        }
         const data = { user: new User(), map: new Map([["k", "v"]]), html: new rt.Markup("<hr>") };
         return (await import("./sub/a.mjs")).render(data);
     """) == ("<b>1</b><b>1</b>€2SAlAl!v<hr>A")

@@ -111,7 +111,8 @@ addBuiltins({
   "safe": filtering((part) => (isMarkup(part) ? part : new Markup(part))),
   "trim": filtering((part) => (isMarkup(part) ? new Markup(part.html.trim(), part.isMade) : part.trim())),
   "url": filtering((part) => urlPart(text(part)).replace(/%2F/g, "/")),
-  "len": (value) => (kind(value) == TEXT ? [...text(value)] : held(value)).length,
+  "len": (value) =>
+    kind(value) == TEXT ? [...text(value)].length : items(value).length ?? held(value).length,
   "sum": (value) =>
     held(value).reduce((found, item) => (found != null && kind(item) == NUMBER ? found + item : null), 0),
   "min": extreme(-1),
