@@ -87,7 +87,9 @@ def condition(compiler: "Compiler", element: Element, argument: Argument) -> Ite
 
 @primitive("tal.items")
 def items(value: Any) -> Any:
-    return () if value is None else (MISSING,) if value is DEFAULT else value
+    if value is None or (isinstance(value, int) and not value):  # as in `python:shown and rows`
+        return ()
+    return (MISSING,) if value is DEFAULT else value
 
 
 def repeat(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:

@@ -65,6 +65,7 @@ OUTPUTS = {
         'a\r <i tal:repeat="x xs"/>': "a\r <i/>\r <i/>",
         'a\n <i tal:repeat="x none"/>\nb': "a\nb",
         'a\n b <i tal:repeat="x xs"/>': "a\n b <i/><i/>",
+        '<i tal:repeat="x python:n and xs"/>.': ".",
         '<i tal:repeat="k d" tal:content="k"/>': "<i>k</i>",
         '<p tal:define="x n"><i tal:repeat="x (if) n" tal:content="x"/></p>': "<p><i>0</i></p>",
         '<i tal:repeat="x default">once</i>': "<i>once</i>",
