@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from talstream.dialects import front_end
+from talstream.dialects import front_end, syntax_for_repair
 from talstream.errors import TemplateError
 from talstream.limits import exceeded
 from talstream.markup import Decoded, read_source
@@ -24,12 +24,16 @@ def opened(source: Any, options: Options, filename: str | None) -> tuple[Decoded
     return document, options._replace(markup=document.markup, encoding=encoding)
 
 
-def repaired(pieces: Iterable[str], options: Options) -> Iterable[str]:
+def repaired(document: Decoded, options: Options) -> Iterable[str]:
     if not options.repair or options.markup != "html":
-        return pieces
-    from talstream.markup.html5 import repair
+        return document.pieces
+    from talstream.markup.repairing import ZOPE, repair
 
-    return [repair("".join(pieces))]
+    text = "".join(document.pieces)
+    try:
+        return [repair(text, syntax_for_repair(options) or ZOPE, options.limits)]
+    except TemplateError as error:
+        raise Source(document.filename, text).blame(error) from None
 
 
 def new_builder(source: Source, options: Options, owner: Any, one_pass: bool = False) -> Builder:

@@ -60,7 +60,7 @@ def processing(source: Any, data: Any, options: Options) -> Generator[bytes, Non
         builder = compiling.new_builder(Source(filename), options, owner, one_pass=True)
         owner._routine = builder.routine
         owner._macros = Macros(owner, builder.program.macros, TOO_EARLY)
-        pieces = compiling.repaired(document.pieces, options)
+        pieces = compiling.repaired(document, options)
         pieces = remembered(declare_encoding(pieces, owner.markup, owner.encoding), builder)
         machine = new_machine(Code(builder.routine, []), data, owner._settings, True)
         codes = segments(compiling.compiling(pieces, builder, options), builder)

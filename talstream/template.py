@@ -56,7 +56,7 @@ class Template(Renderable):
         environment: "Environment | None",
     ) -> None:
         document, options = compiling.opened(source, options, filename)
-        text = "".join(compiling.repaired(document.pieces, options))
+        text = "".join(compiling.repaired(document, options))
         self._adopt(options, name, filename, environment)
         declared = "".join(declare_encoding([text], self.markup, self.encoding))
         self._run(compiling.compiled(declared, filename, options, self, text))

@@ -90,6 +90,14 @@ def test_repair_rebuilds_tag_soup_first():
     assert Template(source, repair=True).render(v=1) == "<b><i>x</i></b><i>y</i><div>1</div>"
 
 
+def test_repair_keeps_tatls_statements_and_refuses_ibis():
+    source = '<table><do for="xs"><tr><td><b>{. lt 2 ? "<"}</tr></do></table>'
+    page = Template(source, dialect="tatl", repair=True)
+    assert page.render(xs=[1, 2]).count("<td><b>") == 2 and "<b>&lt;</b>" in page.render(xs=[1])
+    with pytest.raises(TemplateError, match="Ibis"):
+        Template("", dialect="ibis", repair=True)
+
+
 def test_a_template_pickles_with_its_options_and_its_environment():
     files = {"a": '<p metal:define-macro="m" metal:use-macro="load: b"/>', "b": "${v}${g}"}
     template = Environment(files, dialect="chameleon", globals={"g": 2}).get_template("a")

@@ -20,6 +20,7 @@ from talstream.cli.faults import Fault
 from talstream.dialects.ibis import marking
 from talstream.dialects.tal import mappings
 from talstream.errors import TemplateSyntaxError
+from talstream.markup.elements import HTML4_BOOLEANS
 from talstream.options import Options
 from talstream.program import context as contexts
 from talstream.program import core, ops
@@ -83,7 +84,7 @@ def differences(classic: Template) -> list[Fault]:
         if all(routine is not followed for followed, _ in comparison.followed):
             comparison.follow(routine, contexts.start(program.markup))
         for name, use in pairwise(routine.instructions):
-            if use.a is mappings.BOOLEAN and name.a.lower() in mappings.NEW_BOOLEANS:
+            if use.a is mappings.BOOLEAN and name.a.lower() not in HTML4_BOOLEANS:
                 comparison.notes[BOOLEAN].add(use.place)
     return list(comparison.faults(classic.filename))
 

@@ -23,6 +23,14 @@ RAW_TEXT = names("iframe noembed noframes plaintext script style xmp")
 TEXTUAL = RCDATA | RAW_TEXT
 PREFORMATTED = names("listing pre textarea")  # a line break after the start tag is dropped
 
+# Attributes that mean true by being there: HTML 4's, and with those that HTML5 added.
+HTML4_BOOLEANS = names("""
+    checked compact declare defer disabled ismap multiple noresize noshade nowrap readonly
+    selected""")
+BOOLEANS = HTML4_BOOLEANS | names("""
+    allowfullscreen async autofocus autoplay controls default formnovalidate hidden inert itemscope
+    loop muted nomodule novalidate open playsinline required reversed""")
+
 # 13.1.2.4
 OPTIONAL_END = names("""
     body caption colgroup dd dt head html li optgroup option p rb rp rt rtc tbody td tfoot th

@@ -9,7 +9,9 @@ cdef class Flow:
     cdef dict at_label
     cdef readonly object place
 
-    @cython.locals(bound=list, passed=dict, index=Py_ssize_t, instruction=Instruction, op=int)
+    @cython.locals(
+        bound=list, passed=dict, index=Py_ssize_t, instruction=Instruction, other=Instruction, op=int,
+    )
     cpdef list walk(self, list instructions)
     @cython.locals(state=tuple, known=tuple)
     cdef approach(self, label, list bound)

@@ -53,6 +53,11 @@ class Flow:
             self.place = instruction.place
             if op == ops.LABEL or op == ops.JUMP or op == ops.NEXT:
                 self.approach(instruction.a, bound)
+            if op == ops.JUMP and index + 1 < len(instructions):
+                # The other branch, which this one meets later, starts at the label after it.
+                other = instructions[index + 1]
+                if other.op == ops.LABEL:
+                    self.approach(other.a, bound)
             if op == ops.LABEL:
                 passed[instruction.a] = (index, len(bound))
                 self.reach(instruction.a)
@@ -64,12 +69,8 @@ class Flow:
                 self.state = self.steer(instruction, self.state, bound)
                 continue
             bound.append(instruction)
-            if (
-                type(instruction.a) is Label
-                and op != ops.LABEL
-                and self.reach(instruction.a)
-                and instruction.a in passed
-            ):
+            is_news = type(instruction.a) is Label and op != ops.LABEL and self.reach(instruction.a)
+            if is_news and instruction.a in passed and passed[instruction.a][0] < index:
                 index, size = passed[instruction.a]
                 del bound[size:]
                 self.state = None

@@ -46,7 +46,7 @@ class Message(NamedTuple):
 def messages_in(source: bytes, filename: str | None, options: Options) -> list[Message]:
     """Those of the i18n statements, and every Python call that has a string among its arguments."""
     document, options = compiling.opened(source, options, filename)
-    text = "".join(compiling.repaired(document.pieces, options))
+    text = "".join(compiling.repaired(document, options))
     builder = Notes(Program(Source(filename, text), options.markup, options.escape == "context"))
     reader = builder.reader = READERS[options.dialect](builder, options)
     is_text = isinstance(reader, ChameleonReader) and options.markup == "text"

@@ -12,11 +12,17 @@ What the instructions call: `names`, `loops`, `inheritance`, `whitespace`, `filt
 """
 
 from collections.abc import Iterable, Iterator
+from typing import NoReturn
 
 from talstream.dialects.ibis.compiler import Compiler
+from talstream.errors import TemplateSyntaxError
 from talstream.options import Options
 from talstream.program.builder import Builder
 
 
 def compile(pieces: Iterable[str], builder: Builder, options: Options) -> Iterator[None]:
     return Compiler(builder, options).run(pieces)
+
+
+def syntax_for_repair(options: Options) -> NoReturn:
+    raise TemplateSyntaxError("repair=True would move Ibis's tags, which are text to a browser")

@@ -6,21 +6,12 @@ from functools import lru_cache
 from typing import Any
 
 from talstream.errors import RenderError
+from talstream.markup import elements
 from talstream.program import context as contexts
 from talstream.program.operands import DEFAULT, Printer, primitive
 from talstream.program.runtime import Runtime
 
-# Zope and Chameleon take any value of these for its truth.
-OLD_BOOLEANS = frozenset(
-    "checked compact declare defer disabled ismap multiple noresize noshade nowrap readonly "
-    "selected".split()
-)
-# HTML5 added these. Existing templates give them strings, which stay; `hidden="until-found"` too.
-NEW_BOOLEANS = frozenset(
-    "allowfullscreen async autofocus autoplay controls default formnovalidate hidden inert "
-    "itemscope loop muted nomodule novalidate open playsinline required reversed".split()
-)
-BOOLEANS = {"none": frozenset(), "classic": OLD_BOOLEANS, "html5": OLD_BOOLEANS | NEW_BOOLEANS}
+BOOLEANS = {"none": frozenset(), "classic": elements.HTML4_BOOLEANS, "html5": elements.BOOLEANS}
 HTML_NAME = re.compile(r"""[^\x00-\x20"'<>/=&`\x7f-\x9f\ud800-\udfff]+""")
 XML_NAME = re.compile(r"(?:[^\W\d]|:)[\w:.-]*")
 
@@ -31,8 +22,11 @@ Entries = dict[str, tuple[str, Any]]  # by the name in lower case: the name as g
 
 
 def boolean(value: Any, name: str) -> Any:
-    """The value of a boolean attribute, or None to leave it out."""
-    if isinstance(value, str) and name.lower() not in OLD_BOOLEANS:
+    """The value of a boolean attribute, or None to leave it out.
+
+    Zope and Chameleon know only HTML 4's, so templates give the others strings, which stay.
+    """
+    if isinstance(value, str) and name.lower() not in elements.HTML4_BOOLEANS:
         return value
     return name if value else None
 

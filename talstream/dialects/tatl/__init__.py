@@ -10,6 +10,7 @@ They have twins in targets/js/runtime/, and the two must give the same answers.
 from collections.abc import Iterable, Iterator
 
 from talstream.dialects.tatl import functions  # noqa: F401 (it brings in the primitives)
+from talstream.markup import Syntax
 from talstream.options import Options
 from talstream.program.builder import Builder
 
@@ -18,3 +19,10 @@ def compile(pieces: Iterable[str], builder: Builder, options: Options) -> Iterat
     from talstream.dialects.tatl.compiler import Compiler  # a precompiled module never needs it
 
     return Compiler(builder, options).run(pieces)
+
+
+def syntax_for_repair(options: Options) -> Syntax:
+    from talstream.dialects.tatl.compiler import syntax
+    from talstream.dialects.tatl.substitutions import Reader
+
+    return syntax(Reader("html", options.limits), "html")

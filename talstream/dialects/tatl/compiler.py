@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from talstream.dialects.tatl import calls, statements
-from talstream.dialects.tatl.elements import BOOLEANS
 from talstream.dialects.tatl.expressions import Emitter
 from talstream.dialects.tatl.parser import Parser
 from talstream.dialects.tatl.substitutions import OPENER, Reader, Substitution
@@ -60,6 +59,18 @@ class Element:
         return TemplateSyntaxError(message, None, *place)
 
 
+def syntax(reader: Reader, markup: str) -> Syntax:
+    return Syntax(
+        words=WORDS,
+        elements=("do", "else"),
+        void=("else",),
+        island=("{", reader.island_end),
+        code_targets=(),
+        sparse=True,
+        triggers=("{", "}}", "<!--", *TRIGGERS[markup]),
+    )
+
+
 class Compiler(Emitter):
     def __init__(self, builder: Builder, options: Options) -> None:
         super().__init__(builder, options)
@@ -76,16 +87,9 @@ class Compiler(Emitter):
     def run(self, pieces: Iterable[str]) -> Iterator[None]:
         builder = self.builder
         markup = "xml" if self.markup == "xml" else "html"
-        syntax = Syntax(
-            words=WORDS,
-            elements=("do", "else"),
-            void=("else",),
-            island=("{", self.reader.island_end),
-            code_targets=(),
-            sparse=True,
-            triggers=("{", "}}", "<!--", *TRIGGERS[markup]),
-        )
-        for batch in event_batches(pieces, markup, syntax, self.options.limits):
+        for batch in event_batches(
+            pieces, markup, syntax(self.reader, markup), self.options.limits
+        ):
             for event in batch:
                 builder.place = (event.line, event.column)
                 HANDLERS.get(event.kind, Compiler.copy)(self, event)
@@ -212,7 +216,7 @@ class Compiler(Emitter):
         before = source[: len(source) - len(attribute.raw or "") - 2 * len(attribute.quote)]
         quote = attribute.quote or '"'
         only = parts[0]
-        is_boolean = attribute.name in BOOLEANS and tag.namespace == elements.HTML
+        is_boolean = attribute.name in elements.BOOLEANS and tag.namespace == elements.HTML
         if is_boolean and len(parts) == 1 and isinstance(only, Substitution) and only.value:
             builder.place = only.place
             self.run_steps(only.steps)

@@ -13,16 +13,12 @@ from markupsafe import Markup
 from talstream.dialects.tatl import values
 from talstream.errors import RenderError
 from talstream.markup import elements
+from talstream.markup.elements import BOOLEANS
 from talstream.program import context as contexts
 from talstream.program.core import Fragment
 from talstream.program.runtime import Runtime
 
 # The attributes that are true by being there (HTML, "Boolean attributes"), past and present.
-BOOLEANS = frozenset(
-    """allowfullscreen async autofocus autoplay checked compact controls declare default defer
-    disabled formnovalidate hidden inert ismap itemscope loop multiple muted nomodule noresize
-    noshade novalidate nowrap open playsinline readonly required reversed selected""".split()
-)
 SPACE = r"[\t\n\f\r ]"
 ATTRIBUTE = re.compile(
     rf"""[\t\n\f\r /]*+([^\t\n\f\r />][^\t\n\f\r />=]*+)"""

@@ -16,6 +16,7 @@ from typing import Any
 
 from talstream.errors import LimitError, RenderError
 from talstream.program.core import Fragment
+from talstream.program.numbers import js_number
 from talstream.program.operands import MISSING, Primitive, Printer, primitive
 from talstream.program.runtime import Runtime
 
@@ -100,24 +101,12 @@ def deeper(depth: int) -> int:
 # Printing
 
 
-def number_text(number: float) -> str:
-    """As JavaScript prints it (ECMA-262, Number::toString)."""
-    text = float.__repr__(number)
-    mantissa, _, power = text.partition("e")
-    if not power:
-        special = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity", "-0.0": "0"}
-        return special.get(text) or text.removesuffix(".0")
-    from decimal import Decimal
-
-    return f"{Decimal(text):f}" if -7 < int(power) < 21 else f"{mantissa}e{int(power):+}"
-
-
 def printed(value: Any, escaped: Callable[[str], str], depth: int = 0) -> Any:
     """A str, or markup. A list with markup in it is markup, so its other items are `escaped`."""
     if type(value) is str:
         return value
     if isinstance(value, float):
-        return number_text(value)
+        return js_number(value)
     sort = kind(value)
     if sort in (NULL, BOOLEAN) or isinstance(value, FUNCTIONS):
         return "true" if value is True else ""
@@ -172,7 +161,7 @@ def as_json(value: Any, depth: int) -> str:
 PRINTER = Printer(
     "tatl.print",
     lambda runtime, value: (
-        number_text(value) if type(value) is float else printed(value, escaping(runtime))
+        js_number(value) if type(value) is float else printed(value, escaping(runtime))
     ),
     floats=True,
 )
