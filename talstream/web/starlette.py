@@ -16,28 +16,35 @@ from collections.abc import (
     Sequence,
 )
 from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
+from contextlib import suppress
+from contextvars import ContextVar, copy_context
+from functools import cache
 from inspect import isasyncgenfunction, iscoroutinefunction
 from types import FunctionType, MethodType
 from typing import Any, Unpack
 
 import anyio
 from starlette.background import BackgroundTask
+from starlette.datastructures import URL
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from talstream.environment import Environment
+from talstream.errors import RenderError
 from talstream.loaders import Place
 from talstream.options import Keywords
 from talstream.rendering import Renderable
 from talstream.vm.async_streams import under_asyncio
+from talstream.vm.restrictions import is_ordinary
 from talstream.web import asgi
 from talstream.web.headers import content_type
 from talstream.web.names import Name, find, select
 from talstream.web.responses import WITHOUT_CONTENT
 
 __all__ = ["Templates"]
+
+REQUEST: ContextVar[Request] = ContextVar("request")  # for `url_for`, which is a global
 
 
 class Templates:
@@ -60,6 +67,7 @@ class Templates:
         gzip: bool = False,
         **options: Unpack[Keywords],
     ) -> None:
+        options["globals"] = {"url_for": url_for, **(options.get("globals") or {})}
         self._environment = Environment(directory, **options)
         self._processors = list(context_processors or ())
         self._gzip = gzip
@@ -84,14 +92,67 @@ class Templates:
         names = {"request": request, "url_for": request.url_for, **(context or {})}
         for processor in self._processors:
             names.update(processor(request))
+        names = {key: with_attributes(value) for key, value in names.items()}
         page = select(self._environment, name)
         media_type = None if status_code in WITHOUT_CONTENT else content_type(page, media_type)
-        return PageResponse(page, names, self._gzip, status_code, headers, media_type, background)
+        return PageResponse(
+            request, page, names, self._gzip, status_code, headers, media_type, background
+        )
+
+
+def url_for(name: str, /, **path_params: Any) -> URL:
+    """A global, since a TATL def does not see the data."""
+    if (request := REQUEST.get(None)) is None:
+        raise RenderError("url_for needs a request; render this template with TemplateResponse")
+    return request.url_for(name, **path_params)
+
+
+class AttributesFirst(Request):
+    """A request is a mapping of its raw scope, and in a mapping templates look for keys.
+
+    So `[]` gives the attributes first. The other methods of a mapping still tell of the scope.
+    """
+
+    def __getitem__(self, key: str) -> Any:
+        if isinstance(key, str) and is_ordinary(key):
+            with suppress(AttributeError, AssertionError):  # `user` asserts its middleware
+                return getattr(self, key)
+        return self.scope[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.scope
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self.scope.get(key, default)
+
+    def items(self) -> Any:
+        return self.scope.items()
+
+    def values(self) -> Any:
+        return self.scope.values()
+
+
+@cache
+def twin_class(kind: type) -> type:
+    return type(
+        kind.__name__, (AttributesFirst,) if kind is Request else (AttributesFirst, kind), {}
+    )
+
+
+def with_attributes(value: Any) -> Any:
+    """For a request, a twin that shares its state and is an instance of its class."""
+    kind: type = type(value)  # `isinstance` would wake a lazy object
+    if not issubclass(kind, Request) or issubclass(kind, AttributesFirst):
+        return value
+    twin: Any = object.__new__(twin_class(kind))
+    twin.__dict__ = vars(value)
+    return twin
 
 
 class PageResponse(Response):
     def __init__(
         self,
+        request: Request,
         template: Renderable,
         context: dict[str, Any],
         gzip: bool,
@@ -100,6 +161,7 @@ class PageResponse(Response):
         media_type: str | None,
         background: BackgroundTask | None,
     ) -> None:
+        self.request = request
         self.template = template
         self.context = context
         self.gzip = gzip
@@ -118,7 +180,11 @@ class PageResponse(Response):
         response = kind(
             self.template, self.context, status=self.status_code, headers=fields, gzip=self.gzip
         )
-        await response(scope, receive, send)
+        token = REQUEST.set(self.request)
+        try:
+            await response(scope, receive, send)
+        finally:
+            REQUEST.reset(token)
         if self.background is not None:
             await self.background()
 

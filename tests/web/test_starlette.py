@@ -9,6 +9,7 @@ from starlette.applications import Starlette
 from starlette.routing import Route
 from starlette.testclient import TestClient
 
+from talstream import RenderError
 from talstream.web.starlette import Templates
 
 SOURCES = {
@@ -137,3 +138,48 @@ def test_an_early_error_reaches_fastapis_handlers():
 
     response = TestClient(app).get("/")
     assert (response.status_code, response.json()) == (404, {"detail": "no such list"})
+
+
+@pytest.mark.parametrize("context", [lambda request: {}, lambda request: {"request": request}])
+@pytest.mark.parametrize(
+    ("name", "form", "separator"),
+    [("a.pt", '<i tal:replace="%s"/>', "/"), ("a.ibis", "{{ %s }}", "."), ("a.tatl", "{%s}", ".")],
+)
+def test_a_template_sees_the_requests_attributes(name, form, separator, context):
+    paths = "url.path query_params.q headers.host client.host state.n method path".split()
+    source = "|".join(form % f"request.{path}".replace(".", separator) for path in paths)
+
+    def page(request):
+        request.state.n = 1
+        return Templates({name: source}).TemplateResponse(request, name, context(request))
+
+    response = TestClient(Starlette(routes=[Route("/p", page)])).get("/p?q=a")
+    assert response.text == "/p|a|testserver|testclient|1|GET|/p"
+
+
+def test_the_request_that_a_template_hands_on_is_still_a_request(get):
+    class Own(Request):
+        pass
+
+    def examine(request):
+        request.seen = True
+        assert isinstance(request, Own) and request["type"] == "http"
+        assert "user" not in request and request.get("user") is None
+        assert dict(request.items()) == request.scope
+        return request.url_for("page")
+
+    def respond(request):
+        seen.append(Own(request.scope))
+        own = Templates({"a.tatl": "{examine(request)}{request['_receive']}"})
+        return own.TemplateResponse(seen[0], "a.tatl", {"examine": examine})
+
+    seen = []
+    assert (get(respond).text, seen[0].seen) == ("http://testserver/", True)
+
+
+def test_a_def_sees_url_for(get):
+    own = Templates({"a.tatl": """{link()}<b def="link()">{url_for('page')}</b>"""})
+    response = get(lambda request: own.TemplateResponse(request, "a.tatl"))
+    assert response.text == "<b>http://testserver/</b>"
+    with pytest.raises(RenderError, match="url_for needs a request"):
+        own.get_template("a.tatl").render()
