@@ -31,6 +31,10 @@ FILES = {
     "django_shop/talstream/page.pt": '<p metal:use-macro="load: layout.pt"/>',
     "templates/list.ibis": "<ul>{% block row %}<li>{{ n }}</li>{% endblock %}</ul>",
     "templates/list.tatl": '<ul><li def="row(n)">{n}</li></ul>',
+    "templates/form.tatl": '{form()}<p def="form()">{csrf_input}|{csrf_token}|{static("a")}</p>',
+    "templates/shown.ibis": "{{ v }}",
+    "templates/shown.pt": '<i tal:replace="v"/>',
+    "templates/shown.tatl": "{v}",
     "templates/layout.pt": "<main/>",
     "templates/own.html": "{{ n }}",
     "templates/wrong.pt": '<p>\n<b tal:contnet="n"/>\n</p>',
@@ -337,3 +341,20 @@ def test_length_gzip_and_head(fetch):
     assert (packed["Content-Length"], packed["Vary"]) == (str(len(packed.body)), "Accept-Encoding")
     assert (head.body, head["Content-Length"]) == (b"", "7")
     assert head["Content-Type"] == "text/plain; charset=utf-8"
+
+
+def test_a_def_sees_the_csrf_token(fetch, respond):
+    response = fetch(lambda request: respond(request, "form.tatl"))
+    assert re.fullmatch(rb'<p><input [^>]* value="\w{64}">\|\w{64}\|/static/a</p>', response.body)
+    assert "csrftoken" in response.cookies
+    assert get_template("form.tatl").render() == "<p>||/static/a</p>"
+
+
+@pytest.mark.parametrize("name", ["shown.ibis", "shown.pt", "shown.tatl"])
+@pytest.mark.parametrize("wrapped", [lambda rows: rows, lambda rows: [rows]])
+def test_a_queryset_prints_the_same_when_it_streams(name, wrapped):
+    streamed, whole = (
+        respond(RequestFactory().get("/"), name, {"v": wrapped(model("Group").objects.all())})
+        for respond in (StreamingTemplateResponse, render)
+    )
+    assert streamed.render().getvalue() == whole.content and b"staff" in whole.content

@@ -1,20 +1,23 @@
 """The template backend, as Django's "How to implement a custom template backend" describes one."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import Any
 
 from django import conf
 from django.core.exceptions import ImproperlyConfigured
+from django.middleware.csrf import get_token
 from django.template import Origin, TemplateDoesNotExist
 from django.template.backends.base import BaseEngine
-from django.template.backends.utils import csrf_input_lazy, csrf_token_lazy
+from django.template.backends.utils import csrf_input, csrf_input_lazy, csrf_token_lazy
 from django.templatetags.static import static
 from django.urls import reverse
 from django.utils import translation
-from django.utils.functional import cached_property
+from django.utils.functional import cached_property, lazy
 from django.utils.module_loading import import_string
+from django.utils.safestring import SafeString
 
 from talstream.catalogues import with_catalogue
 from talstream.environment import Environment
@@ -22,6 +25,8 @@ from talstream.errors import TemplateNotFound
 from talstream.rendering import Renderable
 from talstream.web.django.faults import explained
 from talstream.web.names import find
+
+REQUEST: ContextVar[Any] = ContextVar("request", default=None)  # of the page that is rendering
 
 
 class Talstream(BaseEngine):  # type: ignore[misc]
@@ -37,7 +42,7 @@ class Talstream(BaseEngine):  # type: ignore[misc]
     def __init__(self, params: Mapping[str, Any]) -> None:
         super().__init__({key: value for key, value in params.items() if key != "OPTIONS"})
         options = {"auto_reload": conf.settings.DEBUG, "translate": translate, **params["OPTIONS"]}
-        options["globals"] = {"url": url, "static": static, **(options.get("globals") or {})}
+        options["globals"] = {**GLOBALS, **(options.get("globals") or {})}
         self.app_dirname = options.pop("app_dirname", self.app_dirname)
         self._processor_names = options.pop("context_processors", ())
         try:
@@ -89,12 +94,30 @@ class Template:
         names.update(context or {})
         if signals := sys.modules.get("django.test.signals"):  # for `assertTemplateUsed`
             signals.template_rendered.send(sender=self, template=self, context=names)
-        with explained(getattr(self.template._routine.program.owner, "_text", None)):
-            yield names
+        token = REQUEST.set(request)
+        try:
+            with explained(getattr(self.template._routine.program.owner, "_text", None)):
+                yield names
+        finally:
+            REQUEST.reset(token)
 
 
 def url(name: str, /, *args: Any, **kwargs: Any) -> Any:
     return reverse(name, args=args, kwargs=kwargs)
+
+
+def of_the_request(function: Callable[[Any], Any]) -> Any:
+    """Empty if there is no request, as Django's own `{% csrf_token %}` is."""
+    return SafeString() if (request := REQUEST.get()) is None else function(request)
+
+
+# Globals, since a TATL def does not see the data.
+GLOBALS = {
+    "url": url,
+    "static": static,
+    "csrf_input": lazy(of_the_request, SafeString, str)(csrf_input),
+    "csrf_token": lazy(of_the_request, str)(get_token),
+}
 
 
 def translate(msgid: Any, target_language: str | None = None, **keywords: Any) -> Any:

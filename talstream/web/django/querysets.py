@@ -37,6 +37,10 @@ class Rows:
     def __iter__(self) -> Iterator[Any]:
         return self._source.iterator(ROWS_PER_FETCH)  # type: ignore[no-any-return]
 
+    def __repr__(self) -> str:
+        """Not `__str__`, which a QuerySet lacks too: TATL takes what has one for no list."""
+        return str(self._source)
+
     def __bool__(self) -> bool:
         return bool(self._source.exists())
 
