@@ -133,9 +133,13 @@ class Renderer:
         page = fragment(self.template, self.macro)
         if is_for_view and request is not None and request.environ.get(STREAMING):
             return self.stream(page, system, request)
-        if (page.filename or "").endswith(".txt"):
-            return b"".join(page.stream_bytes(system))  # as Chameleon gives text
-        return page.render(system)
+        filename = page.filename or ""
+        as_bytes = filename.endswith(".txt")  # as Chameleon gives text
+        output = b"".join(page.stream_bytes(system)) if as_bytes else page.render(system)
+        # XHTML pages that were written for pyramid_chameleon count on being sent as HTML.
+        if page.markup == "text" or (page.markup == "xml" and not filename.endswith(".pt")):
+            declare(getattr(request, "response", None), headers.content_type(page), as_bytes)
+        return output
 
     def stream(self, page: Renderable, names: dict[str, Any], request: Any) -> bytes | ViewBody:
         response = request.response
@@ -149,6 +153,15 @@ class Renderer:
             response.headerlist, page, None, self.gzip, compressed
         )
         return body if body.length is None else b"".join(body)
+
+
+def declare(response: Any, content_type: str, is_encoded: bool) -> None:
+    """Unless the view has chosen a type. Pyramid encodes a str, in the response's own charset."""
+    if response is not None and response.content_type == response.default_content_type:
+        charset = response.charset
+        response.content_type = content_type
+        if not is_encoded and response.charset:
+            response.charset = charset
 
 
 class RequestBody(ViewBody):

@@ -11,7 +11,7 @@ from pyramid.config import Configurator
 from pyramid.csrf import CookieCSRFStoragePolicy
 from pyramid.events import BeforeRender
 from pyramid.i18n import TranslationString
-from pyramid.renderers import get_renderer, render
+from pyramid.renderers import get_renderer, render, render_to_response
 from pyramid.request import Request
 from pyramid.threadlocal import get_current_request
 
@@ -31,6 +31,8 @@ FILES = {
     "t/mail.txt.pt": "é ${n}",
     "t/list.ibis": "<ul>{% block row %}<li>{{ n }}</li>{% endblock %}</ul>",
     "t/list.tatl": '<ul><li def="row(n)">{n}</li></ul>',
+    "t/mail.txt.ibis": "é {{ n }}",
+    "t/feed.atom.ibis": "<feed>é</feed>",
     "t/old.pt": "old",
     "theme/old.pt": "new ${n}",
     "t/i18n.pt": '<p i18n:domain="shop" i18n:translate="">Hi <b i18n:name="n">'
@@ -108,7 +110,8 @@ def test_a_view_answers_as_with_pyramid_chameleon(package, name, url, stream):
         url,
     )
     assert ours.text == theirs.text
-    assert stream or ours.headers["Content-Type"] == theirs.headers["Content-Type"]
+    if not (stream or name.endswith(".txt")):
+        assert ours.headers["Content-Type"] == theirs.headers["Content-Type"]
 
 
 @pytest.mark.parametrize("include", ["pyramid_chameleon", OURS])
@@ -191,3 +194,34 @@ def test_a_stream_may_be_compressed(package):
     app = streaming(package, [], {"talstream.gzip": "on"}, stream=True)
     response = get(app, "/?q=a", headers={"Accept-Encoding": "gzip"})
     assert gzip.decompress(response.body).split() == [b"a"] * 3
+
+
+@pytest.mark.parametrize("stream", [False, True])
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("t/mail.txt", "text/plain"),
+        ("t/mail.txt.ibis", "text/plain"),
+        ("t/feed.atom.ibis", "application/atom+xml"),
+    ],
+)
+def test_a_response_has_the_type_of_its_template(package, name, expected, stream):
+    def chooses(request):
+        request.response.content_type = "text/csv"
+        return page(request)
+
+    for view, media_type in [(page, expected), (chooses, "text/csv")]:
+        response = get(application(package, OURS, view, renderer=name, stream=stream))
+        assert response.content_type == media_type and "é" in response.text
+
+
+def test_text_sets_the_type_only_of_a_response_that_is_made_from_it(package):
+    def sends_it(request):
+        return render_to_response("pyramid_shop:t/mail.txt.ibis", {"n": 1}, request)
+
+    def mails_it(request):
+        return {"n": render("pyramid_shop:t/mail.txt.ibis", {"n": 1}, request)}
+
+    assert get(application(package, OURS, sends_it)).content_type == "text/plain"
+    response = get(application(package, OURS, mails_it, renderer="t/list.pt"))
+    assert response.content_type == "text/html"
