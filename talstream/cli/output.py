@@ -13,8 +13,10 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from functools import cache
+from typing import Any, BinaryIO
 
+from talstream.cli.faults import WrongCall
 from talstream.cli.paths import STANDARD
 
 STANDARD_OUTPUT = (STANDARD, "/dev/stdout", "/dev/fd/1")
@@ -32,6 +34,39 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     else:
         with unwinding_when_terminated(), drafting(path) as file:
             yield file
+
+
+@contextmanager
+def unread(path: str) -> Iterator[None]:
+    """Fail, as the block ends, if it has opened the file that is about to be replaced.
+
+    Which templates a page includes is known only by rendering it, and each may have any name.
+    """
+    if path in STANDARD_OUTPUT or not os.path.isfile(path):
+        yield
+        return
+    opened: set[str] = set()
+    watchers().append(opened)
+    try:
+        yield
+    finally:
+        watchers().pop()
+    if any(os.path.exists(each) and os.path.samefile(each, path) for each in opened):
+        raise WrongCall(f"the output would replace {path}, which the template reads")
+
+
+@cache
+def watchers() -> list[set[str]]:
+    """Each is told of every file that is opened. There is one hook, as none can be removed."""
+    watching: list[set[str]] = []
+
+    def hook(event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open" and not isinstance(arguments[0], int):
+            for opened in watching:
+                opened.add(os.fsdecode(arguments[0]))
+
+    sys.addaudithook(hook)
+    return watching
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 from talstream.cli import flags
 from talstream.cli.data import DataFile, Incoming, Rows, read_names
 from talstream.cli.faults import WrongCall
-from talstream.cli.output import replacing
+from talstream.cli.output import replacing, unread
 from talstream.cli.paths import STANDARD, one_template
 from talstream.cli.progress import Progress
 from talstream.onepass import process
@@ -96,6 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             chunks = found.load(options).stream_bytes(names)
         output = stack.enter_context(replacing(arguments.output))
+        stack.enter_context(unread(arguments.output))
         progress = stack.enter_context(Progress(inputs, wanted=not output.isatty()))
         for chunk in stack.enter_context(closing(chunks)):
             progress.written += output.write(chunk)

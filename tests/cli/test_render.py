@@ -141,3 +141,21 @@ def test_output_comes_before_the_input_ends(write, spawn, line, first_input):
     process.stdin.write(first_input)
     process.stdin.flush()
     assert process.stdout.read(8) == b"<b>1</b>"
+
+
+@pytest.mark.parametrize("mode", ["", "--one-pass"])
+@pytest.mark.parametrize("output", ["part.html", "link"])
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("a.ibis", '{% include "part.html" %}!'),
+        ("a.ibis", "{% include name %}!"),
+        ("a.pt", '<p metal:use-macro="load: part.html"/>!'),
+    ],
+)
+def test_a_template_that_the_page_uses_is_not_replaced(run, write, name, source, output, mode):
+    write({name: source, "part.html": "part"})
+    os.symlink("part.html", "link")
+    result = run(f"render {name} {mode} --var name=part.html -o {output}")
+    assert result.status == 2 and f"would replace {output}" in result.err
+    assert Path("part.html").read_text() == "part" and len(os.listdir()) == 3
