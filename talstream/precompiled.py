@@ -6,13 +6,14 @@ Stored modules depend on the three functions at the end, and on the Reader's met
 import os
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from typing import Any
 
 from talstream import compiling
 from talstream.environment import Environment
-from talstream.errors import TemplateError
+from talstream.errors import RenderError, TemplateError
 from talstream.loaders import normalized
 from talstream.options import checked
 from talstream.program import operands, ops
@@ -72,6 +73,8 @@ class Modules(Environment):
             message = "this module was compiled by a newer talstream; upgrade, or compile it again"
             raise TemplateError(message, module.get("__file__", name))
         options = checked(module["_OPTIONS"], self._options)
+        awaited = {each: partial(not_supplied, each) for each in module.get("_FILTERS", ())}
+        options = options._replace(filters={**awaited, **options.filters})
         template = Template.__new__(Template)
         template._adopt(options, name, name, self)
         template._text = module["_SOURCE"]
@@ -113,6 +116,11 @@ class Modules(Environment):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         self.neighbours, self.package, self.folder = state["modules"]
+
+
+def not_supplied(name: str, *arguments: Any) -> None:
+    advice = f"render the template that with_options(filters={{{name!r}: ...}}) gives"
+    raise RenderError(f"this module needs the filter {name!r}; {advice}")
 
 
 def as_function(macro: Macro) -> Callable[..., str]:

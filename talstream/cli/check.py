@@ -5,7 +5,6 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 from talstream import compiling
 from talstream.cli import flags
@@ -38,20 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also list the places where --escape context and classic can give different output",
     )
-    parser.add_argument(
-        "--assume",
-        metavar="NAME",
-        action="append",
-        default=[],
-        help="a filter or expression type that the application supplies",
-    )
+    flags.add_assume_flag(parser)
     flags.add_template_flags(parser, without=("encoding",))
 
 
 def run(arguments: argparse.Namespace) -> int:
     templates, options = templates_in(arguments.paths), flags.template_options(arguments)
-    options["filters"] = dict.fromkeys(arguments.assume, assumed)
-    options["expression_types"] = dict.fromkeys(arguments.assume, assumed)
     listed: list[Fault] = []
     for found in templates:
         faults = faults_in(found, options, arguments.escapes)
@@ -64,11 +55,6 @@ def run(arguments: argparse.Namespace) -> int:
     if not templates or sys.stderr.isatty():
         print(summary(len(templates), listed), file=sys.stderr)
     return int(any(fault.severity == "error" for fault in listed))
-
-
-def assumed(*arguments: object) -> Any:
-    """Stands for any filter or expression type. Nothing is rendered, so it need do nothing."""
-    return assumed
 
 
 def faults_in(found: Found, options: Keywords, escapes: bool) -> list[Fault]:

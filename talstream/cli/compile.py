@@ -9,6 +9,7 @@ import os
 import posixpath
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from pathlib import Path
 
 from talstream.cli import faults, flags, output, paths
 from talstream.cli.faults import Fault, WrongCall
@@ -20,6 +21,7 @@ from talstream.template import Template
 HELP = "write templates out as Python or JavaScript modules"
 EXAMPLES = """
 talstream compile templates --target python -o app/compiled
+talstream compile templates --target python --assume money -o app/compiled
 talstream compile templates --target js -o static/templates
 talstream compile page.tatl --target js --module money=../money.js -o static/templates
 """
@@ -36,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME[=SPECIFIER]",
         help="for js: let NAME::function import a package, or a file relative to FOLDER",
     )
+    flags.add_assume_flag(parser)
     flags.add_template_flags(parser)
 
 
@@ -60,7 +63,11 @@ def run(arguments: argparse.Namespace) -> int:
     if templates is None:
         return 1
     made = in_js(templates, modules) if arguments.target == "js" else in_python(templates)
-    write(arguments.output, made)
+    contents = by_path(arguments.output, made)
+    refuse_to_replace(found, contents)
+    if arguments.target == "python":
+        refuse_hidden_modules(Path(arguments.output), set(map(Path, contents)))
+    write(contents)
     return 0
 
 
@@ -120,13 +127,36 @@ def in_js(templates: dict[str, Template], modules: dict[str, str]) -> Iterator[t
     return files({name: each._routine.program for name, each in templates.items()}, modules)
 
 
-def write(folder: str, files: Iterable[tuple[str, str]]) -> None:
+def by_path(folder: str, files: Iterable[tuple[str, str]]) -> dict[str, bytes]:
     contents: dict[str, bytes] = {}
     for name, text in files:
         path = os.path.join(folder, *name.split("/"))
         if path in contents:
             raise WrongCall(f"two files would be written to {path}; rename a template")
         contents[path] = text.encode()
+    return contents
+
+
+def refuse_to_replace(templates: list[paths.Found], written: Iterable[str]) -> None:
+    targets = set(map(os.path.realpath, written))
+    for each in templates:
+        if os.path.realpath(each.path) in targets:
+            raise WrongCall(f"the output would replace {each.path}, which is an input")
+
+
+def refuse_hidden_modules(folder: Path, modules: set[Path]) -> None:
+    """`import` finds `sub.py` or `sub/a.py`, never both, even if one is from an earlier run."""
+    for module in sorted(modules):
+        above = [folder / f"{each}.py" for each in module.relative_to(folder).parents[:-1]]
+        rivals = [each for each in above if each in modules or each.is_file()]
+        if rival := next(iter(rivals or module.with_suffix("").rglob("*.py")), None):
+            advice = "rename the template or the folder"
+            if rival not in modules:
+                advice += f", or remove {rival}"
+            raise WrongCall(f"Python cannot import both {module} and {rival}; {advice}")
+
+
+def write(contents: dict[str, bytes]) -> None:
     with ExitStack() as drafts:
         for path, content in contents.items():
             os.makedirs(os.path.dirname(path) or os.curdir, exist_ok=True)

@@ -24,6 +24,7 @@ AS_FLAGS = {
     "trusted=True": "--trusted",
     "repair=True": "--repair",
     'escape="classic"': "--escape classic",
+    "give it in filters=": "give it in filters= (check and compile take --assume NAME)",
     "needs strict=False": "cannot be used with --strict",
 }
 

@@ -51,7 +51,23 @@ def add_template_flags(parser: argparse.ArgumentParser, *, without: tuple[str, .
             group.add_argument(f"--{option.replace('_', '-')}", default=None, **settings)
 
 
+def add_assume_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--assume",
+        metavar="NAME",
+        action="append",
+        help="a filter or expression type that the application supplies",
+    )
+
+
+def assumed(*arguments: object) -> Any:
+    """Stands for any filter or expression type. Nothing is rendered, so it need do nothing."""
+    return assumed
+
+
 def template_options(arguments: argparse.Namespace) -> Keywords:
     """Keywords for `Template` and its kin: only those that were given."""
     given = {name: getattr(arguments, name, None) for name in FLAGS}
+    if names := getattr(arguments, "assume", None):
+        given["filters"] = given["expression_types"] = dict.fromkeys(names, assumed)
     return cast(Keywords, {name: value for name, value in given.items() if value is not None})

@@ -55,6 +55,8 @@ class Writer:
         yield f"_NAME = {name!r}"
         yield f"_OPTIONS = { ({key: getattr(options, key) for key in STORED_OPTIONS})!r}"
         yield f"_NEIGHBOURS = {dict(neighbours)!r}"
+        if options.dialect == "ibis" and options.filters:
+            yield f"_FILTERS = {sorted(options.filters)!r}  # for with_options to supply"
         yield f"_SOURCE = {''.join(program.source.pieces)!r}  # for error messages"
         yield "\n\ndef _build(_):"
         for routine, number in self.routines.items():

@@ -1,9 +1,13 @@
 """`talstream compile`."""
 
 import runpy
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
+
+from talstream import RenderError
 
 SITE = {
     "site/page.tatl": "{parts/ui::bold(x)}",
@@ -72,6 +76,7 @@ def test_other_files_in_a_folder_are_left_out_of_javascript(run):
         ("a.pt a.ibis --target python -o out", 2, "two files would be written"),
         ("talstream.tatl --target js -o out", 2, "two files would be written"),
         ("a.pt sub/a.pt --target python -o out", 2, "have one name"),
+        ("a.py --target python -o .", 2, "would replace a.py"),
         ("empty --target js -o out", 2, "no TATL templates"),
         ("- --target js -o out", 2, "name a file"),
         ("a.pt --target python -o out --module math", 2, "with_options"),
@@ -81,7 +86,50 @@ def test_other_files_in_a_folder_are_left_out_of_javascript(run):
     ],
 )
 def test_a_mistake_gets_a_message(run, line, status, words):
-    files = dict.fromkeys(["a.pt", "a.ibis", "sub/a.pt", "talstream.tatl", "empty/a.css"], "")
+    files = dict.fromkeys(
+        ["a.pt", "a.py", "a.ibis", "sub/a.pt", "talstream.tatl", "empty/a.css"], ""
+    )
     result = run(f"compile {line}", files | {"lost.tatl": "{gone::f()}"})
     assert result.status == status and words in result.err
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "options"),
+    [
+        ("a.ibis", "{{ x|money }}", {"filters": {"money": "${}".format}}),
+        ("a.tatl", "{x|money}", {"filters": {"money": "${}".format}}),
+        (
+            "a.pt",
+            '<i tal:replace="money:x"/>',
+            {"expression_types": {"money": lambda text: lambda names: f"${names[text]}"}},
+        ),
+    ],
+)
+def test_what_is_assumed_is_supplied_when_the_module_is_used(run, name, source, options):
+    line = f"compile {name} --target python --assume money -o out"
+    assert run(line, {name: source}) == (0, "", "")
+    module = runpy.run_path("out/a.py")
+    assert module["with_options"](**options).render(x=1) == "$1"
+    with pytest.raises(RenderError, match=f"{name}:1:.*'money'"):
+        module["render"](x=1)
+
+
+@pytest.mark.parametrize("name", ["404", "2020-report", "class", "if/1"])
+def test_importlib_reaches_a_name_that_the_import_statement_cannot_spell(run, monkeypatch, name):
+    assert run("compile site --target python -o odd", {f"site/{name}.ibis": "hi"}).status == 0
+    monkeypatch.syspath_prepend(Path.cwd())
+    try:
+        assert import_module(f"odd.{name}".replace("-", "_").replace("/", ".")).render() == "hi"
+    finally:
+        del sys.modules["odd"]
+
+
+@pytest.mark.parametrize("inner", ["sub/a", "sub/deep/a"])
+@pytest.mark.parametrize("runs", [["both"], ["outer", "inner"], ["inner", "outer"]])
+def test_a_module_that_would_hide_a_folder_of_modules_is_refused(run, write, inner, runs):
+    names = ["both/sub", f"both/{inner}", "outer/sub", f"inner/{inner}"]
+    write({f"{name}.ibis": "" for name in names})
+    *earlier, last = [run(f"compile {folder} --target python -o out") for folder in runs]
+    assert last.status == 2 and "out/sub.py" in last.err and f"out/{inner}.py" in last.err
+    assert len(written(".py")) == len(earlier)
