@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import chain, dropwhile
+from itertools import chain, dropwhile, takewhile
 from typing import Any
 
 from talstream.cli.data.cells import Row, split
@@ -165,11 +165,20 @@ def header_index(table: list[list[str]], after_gap: set[int]) -> int:
 def end_of_details(table: list[list[str]], after_gap: set[int]) -> int:
     """Details of an export, such as `Date:,May 1`, are as wide as a table of two columns."""
     index = min(after_gap - {0}, default=0)
+    if not index:  # with no gap, only a label and its date or number are plainly no header
+        details = takewhile(lambda cells: len(cells) == 2 and is_detail(cells), table[:-2])
+        index = len(list(details))
+        is_label = table[0][0].endswith(":") or any(map(has_numbers, table[index + 1 :]))
+        return index if index and is_label and not has_numbers(table[index]) else 0
     above, header = table[:index], table[index]
     if above and len(header) > 1 and all(filled(cells) <= 2 for cells in above):
         if not has_numbers(header) and (is_remark(above[0]) or has_numbers(above[0])):
             return index
     return 0
+
+
+def is_detail(cells: list[str]) -> bool:
+    return not NUMBER.fullmatch(cells[0]) and bool(NUMBER.fullmatch(cells[1].strip()))
 
 
 def filled(cells: list[str]) -> int:

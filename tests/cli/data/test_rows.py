@@ -77,6 +77,7 @@ def test_cells(read, content, records):
     [
         (TABLE.encode("cp1252"), RECORDS, "2:3: warning: bytes that are not UTF-8 are read as"),
         ("Prices\n" + TABLE, RECORDS, "2:1: warning: this is taken for the header"),
+        ("Export date:,2024-01-01\n" + TABLE, RECORDS, "2:1: warning: this is taken for"),
         ("Prices, May\n" + TABLE.replace(",", ";"), RECORDS, "2:1: warning: this is taken for"),
         ("a,b\n1,2\n3\n4", [{"a": "1", "b": "2"}, {"a": "3", "b": ""}, {"a": "4", "b": ""}], "3:1"),
         ("a,,b\n1,2,3", [{"a": "1", "b": "3"}], "2:1: warning: cells in a column that has no name"),
