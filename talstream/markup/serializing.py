@@ -23,6 +23,7 @@ IN_VALUE = {"html": IN_TEXT | {'"': "&quot;"}}
 IN_VALUE["xml"] = IN_VALUE["html"] | {"\n": "&#10;", "\t": "&#9;"}
 # What stands for the `<` of a sequence that would end, or keep open, a raw text element.
 IN_RAW_TEXT = {"script": "\\u003C", "style": "\\3C "}
+TAG_START = re.compile("<(?=[A-Za-z!?]|/.)", re.DOTALL)
 SECTIONS = {"comment": ("<!--", "-->"), "cdata": ("<![CDATA[", "]]>")}
 
 
@@ -57,6 +58,7 @@ class Serializer:
         self.open_names: Counter[str | None] = Counter()
         self.section: str | None = None  # a comment or CDATA section whose last part is to come
         self.skips_line_break = False  # a parser would drop one that came next
+        self.ends_in_bracket = False  # the latest event was text that ends in a bare `<`
         self.recent = ""  # the end of the text so far, in raw text or a section
 
     def write(self, event: Event) -> str:
@@ -73,6 +75,7 @@ class Serializer:
         if kind == "text":
             made = skips_line_break and event.markup is None
             return "\n" * (made and event.text.startswith("\n")) + self.text(event)
+        self.ends_in_bracket &= event.source == ""
         if kind == "start":
             return self.start(event)
         if kind == "end":
@@ -160,8 +163,19 @@ class Serializer:
         if event.source is not None and (not event.raw or raw):
             if not raw or event.raw or self.stack[-1].end_tag is None:
                 self.recent = event.source[-10:] if raw else ""
-                return event.source
-        return self.raw_text(event, raw) if raw else self.escape(event.text, IN_TEXT)
+                return event.source if raw else self.inert(event, event.source)
+        if raw:
+            return self.raw_text(event, raw)
+        return self.inert(event, self.escape(event.text, IN_TEXT))
+
+    def inert(self, event: Event, source: str) -> str:
+        """Text keeps its source, unless a filter has put it where that would be read as a tag."""
+        after_bracket, self.ends_in_bracket = self.ends_in_bracket, source.endswith("<")
+        if self.markup != "html" or self.stack[-1].name.lower() in elements.RCDATA:
+            return source
+        if after_bracket and TAG_START.match(f"<{source[:1]} "):
+            return f"&#{ord(source[0])};" + TAG_START.sub("&lt;", source[1:])
+        return TAG_START.sub("&lt;", source) if "<" in source and event.text else source
 
     def raw_text(self, event: Event, element: str) -> str:
         hazard = re.compile(f"<(?=/{element}{'|!--' if element == 'script' else ''})", re.I)

@@ -124,3 +124,14 @@ def test_the_changed_parts_of_a_giant_comment_make_one_comment():
     events = tokenize("<!--" + "a " * 70_000 + "-->")
     changed = (event.replace(text=event.text.upper()) for event in events)
     assert "".join(serialize(changed)) == "<!--" + "A " * 70_000 + "-->"
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    {
+        "<textarea><img src=x> 1 < 2</textarea>": "&lt;img src=x> 1 < 2",
+        "a<<b>img src=x>": "a<&#105;mg src=x>",
+    }.items(),
+)
+def test_text_that_a_filter_moves_does_not_become_a_tag(source, expected):
+    assert "".join(serialize(e for e in tokenize(source) if e.kind == "text")) == expected
