@@ -24,7 +24,8 @@ from bench.report import Table, Target, durations
 TABLE = Table(
     "Compiling",
     "A typical page of 3 kB, new to the process each time. The second line would show any work "
-    "that an engine puts off until it renders.",
+    "that an engine puts off until it renders. The third is the same page again, with talstream's "
+    "caches of expressions and contexts left full, as after a reload.",
 )
 JINJA2 = jinja2.Environment(autoescape=True)
 MINIJINJA = minijinja.Environment(debug=False, auto_escape_callback=lambda name: True)
@@ -69,7 +70,7 @@ def memos():
 
 
 def sample(compiler, source, data, caches, rendering):
-    suffix = f"_{next(SERIALS)}"
+    suffix = f"_{next(SERIALS)}" if caches else "_0"
     source = source.replace("_0", suffix)
     data = {name.replace("_0", suffix): value for name, value in data.items()}
     for cache in caches:
@@ -81,12 +82,12 @@ def sample(compiler, source, data, caches, rendering):
     return perf_counter() - started
 
 
-@pytest.mark.parametrize("work", ["compile", "compile and render"])
+@pytest.mark.parametrize("work", ["compile", "compile and render", "compile again"])
 def test_compile(work, race, report):
     sources, data = workloads.sources("typical"), workloads.catalogue(3)
     pages = {name: sources[engines.ENGINES[name].syntax]["page"] for name in COMPILERS}
     agreement.check_outputs({name: COMPILERS[name](page)(data) for name, page in pages.items()})
-    settings = (data, memos(), work != "compile")
+    settings = (data, [] if work == "compile again" else memos(), work == "compile and render")
     times = race.sampled(
         {name: partial(sample, COMPILERS[name], page, *settings) for name, page in pages.items()}
     )
