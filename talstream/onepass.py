@@ -10,6 +10,7 @@ from contextlib import closing
 from typing import Any, Unpack
 
 from talstream import compiling
+from talstream.encoding import Encoder, is_utf8
 from talstream.environment import beside_file
 from talstream.errors import TemplateError
 from talstream.markup import declare_encoding
@@ -21,11 +22,11 @@ from talstream.program.flow import Flow
 from talstream.program.optimizer import optimize
 from talstream.program.routine import Label, Source
 from talstream.program.segments import with_exits
-from talstream.rendering import Data, Encoder, combined, is_utf8
+from talstream.rendering import Data, combined
 from talstream.template import Macros, Template
 from talstream.vm import streams
 from talstream.vm.code import Code
-from talstream.vm.machine import new_machine
+from talstream.vm.machine import Machine, new_machine
 
 SOURCE_KEPT = 200_000  # characters, for the source line in an error
 TOO_EARLY = " so far; in one pass, a macro must be defined before it is used"
@@ -63,11 +64,11 @@ def processing(source: Any, data: Any, options: Options) -> Generator[bytes, Non
         pieces = compiling.repaired(document, options)
         pieces = remembered(declare_encoding(pieces, owner.markup, owner.encoding), builder)
         machine = new_machine(Code(builder.routine, []), data, owner._settings, True)
-        codes = segments(compiling.compiling(pieces, builder, options), builder)
+        codes = segments(compiling.compiling(pieces, builder, options), builder, machine)
         if is_utf8(owner.encoding):
             yield from streams.stream_segments(machine, codes, True)
         else:
-            yield from Encoder(owner.encoding).chunks(
+            yield from Encoder(owner.encoding, owner.markup).chunks(
                 streams.stream_segments(machine, codes, False)
             )
 
@@ -78,14 +79,14 @@ def remembered(pieces: Iterable[str], builder: Builder) -> Iterator[str]:
         yield piece
 
 
-def segments(pauses: Iterator[None], builder: Builder) -> Iterator[Code]:
+def segments(pauses: Iterator[None], builder: Builder, machine: Machine) -> Iterator[Code]:
     program = builder.program
     flow = Flow(contexts.start(program.markup)) if program.contextual else None
     ahead: set[Label] = set()  # labels that have been jumped to, but not yet marked
     finished = False
     while not finished:
         finished = next(pauses, True) is True
-        if instructions := builder.cut():
+        if instructions := builder.cut(machine.left_by):
             try:
                 bound = instructions if flow is None else flow.bind(instructions)
             except TemplateError as error:

@@ -14,6 +14,7 @@ CHOICES = {
     "markup": ("html", "xml", "text"),
     "escape": ("context", "classic"),
 }
+FLAGS = ("trusted", "strict", "repair", "auto_reload", "implicit_i18n_translate")
 DIALECT_BY_SUFFIX = {"ibis": "ibis", "tatl": "tatl"}
 MARKUP_BY_SUFFIX = {"txt": "text"} | dict.fromkeys("xml xhtml svg rss atom xsl xslt".split(), "xml")
 
@@ -84,6 +85,8 @@ def checked(keywords: Mapping[str, Any], base: Options | None = None) -> Options
             raise ValueError(f"{name} must be one of {', '.join(CHOICES[name])}, not {value!r}")
         if name == "chunk_size" and (not isinstance(value, int) or value < 1):
             raise ValueError(f"chunk_size must be a whole number from 1, not {value!r}")
+        if name in FLAGS and value not in (True, False):
+            raise ValueError(f"{name} must be True or False, not {value!r}")
         if name.endswith("encoding"):
             check_encoding(name, value)
         if name in ("globals", "filters", "expression_types"):
@@ -95,8 +98,8 @@ def checked(keywords: Mapping[str, Any], base: Options | None = None) -> Options
 def check_encoding(option: str, name: str) -> None:
     try:
         codecs.lookup(name)
-        "".encode(name)
-    except LookupError:
+        "a".encode(name, "xmlcharrefreplace")
+    except (LookupError, UnicodeError):
         raise ValueError(f"{option}={name!r} is not a text encoding that Python knows") from None
 
 

@@ -1,12 +1,12 @@
 """The ways to get output, which templates and their macros have in common."""
 
-import codecs
 from collections import ChainMap
 from collections.abc import AsyncGenerator, Generator, Mapping
 from functools import cache, partial
 from typing import Any
 
 from talstream.dialects.pieces import splicer
+from talstream.encoding import Encoder, is_utf8
 from talstream.markup import Event, tokenize
 from talstream.options import Options
 from talstream.program.routine import Routine
@@ -36,41 +36,11 @@ def combined(data: Any, names: dict[str, Any]) -> Mapping[str, Any]:
 
 
 @cache
-def is_utf8(encoding: str) -> bool:
-    return codecs.lookup(encoding).name == "utf-8"
-
-
-@cache
 def async_streams() -> Any:
     """It imports asyncio, which is slow to import."""
     from talstream.vm import async_streams
 
     return async_streams
-
-
-class Encoder:
-    """Text to bytes, chunk by chunk. What the encoding lacks becomes a character reference."""
-
-    def __init__(self, encoding: str) -> None:
-        self.encode = codecs.getincrementalencoder(encoding)("xmlcharrefreplace").encode
-
-    def chunks(self, texts: Generator[str, None, None]) -> Generator[bytes, None, None]:
-        try:
-            yield from filter(None, map(self.encode, texts))
-        finally:
-            texts.close()
-        if last := self.encode("", True):
-            yield last
-
-    async def async_chunks(self, texts: AsyncGenerator[str, None]) -> AsyncGenerator[bytes, None]:
-        try:
-            async for text in texts:
-                if chunk := self.encode(text):
-                    yield chunk
-        finally:
-            await texts.aclose()
-        if last := self.encode("", True):
-            yield last
 
 
 class Renderable:
@@ -86,6 +56,11 @@ class Renderable:
     _code: Code
     _text_code: Code  # the same, but for a charset declaration that was corrected for bytes
     _settings: Settings
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_") and hasattr(self, name):
+            raise AttributeError(f"a template is immutable; to change {name!r}, make another")
+        object.__setattr__(self, name, value)
 
     def render(self, data: Data = None, /, **names: Any) -> str:
         """The whole output.
@@ -151,13 +126,15 @@ class Renderable:
         machine = new_machine(self._code, combined(data, {}), self._settings, True)
         if is_utf8(self.encoding):
             return streams.stream(machine, True, on_done)
-        return Encoder(self.encoding).chunks(streams.stream(machine, False, on_done))
+        return Encoder(self.encoding, self.markup).chunks(streams.stream(machine, False, on_done))
 
     def _bytes_async(self, data: Data, on_done: OnDone = None) -> AsyncGenerator[bytes, None]:
         machine = new_machine(self._code, combined(data, {}), self._settings, True)
         if is_utf8(self.encoding):
             return self._stream_async(machine, True, on_done)
-        return Encoder(self.encoding).async_chunks(self._stream_async(machine, False, on_done))
+        return Encoder(self.encoding, self.markup).async_chunks(
+            self._stream_async(machine, False, on_done)
+        )
 
     def _stream_async(
         self, machine: Machine, as_bytes: bool, on_done: OnDone = None

@@ -59,6 +59,7 @@ def test_closing_closes_the_input_and_the_data():
         ("<r><!--", "a comment ", "--></r>"),
         ('<r tal:condition="nothing">', '<a tal:content="n">skipped</a>', "</r>"),
         ('<r tal:content="n">', "<a>replaced</a>", "</r>"),
+        ('<r tal:condition="nothing"><a tal:repeat="x n">', "skipped ", "</a></r>"),
         ('<r metal:use-macro="layout">', "dropped ", "</r>"),
         ('<r tal:define="a n" tal:omit-tag="a">', "\n    ", "</r>"),
     ],

@@ -31,6 +31,8 @@ def test_names_come_from_keywords_then_the_mapping_then_the_globals():
     [
         ({"dialekt": "tal"}, TypeError, "did you mean 'dialect'"),
         ({"dialect": "jinja"}, ValueError, "tal, chameleon"),
+        ({"trusted": "False"}, ValueError, "True or False"),
+        ({"encoding": "idna"}, ValueError, "text encoding"),
         ({"chunk_size": 0}, ValueError, "chunk_size"),
         ({"encoding": "hex"}, ValueError, "text encoding"),
         ({"limits": {"step": 1}}, ValueError, "did you mean 'steps'"),
@@ -117,3 +119,8 @@ def test_a_first_render_imports_nothing_heavy():
         print(*sys.modules)"""
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert loaded.isdisjoint({"html5lib", "RestrictedPython", "asyncio", "Cython", "pyexpat"})
+
+
+def test_a_template_cannot_be_changed():
+    with pytest.raises(AttributeError, match="immutable"):
+        Template("").encoding = "ascii"

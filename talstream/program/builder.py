@@ -89,11 +89,15 @@ class Builder:
             self.program.routines.append(routine)
         return routine
 
-    def cut(self) -> list[Instruction]:
-        """Take away as much of the main routine as can run already."""
+    def cut(self, awaited: Label | None) -> list[Instruction]:
+        """Take away as much of the main routine as can run already; or all of it, if the machine
+        is skipping to a label that is still to come."""
         self.end_text()
         instructions = self.program.main.instructions
-        count = self.settled if self.replayed else len(instructions)
+        skipped = awaited is not None and not any(
+            each.op == ops.LABEL and each.a is awaited for each in instructions
+        )
+        count = self.settled if self.replayed and not skipped else len(instructions)
         segment = instructions[:count]
         del instructions[:count]
         self.settled = 0

@@ -33,6 +33,7 @@ class Fragment(Markup):
 
 
 fragment = Primitive("core.fragment", Fragment)
+unescape = Primitive("core.unescape", html.unescape)
 
 
 @primitive("core.step", runtime=True)

@@ -7,6 +7,7 @@ from talstream.program.routine cimport Instruction, Label
 cdef class Flow:
     cdef tuple state
     cdef dict at_label
+    cdef bint guesses
     cdef readonly object place
 
     @cython.locals(

@@ -5,9 +5,11 @@ context is carried down each path, paths that meet are joined, and a loop is wal
 context stops changing. A called routine goes through the same pass for its caller's context.
 """
 
+from typing import Any
+
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.program import context as contexts
-from talstream.program import ops
+from talstream.program import ops, urls
 from talstream.program.context import Context, Unsafe
 from talstream.program.routine import Instruction, Label, Place, Routine
 
@@ -27,13 +29,15 @@ class Flow:
         self.state: State | None = (start, None)  # None where no path leads
         self.at_label: dict[Label, State] = {}
         self.place: Place = (1, 1)
+        self.guesses = False  # a value may finish a URL's scheme that another began
 
     def bind(self, instructions: list[Instruction]) -> list[Instruction]:
         """The instructions that can be reached, each with its escaper or its callee's context."""
         try:
-            return self.walk(instructions)
+            bound = self.walk(instructions)
         except Unsafe as unsafe:
             raise TemplateSyntaxError(str(unsafe), None, *self.place) from None
+        return urls.check_whole(bound) if self.guesses else bound
 
     def check_return(self, called_in: Context) -> None:
         """The caller goes on without knowing how this routine ended, so it must end as it began."""
@@ -108,9 +112,10 @@ class Flow:
             context, text = contexts.after_text(context, contexts.literal(context, instruction.a))
             instruction = Instruction(ops.TEXT, text, None, None, place)
         elif op in (ops.WRITE, ops.MARKUP, ops.ENTER):
-            operand: object = None
+            operand: Any = None
             if op == ops.WRITE:
                 prefix, operand, context = contexts.at_value(context)
+                self.guesses |= not urls.GUESSES.isdisjoint(operand)
             elif op == ops.ENTER:
                 prefix, operand, context = contexts.at_call(context)
             else:
@@ -119,6 +124,8 @@ class Flow:
                 bound.append(Instruction(ops.TEXT, prefix, None, None, place))
             instruction = Instruction(op, operand, instruction.b, None, place)
         elif op in (ops.HOLD, ops.FILTER):
+            if op == ops.FILTER:
+                contexts.check_strippable(context)
             outer = state
         elif op == ops.CAPTURE:
             context, outer = contexts.start(context.markup), state

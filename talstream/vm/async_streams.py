@@ -19,16 +19,22 @@ from talstream.vm.machine import CHUNK, DONE, FLUSHED, PAUSE, WAIT, Machine
 from talstream.vm.streams import OnDone, chunks
 
 LONGEST_TURN = 0.002  # seconds that a render keeps the event loop to itself
+MOST_STEPS = 128  # between two looks at the clock
 
 
 class Turn:
     """Gives other tasks their turn in a long render."""
 
-    def __init__(self) -> None:
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
         self.ends = monotonic() + LONGEST_TURN
+        machine.turn = 1
 
     def is_over(self) -> bool:
-        return monotonic() > self.ends
+        """Only a stopped machine can be timed, so it stops the more often the slower it is."""
+        is_over, steps = monotonic() > self.ends, self.machine.turn
+        self.machine.turn = steps // 8 if is_over else min(2 * steps + 1, MOST_STEPS)
+        return is_over
 
     async def give_way(self) -> None:
         if under_asyncio():
@@ -96,7 +102,7 @@ async def close(machine: Machine) -> None:
 
 async def finish(machine: Machine, stop: int = PAUSE) -> Any:
     """Run to the end, and give the last value."""
-    turn = Turn()
+    turn = Turn(machine)
     try:
         while stop != DONE:
             if stop == WAIT:
@@ -112,7 +118,7 @@ async def finish(machine: Machine, stop: int = PAUSE) -> Any:
 async def stream(
     machine: Machine, as_bytes: bool, on_done: OnDone = None
 ) -> AsyncGenerator[Any, None]:
-    turn = Turn()
+    turn = Turn(machine)
     runner: Runner | None = None
     try:
         stop = PAUSE
@@ -162,7 +168,7 @@ class Runner:
         return self.stopped_for
 
     async def run(self) -> None:
-        machine, turn, stop = self.machine, Turn(), WAIT
+        machine, turn, stop = self.machine, Turn(self.machine), WAIT
         try:
             while stop != DONE:
                 self.stopped_for = stop

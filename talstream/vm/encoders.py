@@ -73,9 +73,11 @@ def naming(what: str, valid: str, active: str = "(?!)") -> Encoder:
 RASTER = "a?png|avif|bmp|gif|p?jpe?g|jxl|tiff|webp|x-icon|vnd\\.microsoft\\.icon"
 SCRIPT = "(java|vb)script:"
 DATA = f"data:(?!image/({RASTER})[;,])"
-RUNS_CODE = f"[\\0- ]*({SCRIPT}|{DATA})"
+# What a browser skips before a URL, or a filter such as Ibis's `trim` may strip after the check.
+BLANK = "\\0- \x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ufeff"
+RUNS_CODE = f"[{BLANK}]*({SCRIPT}|{DATA})"
 ENDINGS = "|".join(sorted({s[at:] for s in ("javascript", "vbscript", "ata") for at in range(11)}))
-LISTS_CODE = f"(^|[\\0- ,;='\"(])({SCRIPT}|{DATA})"
+LISTS_CODE = f"(^|[{BLANK},;='\"(])({SCRIPT}|{DATA})"
 # A percent sign and whatever a later value could finish as a line break or as ASCII.
 UNFINISHED = "%[0-7e]?$|%e2(%80(%a?)?|%8?)?$"
 
@@ -97,14 +99,14 @@ def url(value: str) -> str:
     if not value:
         return value
     first = value[0]
-    if (first > " " and first not in "jJvVdD") or ":" not in value:
+    if (" " < first < "\x85" and first not in "jJvVdD") or ":" not in value:
         return value
     return BLOCKED if re.match(RUNS_CODE, unbroken(value), FLAGS) else value
 
 
 def url_rest(value: str) -> str:
     """A value that may finish a scheme which earlier text or values began."""
-    if ":" in value and re.match(f"({ENDINGS}):", unbroken(value), FLAGS):
+    if ":" in value and re.match(f"[{BLANK}]*({ENDINGS}):", unbroken(value), FLAGS):
         return BLOCKED
     return url(value)
 
@@ -245,7 +247,7 @@ ENCODERS: dict[str, Encoder] = {
     "url-part": replacing(r"[^-.0-9a-z_~]+", percent),
     "url-media": url_media,
     "url-line": lambda value: one_line(unbroken(value)),
-    "url-inert": blocking(rf"""["'(,=\\`]|%(2[278c]|3d|5c|60)|{UNFINISHED}"""),
+    "url-inert": blocking(rf"""["'(,<=\\`]|%(2[278c]|3[cd]|5c|60)|{UNFINISHED}"""),
     # In code, though not in JSON, a plain __proto__ key would set the object's prototype.
     "js": lambda json: json.replace('"__proto__":', '["__proto__"]:'),
     "js-spaced": lambda json: " " + json if json.startswith("-") else json,

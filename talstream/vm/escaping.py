@@ -6,6 +6,7 @@ bare text tables always do.
 """
 
 from functools import cache, partial
+from types import AsyncGeneratorType, CoroutineType
 from typing import Any
 
 from talstream.errors import RenderError
@@ -56,6 +57,11 @@ def printed(value: Any, printer: Printer | None, runtime: Any, plain: bool) -> A
             return value
     if value is None or type(value) is Sentinel:
         return ""
+    if type(value) is CoroutineType or type(value) is AsyncGeneratorType:
+        raise RenderError(
+            "an async value cannot be written as it is; reach it by a path or a repeat, "
+            "with render_async or stream_async"
+        )
     if isinstance(value, (bytes, bytearray)):
         try:
             return value.decode()

@@ -5,13 +5,12 @@ out, an error that the template itself caused becomes a RenderError that is stil
 One from the caller's code stays the same object. Both gain a traceback entry for each template.
 """
 
-import re
 from collections.abc import Callable, Iterable
 from itertools import groupby, islice
 from types import TracebackType
 from typing import Any
 
-from talstream.errors import RenderError, TemplateError, did_you_mean, excerpt
+from talstream.errors import LimitError, RenderError, TemplateError, did_you_mean, excerpt
 from talstream.program.routine import Place, Routine
 from talstream.program.runtime import EXPRESSION_FILE
 
@@ -23,7 +22,7 @@ KINDS = frozenset(
 )
 # These cannot be combined with another class, or must not pass through a generator.
 TAKEN_AS: dict[type, type[Exception]] = dict.fromkeys(
-    (UnicodeDecodeError, UnicodeEncodeError, StopIteration, re.error), ValueError
+    (UnicodeDecodeError, UnicodeEncodeError, StopIteration), ValueError
 )
 TEMPLATE_GLOBALS = {"__name__": "talstream.template"}  # of the frames that stand for templates
 MOST_FRAMES = 40
@@ -60,11 +59,11 @@ def is_the_templates_own(error: BaseException) -> bool:
     entry = error.__traceback__
     while entry is not None:
         module = str(entry.tb_frame.f_globals.get("__name__"))
-        ours = module.partition(".")[0] in ("talstream", "RestrictedPython")
+        ours = module.partition(".")[0] in ("talstream", "RestrictedPython", "codecs")
         if not ours and entry.tb_frame.f_code.co_filename != EXPRESSION_FILE:
             return False
         entry = entry.tb_next
-    return type(error) in KINDS or type(error) in TAKEN_AS
+    return True
 
 
 def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) -> Exception:
@@ -74,7 +73,13 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
     routine, place = trail[-1]
     source = routine.program.source
     traceback = error.__traceback__
-    if is_the_templates_own(error):
+    if below := lines_into_python(traceback):
+        failed = source.line(place[0] + below) or ""
+        place = (place[0] + below, len(failed) - len(failed.lstrip()) + 1)
+        trail = [*trail[:-1], (routine, place)]
+    if type(error) is RecursionError and is_the_templates_own(error):
+        error, traceback = LimitError("the expression calls itself too deeply"), None
+    elif (type(error) in KINDS or type(error) in TAKEN_AS) and is_the_templates_own(error):
         cause, error = (
             error,
             rebuild(TAKEN_AS.get(type(error), type(error)), message_of(error, names)),
@@ -95,6 +100,14 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
     for routine, place in reversed(trail):
         traceback = entry_for(routine, place, traceback)
     return error.with_traceback(traceback)
+
+
+def lines_into_python(entry: TracebackType | None) -> int:
+    """How far below its first line a code block failed."""
+    while entry is not None and entry.tb_frame.f_code.co_filename != EXPRESSION_FILE:
+        entry = entry.tb_next
+    is_block = entry is not None and entry.tb_frame.f_code.co_name == "<module>"
+    return entry.tb_lineno - 1 if entry is not None and is_block else 0
 
 
 def in_place(trail: Trail) -> Trail:

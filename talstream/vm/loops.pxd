@@ -1,6 +1,6 @@
 cimport cython
 
-cdef object MISSING
+cdef object MISSING, GROUP
 
 
 @cython.final
@@ -16,6 +16,8 @@ cdef class Loop:
     cdef advance(self)
     cdef open(self, source, bint may_wait)
     cdef take(self)
+    cdef read(self)
+    cdef guarded(self, tuple item)
     cdef read_one(self)
 
 

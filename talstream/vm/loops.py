@@ -14,6 +14,7 @@ from talstream.program.operands import MISSING, Sentinel
 
 END = Sentinel("END")  # there are no more items
 NOT_YET = Sentinel("NOT_YET")  # await `fetch` first
+GROUP = type(next(groupby("a"))[1])
 
 
 class Loop:
@@ -55,7 +56,7 @@ class Loop:
                 return END
             item = self.items[self.index + 1]
         else:
-            item = next(self.iterator, END) if self.ahead is None else self.take()
+            item = self.read() if self.ahead is None else self.take()
             if item is END or item is NOT_YET:
                 return item
         self.previous = self.item
@@ -76,7 +77,7 @@ class Loop:
             self.iterator = iter(source)
         else:
             raise TypeError(f"a value of type {kind.__name__} cannot be repeated; give an iterable")
-        if self.asynchronous or type(self.iterator) is groupby:
+        if self.asynchronous:
             self.ahead = deque()
 
     def convert_with(self, convert: Callable[[Any], Any]) -> None:
@@ -88,29 +89,36 @@ class Loop:
     def take(self) -> Any:
         """The next item, END or NOT_YET, for a loop that has an `ahead`."""
         assert self.ahead is not None
-        self.spill = None
         if not self.ahead and not self.ended:
             if self.asynchronous:
                 return NOT_YET
+            self.spill = None  # its item is over
             self.read_one()
         if not self.ahead:
             return END
         item = self.ahead.popleft()
-        if type(self.iterator) is groupby:
-            self.spill = (item[1], [])
-            item = (item[0], chain(*self.spill))
         return item if self.convert is None else self.convert(item)
+
+    def read(self) -> Any:
+        item = next(self.iterator, END)
+        return self.guarded(item) if type(item) is tuple else item
+
+    def guarded(self, item: tuple[Any, ...]) -> tuple[Any, ...]:
+        """groupby drops what is left of a group when it moves on, so a group gets a list for
+        `read_one` to save that in. The pair may be inside another, as from `enumerate`."""
+        last = item[-1] if item else None
+        inner = last[-1] if type(last) is tuple and last else None
+        if type(last) is GROUP:
+            self.spill = (last, [])
+            return (*item[:-1], chain(*self.spill))
+        return (*item[:-1], self.guarded(last)) if type(inner) is GROUP else item  # type: ignore[arg-type]
 
     def read_one(self) -> None:
         if self.ahead is None:
             self.ahead = deque()
-        # groupby drops what is left of a group when it moves on, so that is saved first.
         if self.spill is not None:
             self.spill[1].extend(self.spill[0])
-        if self.ahead and type(self.iterator) is groupby:
-            key, group = self.ahead.pop()
-            self.ahead.append((key, iter(list(group))))
-        item = next(self.iterator, END)
+        item = self.read()
         if item is END:
             self.ended = True
         else:

@@ -9,7 +9,7 @@ from talstream.vm.stack cimport Cell, Frame, Handler
 from talstream.vm.state cimport Settings, State
 
 cdef object MISSING, REQUIRED, END, NOT_YET, Routine, ModuleType
-cdef Py_ssize_t STEPS_PER_TURN, SLICE
+cdef Py_ssize_t SLICE
 
 
 @cython.final

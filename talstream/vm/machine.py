@@ -30,7 +30,6 @@ FLUSHED = 2  # the template wants whatever is waiting to go out
 WAIT = 3  # await the value, and put the result in its place
 PAUSE = 4  # it has run for a while; other threads, tasks and signal handlers get a turn
 
-STEPS_PER_TURN = 1024
 SLICE = 65536  # characters
 DEPTH_OF_A_CALL_FROM_PYTHON = 10  # it uses Python's stack too, which is far smaller
 
@@ -61,7 +60,7 @@ class Machine(State):
     def execute(self) -> int:
         cells, stack, out = self.cells, self.stack, self.out
         op, value = self.next, self.value
-        turn_ends = min(self.steps + STEPS_PER_TURN, self.settings.steps)
+        turn_ends = min(self.steps + self.turn, self.settings.steps)
         try:
             while True:
                 kind = op.code

@@ -26,6 +26,7 @@ cdef class State:
     cdef readonly Py_ssize_t chunk_size
     cdef public object value, closing
     cdef public bint may_wait
+    cdef public Py_ssize_t turn
     cdef bint ended, hurries
     cdef Settings settings
     cdef dict variables, links, kept

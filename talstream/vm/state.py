@@ -77,6 +77,7 @@ class State:
         self.settings = settings
         self.next = self.code.first  # where the machine goes on, while it is stopped
         self.steps = self.sent = 0
+        self.turn = 1024  # steps between two pauses
         self.chunk_size = settings.chunk_size if streaming else ALL
         self.root.limit = min(self.chunk_size, settings.output_size + 1)
         self.may_wait = self.ended = False

@@ -136,8 +136,7 @@ class ChameleonReader(Reader, ChameleonCompiler):
         super().other(event)
         if event.kind == "pi" and event.name == "python":
             code = (event.source or "").removeprefix("<?python").removesuffix("?>")
-            starts_below = not code.partition("\n")[0].strip()
-            self.note_calls(ast.parse(blocks.dedented(code)), event.line + starts_below)
+            self.note_calls(ast.parse(blocks.dedented(code)), event.line)
 
 
 READERS: dict[str, type[Reader]] = {"tal": Reader, "chameleon": ChameleonReader}

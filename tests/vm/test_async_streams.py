@@ -174,3 +174,24 @@ def test_a_stream_needs_no_asyncio():
     assert step.send(None) == "blocked"
     with pytest.raises(StopIteration, match="7"):
         step.send(7)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@on_a_loop
+async def test_slow_rows_leave_other_tasks_their_turns(method, monkeypatch):
+    clock, turns = [0.0], set()
+    monkeypatch.setattr("talstream.vm.async_streams.monotonic", lambda: clock[0])
+
+    def slow():
+        clock[0] += 0.001
+
+    task = asyncio.ensure_future(METHODS[method](Template(LIST), {"xs": [slow] * 200}))
+    while not task.done():
+        await asyncio.sleep(0)
+        turns.add(clock[0])
+    assert len(turns) > 20
+
+
+def test_an_async_value_is_never_written_as_its_repr():
+    with pytest.raises(RenderError, match="async"):
+        Template('<p tal:attributes="d"/>').render(d={"id": Rows().read_async()})

@@ -3,7 +3,7 @@ import traceback
 
 import pytest
 
-from talstream import Environment, RenderError, Template
+from talstream import Environment, LimitError, RenderError, Template
 
 FILES = {
     "page.pt": '<html>\n<x metal:use-macro="load: layout.pt">\n'
@@ -66,3 +66,14 @@ def test_the_caret_stays_in_sight_on_a_long_line():
         Template("x" * 5000 + '<p tal:content="nope"/>' + "y" * 5000).render()
     _, line, caret = str(caught.value).split("\n")
     assert line[len(caret) - 1 :].startswith("nope") and len(line) < 110
+
+
+def test_an_expression_that_calls_itself_is_a_limit_error():
+    with pytest.raises(LimitError):
+        Template('<p tal:content="python:(lambda f: f(f))(lambda f: f(f))"/>').render()
+
+
+def test_a_code_block_fails_at_its_own_line():
+    with pytest.raises(RenderError) as caught:
+        Template("\n<?python\n  a = 1\n  b = a / 0\n?>", dialect="chameleon").render()
+    assert (caught.value.line, caught.value.column) == (4, 3)

@@ -160,6 +160,14 @@ def test_no_group_is_lost_by_looking_ahead_in_groupby(field):
     assert [group.count("<i>") for group in page.split("</p>")] == [2, 1, 3, 0]
 
 
+def test_nor_in_a_groupby_that_is_wrapped():
+    template = Template(
+        f'<p tal:repeat="g gs"><b tal:define="xs g/1/1; e repeat/g/end">{LIST}</b></p>'
+    )
+    page = template.render(gs=enumerate((key.upper(), xs) for key, xs in groupby("aab")))
+    assert [group.count("<i>") for group in page.split("</p>")] == [2, 1, 0]
+
+
 def test_a_cursor_and_iterparse_are_sources():
     cursor = sqlite3.connect(":memory:").execute("values (1), (2)")
     assert Template(LIST.replace('"x"', '"x/0"')).render(xs=cursor) == "<i>1</i><i>2</i>"

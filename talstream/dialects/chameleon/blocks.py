@@ -45,7 +45,7 @@ def code_block(compiler: Compiler, event: Event) -> None:
 def dedented(code: str) -> str:
     first, _, rest = code.replace("\r\n", "\n").partition("\n")
     if not first.strip():
-        return textwrap.dedent(rest).rstrip()
+        return f"\n{textwrap.dedent(rest)}".rstrip()  # its lines keep their numbers
     if first.rstrip().endswith(":"):
         return f"{first.strip()}\n{rest}".rstrip()
     return f"{first.strip()}\n{textwrap.dedent(rest)}".rstrip()

@@ -11,7 +11,7 @@ from talstream.dialects.tal import i18n, interpolation
 from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import PREFIXES, Element
 from talstream.dialects.tal.expressions import Expression
-from talstream.errors import TemplateError, TemplateSyntaxError
+from talstream.errors import TemplateError
 from talstream.markup import Attribute, Event, Syntax
 from talstream.markup.events import advance
 from talstream.options import Options
@@ -67,9 +67,27 @@ class ChameleonCompiler(Compiler):
         self.write(self.split(waiting, place)[0])
 
     def start(self, event: Event) -> None:
-        if self.interpolating and "${" in event.name:
-            raise TemplateSyntaxError("${...} cannot be a part of a tag's name; use tal:switch")
-        super().start(event)
+        """A tag with `${...}` in a name, as in `<input ${checked}>`, is written as text is."""
+        names = (event.name, *(attribute.name for attribute in event.attributes))
+        if not self.interpolating or not any("${" in name for name in names):
+            super().start(event)
+            return
+        element = Element(event, strict=False)
+        if element.statements or element.family:
+            raise element.fault(
+                "a tag with statements cannot have ${...} in a name; give tal:attributes a mapping"
+            )
+        source = event.source or ""
+        parts, used = self.split(source, element.place, final=False)
+        if used < len(source):
+            raise element.fault("the tag ends inside ${...}; write &gt; for the >")
+        self.write(parts)
+        element.steps.append(self.end_as_text(element))
+        self.open.append(element)
+
+    def end_as_text(self, element: Element) -> Iterator[None]:
+        self.write(self.split(element.end_tag, self.builder.place)[0])
+        yield
 
     def separator(self, element: Element) -> str:
         if element.family == "tal":
@@ -92,7 +110,7 @@ class ChameleonCompiler(Compiler):
         if event.kind == "text":
             self.note_line(source, begins)
         has_dollars = event.kind in ("text", "cdata") or "${" in source or self.unfinished
-        if not self.interpolating or not has_dollars or event.kind in ("doctype", "end"):
+        if not self.interpolating or not has_dollars or event.kind == "doctype":
             self.builder.text(source)
         elif self.options.implicit_i18n_translate and self.is_prose(event, begins):
             self.write_translated(source, place)
@@ -157,10 +175,6 @@ class ChameleonCompiler(Compiler):
     def interpolated(self, element: Element, attribute: Attribute) -> list[Any] | None:
         if not self.interpolating or "${" not in (attribute.source or ""):
             return None
-        if "${" in attribute.name:
-            raise element.fault(
-                "${...} cannot be an attribute's name; give tal:attributes a mapping", attribute
-            )
         return self.split(attribute.raw or "", element.cursor.at(attribute.offset))[0]
 
     def is_prose(self, event: Event, begins: bool) -> bool:

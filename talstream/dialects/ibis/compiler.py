@@ -20,6 +20,10 @@ from talstream.program.builder import Builder
 
 KEYWORD = re.compile(r"\w+(?![-.\w])")
 
+# The end of a text that what follows may change: whitespace to trim, or an unquoted value.
+UNDECIDED = re.compile(r"(?:=\s*[^\s\"'>]*|\s+)\Z")
+LONGEST_UNDECIDED = 200
+
 
 class Open(NamedTuple):
     keyword: str
@@ -39,6 +43,7 @@ class Compiler:
         self.emitter = Emitter(builder, options)
         self.open: list[Open] = []
         self.leading: list[str] | None = []  # whitespace, for as long as `extends` may yet come
+        self.undecided = ""
         self.at_end = ExitStack()  # what `extends` leaves to be done when the source ends
         self.cycles = 0  # how many `cycle` tags there have been
         self.passing_cycles: list[int] = []  # in one pass, those in the outermost open loop
@@ -71,13 +76,20 @@ class Compiler:
         if self.leading is not None:
             self.builder.text("".join(self.leading))
             self.leading = None
+        if self.undecided:
+            self.builder.text(self.undecided)
+            self.undecided = ""
 
     def text(self, text: str) -> None:
         if self.leading is not None and text.isspace():
             self.leading.append(text)
         else:
+            text, self.undecided = self.undecided + text, ""
             self.begin_output()
-            self.builder.text(text)
+            found = UNDECIDED.search(text, max(len(text) - LONGEST_UNDECIDED, 0))
+            cut = found.start() if found else len(text)
+            self.builder.text(text[:cut])
+            self.undecided = text[cut:]
 
     def print(self, parser: Parser) -> None:
         self.begin_output()
@@ -90,6 +102,8 @@ class Compiler:
         if found is None:
             raise parser.unexpected("the name of a tag")
         keyword = found[0]
+        if keyword in ("endtrim", "endspaceless"):
+            self.undecided = self.undecided.rstrip()  # escaping must see what will be written
         if keyword != "extends":
             self.begin_output()
         if keyword in tags.SINGLE:

@@ -202,7 +202,7 @@ class Writer:
         if parts is None and (self.msgid is None or not (original.value or self.msgid)):
             self.builder.text(spaced(original.source or ""))
         elif parts is None:
-            self.set(Setting(name, Constant(original.value), self.element.place), False)
+            self.set(Setting(name, String([original.value]), self.element.place), False)
         elif len(parts) == 1 and not isinstance(parts[0], str):
             self.set(Setting(name, *parts[0]), False)
         elif self.msgid is not None:
@@ -225,7 +225,7 @@ class Writer:
         keep, drop, done = Label(), Label(), Label()
         expression = setting.expression
         if self.msgid is not None:
-            expression = i18n.Translated(expression, self.msgid)
+            expression = i18n.Translated(expression, self.msgid, in_place=True)
         boolean = name.lower() in mappings.BOOLEANS[booleans(self.compiler, self.element)]
 
         def quoted(write: Write) -> None:

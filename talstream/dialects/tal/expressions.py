@@ -13,6 +13,7 @@ from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal
 from talstream.program.routine import Label
 
 if TYPE_CHECKING:
+    from talstream.dialects.tal.output import Output
     from talstream.dialects.tal.tales import Parser
 
 # What `|` and `exists:` take for absence, in an expression that is not a path.
@@ -246,6 +247,14 @@ class String(Expression):
 
     def split(self) -> "tuple[Expression | None, String | None]":
         return None, self
+
+    def write(self, output: "Output", quote: str) -> None:
+        """Part by part, each escaped for where it lands."""
+        for part in self.parts:
+            if isinstance(part, str):
+                output.builder.emit(ops.LITERAL, part)
+            else:
+                output.part(part, quote)
 
 
 class Structure(Expression):

@@ -12,6 +12,7 @@ from talstream.dialects.tal.expressions import (
     Constant,
     Emitter,
     Expression,
+    String,
     Structure,
 )
 from talstream.program import core, ops
@@ -19,18 +20,52 @@ from talstream.program.operands import DEFAULT
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.compiler import Compiler
+    from talstream.dialects.tal.output import Output
 
 LANGUAGE = re.compile(r"\s*[a-z]{2,3}([-_]\w+)?\s*")
 
 
 class Translated(Expression):
-    def __init__(self, inner: Expression, msgid: str) -> None:
+    """`in_place`: it lands where the text round a value matters, as in an attribute or a script."""
+
+    def __init__(self, inner: Expression, msgid: str, in_place: bool = False) -> None:
         self.inner = inner
         self.msgid = msgid
+        self.in_place = in_place
 
     def emit(self, emitter: Emitter) -> None:
         self.inner.emit(emitter)
         emitter.builder.apply(translation.translate_value, self.msgid)
+
+    def split(self) -> tuple[Expression | None, String | None]:
+        first, string = self.inner.split()
+        if string is None or not self.in_place:
+            return self, None
+        return first and Translated(first, self.msgid), TranslatedString(string.parts, self.msgid)
+
+
+class TranslatedString(String):
+    """Its values are escaped for their places first, and then the whole is translated."""
+
+    def __init__(self, parts: list[str | Expression], msgid: str) -> None:
+        super().__init__(parts)
+        self.msgid = msgid
+
+    def write(self, output: "Output", quote: str) -> None:
+        builder = output.builder
+        if all(isinstance(part, str) for part in self.parts):
+            self.emit(output.emitter)
+        else:
+            builder.emit(ops.HOLD)
+            super().write(output, quote)
+            builder.emit(ops.COLLECT)
+            if quote:
+                builder.apply(core.unescape)
+        builder.apply(translation.translate_value, self.msgid)
+        if quote:
+            xml = "xml-" * (builder.program.markup == "xml")
+            builder.apply(translation.escaped, xml + ("double" if quote == '"' else "single"))
+        builder.emit(ops.MARKUP)
 
 
 def translated(compiler: "Compiler", element: Element, expression: Expression) -> Expression:
@@ -40,7 +75,8 @@ def translated(compiler: "Compiler", element: Element, expression: Expression) -
     msgid = element.statements["i18n:translate"].text.strip()
     if isinstance(expression, Structure):
         return Structure(Translated(expression.inner, msgid))
-    return Translated(expression, msgid)
+    in_code = element.event.name in ("script", "style") and "tal:content" in element.statements
+    return Translated(expression, msgid, in_code and compiler.markup == "html")
 
 
 def translate(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from operator import call
 
 from talstream.dialects.tal.element import Argument
-from talstream.dialects.tal.expressions import Emitter, Expression, String, Structure
+from talstream.dialects.tal.expressions import Emitter, Expression, Structure
 from talstream.program import ops
 from talstream.program.operands import MISSING
 
@@ -76,13 +76,6 @@ class Output:
                 done = builder.jump()
                 builder.mark(absent)
         if string is not None:
-            around_string(lambda: self.string(string, quote))
+            around_string(lambda: string.write(self, quote))
         if done is not None:
             builder.mark(done)
-
-    def string(self, string: String, quote: str) -> None:
-        for part in string.parts:
-            if isinstance(part, str):
-                self.builder.emit(ops.LITERAL, part)
-            else:
-                self.part(part, quote)

@@ -50,6 +50,8 @@ def parse(text: str, mode: str, limits: Limits) -> tuple[Any, str]:
             break
         except (SyntaxError, ValueError) as error:
             failure = failure or str(getattr(error, "msg", error))
+            if mode == "exec" and (number := getattr(error, "lineno", None)):
+                failure += f", in line {number} of the block"
             if "too many nested" in failure:
                 break
         else:

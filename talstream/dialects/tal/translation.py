@@ -5,22 +5,26 @@ The translator is called as Zope and Chameleon call theirs:
 It is the translator that fills in the mapping.
 """
 
+import os
 import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from talstream.catalogues import fill, is_message, untranslated, with_catalogue
+from talstream.catalogues import PLACEHOLDER, fill, is_message, untranslated, with_catalogue
 from talstream.dialects.tal import scope
 from talstream.errors import RenderError
 from talstream.program import context as contexts
 from talstream.program.core import Fragment
-from talstream.program.operands import DEFAULT, MISSING, Printer, primitive
+from talstream.program.operands import DEFAULT, MISSING, Printer, Sentinel, primitive
 from talstream.program.runtime import Runtime
 
 NAMES = "%names"
 PER_RENDER = "__translate"  # a given name that overrides the option, for a request's own language
 SPACE = re.compile(r"[ \t\r\n\f]+")
+# Round the name of each part, in an element's rendered content. No value can guess it.
+PART = f"\ufdd2{os.urandom(8).hex()}\ufdd2"
+DOLLAR = f"\ufdd3{os.urandom(8).hex()}\ufdd3"  # stands for a `$` that must not start a placeholder
 TOKEN = re.compile("\ufdd0([0-9]+)\ufdd1")  # noncharacters, which no translation holds
 
 
@@ -86,7 +90,7 @@ PRINTERS = {
 @primitive("tal.translate_value", runtime=True)
 def translate_value(runtime: Runtime, value: Any, msgid: str) -> Any:
     """Dynamic content or an attribute. It is escaped afterwards, like any value."""
-    if value is None or value is DEFAULT or (is_message(value) and not msgid):
+    if value is None or type(value) is Sentinel or (is_message(value) and not msgid):
         return value
     if not msgid and isinstance(value, str) and not value:
         return value
@@ -97,6 +101,12 @@ def translate_value(runtime: Runtime, value: Any, msgid: str) -> Any:
     return value if translated is None else plain(translated, value)
 
 
+@primitive("tal.escaped", runtime=True)
+def escaped(runtime: Runtime, text: Any, table: str) -> str:
+    """The translation of the author's own text is the author's too: only its markup is escaped."""
+    return runtime.escape(text, (table,), None)
+
+
 @primitive("tal.name_part", runtime=True)
 def name_part(runtime: Runtime, text: str, name: str) -> str:
     """Put a part by, and give its placeholder. In a macro that is used elsewhere, there is none."""
@@ -105,23 +115,25 @@ def name_part(runtime: Runtime, text: str, name: str) -> str:
         return text
     if parts.setdefault(name, text) != text:
         raise RenderError(f"the message has two different parts named {name!r}; rename one")
-    return f"${{{name}}}"
+    return f"{PART}{name}{PART}"
 
 
 @primitive("tal.translate_body", runtime=True)
 def translate_body(runtime: Runtime, body: str, message: tuple[str, tuple[str, ...], bool]) -> str:
     """An element's rendered content, with a placeholder for each named part. Gives markup."""
     msgid, names, tidy = message
+    mapping = dict.fromkeys(names, "") | runtime.get(NAMES)
+    body = with_placeholders(body, mapping)
     tidied = SPACE.sub(" ", body).strip(" ")
-    if not (msgid := msgid or tidied):
-        return tidied if tidy else body
-    parts = runtime.get(NAMES)
-    mapping = dict.fromkeys(names, "") | parts
     default = tidied if tidy else body
+    # In `$${amount}` the first dollar is the author's, and so is a part of the catalogue's id.
+    if not (msgid := msgid or tidied.replace(f"{DOLLAR}${{", "$${")):
+        return default
 
     def with_mapping(mapping: dict[str, str]) -> str:
         found = translate(runtime, msgid, mapping=mapping or None, default=default)
-        return fill(default, mapping) if found is None else str.__str__(str(found))
+        text = fill(default, mapping) if found is None else str.__str__(str(found))
+        return text.replace(DOLLAR, "$")
 
     text = with_mapping(dict(mapping))
     program = runtime.routine.program
@@ -129,6 +141,23 @@ def translate_body(runtime: Runtime, body: str, message: tuple[str, tuple[str, .
         tokens = {name: f"\ufdd0{index}\ufdd1" for index, name in enumerate(mapping)}
         return placed(runtime, with_mapping(tokens), list(mapping.values())) or text
     return text
+
+
+def with_placeholders(body: str, mapping: dict[str, str]) -> str:
+    """Only the parts are placeholders. A value that looks like one must stay as it is."""
+
+    def disarmed(found: re.Match[str]) -> str:
+        return DOLLAR + found[0][1:] if (found[1] or found[2]) in mapping else found[0]
+
+    pieces = body.split(PART)
+    for index, piece in enumerate(pieces):
+        if index % 2:
+            pieces[index] = f"${{{piece}}}"
+        elif "$" in piece:
+            pieces[index] = piece = PLACEHOLDER.sub(disarmed, piece)
+            if piece.endswith("$") and index + 1 < len(pieces):
+                pieces[index] = piece[:-1] + DOLLAR
+    return "".join(pieces)
 
 
 def has_own_markup(text: str, mapping: dict[str, str]) -> bool:

@@ -24,10 +24,12 @@ from talstream.program.context.flow import (
     after_text,
     at_value,
     before_join,
+    check_strippable,
     in_attribute,
     is_text,
     join,
     literal,
+    reader,
     start,
 )
 from talstream.program.context.places import Context, Unsafe
@@ -41,10 +43,12 @@ __all__ = [
     "at_value",
     "before_join",
     "check_return",
+    "check_strippable",
     "describe",
     "in_attribute",
     "is_text",
     "join",
     "literal",
+    "reader",
     "start",
 ]

@@ -127,6 +127,9 @@ def at_value(context: Context) -> tuple[str, Escaper, Context]:
     if not context.places:
         return "", ("raw",), context
     prefix, context = prepare(context)
+    if len(context.places) == 1:
+        escaper, places = land(*context.places)
+        return prefix, escaper, gather(context, places)
     landings = {place: land(place) for place in sorted(context.places, key=repr)}
     after = gather(context, (place for _, places in landings.values() for place in places))
     return prefix, agree(context, {place: found[0] for place, found in landings.items()}), after
@@ -164,6 +167,16 @@ def after_markup(context: Context) -> tuple[str, Context]:
         except Unsafe:
             places.append(place)
     return prefix, context._replace(places=frozenset(places))
+
+
+def check_strippable(context: Context) -> None:
+    """A filter may take away the whitespace that comes next, so nothing may depend on it."""
+    for place in context.places:
+        if place.state in (TAG_NAME, NAME) or (place.state == TEXT and place.carry[:1] == "<"):
+            raise Unsafe("stripping whitespace here could join two names; put a space before this")
+        code = flushed(place).inner
+        if isinstance(code, Code) and code.language == "url" and code.carry and not code.mode:
+            raise Unsafe("stripping whitespace here could change a URL's scheme")
 
 
 def before_join(context: Context, other: Context) -> tuple[str, Context]:
@@ -227,3 +240,13 @@ def in_attribute(markup: str, tag: str, name: str, quote: str = '"') -> Context:
 def is_text(context: Context) -> bool:
     """Whether this is ordinary element text."""
     return all(place.state == TEXT and not place.carry for place in context.places)
+
+
+def reader(context: Context) -> str:
+    """What reads a character here: "markup", or without references "cdata", "js" or "css"."""
+    for place in context.places:
+        if place.state == CDATA or place.opener == "<![CDATA[":
+            return "cdata"
+        if place.state == BODY and isinstance(place.inner, Code) and not decodes_references(place):
+            return "css" if place.inner.language == "css" else "js"
+    return "markup"

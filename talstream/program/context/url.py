@@ -117,7 +117,7 @@ def at_value(code: Code) -> tuple[Escaper, list[Code]]:
     if mode == MEDIA:
         if ACTIVE_MEDIA.search(code.carry):
             return at_value(Code(language, DOCUMENT))
-        return ("url-media",), [code]
+        return ("url-media",), [code._replace(carry=code.carry or "*")]  # it is never empty
     guard = (code.memory,) if code.memory else ()
     if mode == QUERY:
         return ("url-part", *guard), [code]

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 from markupsafe import Markup
 
-from talstream import Environment, RenderError, Template
+from talstream import Environment, RenderError, Template, TemplateSyntaxError, process
 
 DATA = {
     "xs": [1, 2],
@@ -169,3 +169,36 @@ def test_strict_makes_an_undefined_name_an_error(source):
 def test_strict_lets_a_template_ask_what_is_defined():
     source = "{{ nope|is_defined }} {{ row.x.y|if_undefined(1) }} {{ is_defined('row.name') }}"
     assert render(source, strict=True) == "False 1 True"
+
+
+@pytest.mark.parametrize("blank", [c for c in map(chr, range(0x3001)) if c.isspace()])
+def test_trimming_does_not_uncover_a_script_url(blank):
+    data = {"u": f"{blank}javascript:a", "java": "java", "rest": f"{blank}script:a"}
+    for url in ("{% trim %} {{ u }} {% endtrim %}", "{{ java }}{% trim %}{{ rest }}{% endtrim %}"):
+        assert "script:" not in render(f'<a href="{url}">', data)
+
+
+def test_a_value_after_trimmed_text_is_escaped_for_what_is_left():
+    page = render('<a {% trim %}hre {% endtrim %}f="{{ u }}">', {"u": "javascript:a"})
+    assert page == '<a href="about:invalid">'
+
+
+@pytest.mark.parametrize("before", ["<", "<a hre", '<a href="java'])
+def test_trimming_cannot_begin_inside_a_word_that_matters(before):
+    with pytest.raises(TemplateSyntaxError, match="stripping whitespace"):
+        render(before + "{% trim %} f{% endtrim %}")
+
+
+def test_one_pass_leaves_an_unquoted_value_alone_wherever_the_input_is_cut():
+    source = "<input name=x id= y> "
+    assert b"".join(process(list(source), dialect="ibis")).decode() == source
+
+
+def test_a_data_url_takes_its_type_from_a_value():
+    source = '<img src="data:{{ type }};base64,{{ b }}">'
+    assert render(source, {"type": "image/png", "b": "A"}) == '<img src="data:image/png;base64,A">'
+    assert render(source, {"type": "text/html", "b": "A"}) == '<img src="data:invalid;base64,A">'
+
+
+def test_the_names_are_also_under_options():
+    assert render("{{ options.row.name }} {{ options.xs|len }}") == "Ada 2"

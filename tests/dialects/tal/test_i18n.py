@@ -128,3 +128,38 @@ def test_a_catalogue_or_a_chameleon_function_is_a_translator(locale, wrap, diale
     expected = "<p><b>1</b>, hallo!</p>"
     assert Template(HELLO, dialect=dialect, translate=translate).render(who=1) == expected
     assert Template(HELLO, dialect=dialect).render(who=1, __translate=translate) == expected
+
+
+@pytest.mark.parametrize("value", ["${x}javascript:a", "pay $x", "$", "$${x}"])
+@pytest.mark.parametrize("translate", [None, lambda msgid, mapping, **_: fill(msgid, mapping)])
+def test_a_value_is_never_taken_for_a_placeholder(value, translate):
+    inside = '<a tal:attributes="href v" tal:content="v"></a><b i18n:name="x">new</b>'
+    page = Template(f'<p i18n:translate="">{inside}</p>', translate=translate).render(v=value)
+    assert page == f'<p><a href="{value}">{value}</a><b>new</b></p>'
+
+
+def test_a_dollar_may_stand_before_a_placeholder():
+    source = '<p i18n:translate="">$<b i18n:name="x" tal:replace="v"/></p>'
+    assert rendered(source, {"v": 5}) == "<p>$5</p>"
+    assert recorded(source, v=5)[0][0] == "$${x}"
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    {
+        '<a tal:attributes="href no | string:/a?q=$v" i18n:attributes="href"/>': (
+            '<a href="/b?q=%26%22"/>'
+        ),
+        '<a tal:attributes="title string:a &amp; $v" i18n:attributes="title"/>': (
+            '<a title="b &amp; &amp;&quot;"/>'
+        ),
+        '<a onclick="f(&quot;a&quot;)" i18n:attributes="onclick"/>': (
+            '<a onclick="f(&quot;b&quot;)"/>'
+        ),
+        '<script tal:content="string:a($v)" i18n:translate=""/>': (
+            r'<script>b("\u0026\u0022")</script>'
+        ),
+    }.items(),
+)
+def test_a_translated_string_keeps_its_inner_places(source, expected):
+    assert rendered(source, {"v": '&"'}, translate=lambda m, **_: m.replace("a", "b")) == expected

@@ -28,7 +28,7 @@ const naming = (valid, active = "(?!)") => (value) =>
 
 const UNFINISHED = "%[0-7e]?$|%e2(%80(%a?)?|%8?)?$";
 
-const urlList = blocking(`(^|[\\0- ,;='"(])${RUNS_CODE}`);
+const urlList = blocking(`(^|[\\0- \\s\\x85,;='"(])${RUNS_CODE}`);
 
 const jsStrict = replacing(/^[a-z]|\W/gi, jsEscape);
 
@@ -48,7 +48,7 @@ Object.assign(encoders, {
   "url-media": (value) => (is(`image|(image/)?(${RASTER})`, value, "i") ? value : "invalid"),
   "url-line": (value) =>
     unbroken(value).replace(RegExp(`%0[ad]|%e2%80%a[89]|[\u2028\u2029]|${UNFINISHED}`, "gi"), "%20"),
-  "url-inert": blocking(`["'(,=\\\\\`]|%(2[278c]|3d|5c|60)|${UNFINISHED}`),
+  "url-inert": blocking(`["'(,<=\\\\\`]|%(2[278c]|3[cd]|5c|60)|${UNFINISHED}`),
   "js-strict": jsStrict,
   "js-pattern": (value) => jsStrict(value) || "(?:)",
   "css-string": replacing(/[\0-\x1f"&'()*;<>\\{}\x7f]/g, cssEscape),

@@ -1,0 +1,70 @@
+"""Check a URL whole, where several values make its scheme.
+
+In `${a}${b}` or `${scheme}:${rest}` no value is a danger alone. Their escapers can only guess, and
+so block some harmless values too. Where nothing branches between them, this pass does better: it
+holds their output back, and checks the URL that they have made.
+"""
+
+from collections import Counter
+
+from talstream.program import ops
+from talstream.program.routine import Instruction, Label
+
+GUESSES = frozenset({"url-rest", "url-inert", "url-line"})
+FINALS = ("double", "single")  # these change no character that a scheme can hold
+COMPUTING = frozenset(
+    {ops.CONST, ops.PUSH, ops.POP, ops.STEP, ops.RESOLVE, ops.CALL, ops.APPLY, ops.LOAD, ops.INDEX}
+    | {ops.JUMP, ops.JUMP_IF_TRUE, ops.JUMP_IF_FALSE, ops.JUMP_IF_IS, ops.TRY, ops.END_TRY}
+    | {ops.LABEL, ops.STORE}
+)
+
+
+def check_whole(bound: list[Instruction]) -> list[Instruction]:
+    mentions = Counter(each.a for each in bound if type(each.a) is Label)
+    checked: list[Instruction] = []
+    index = 0
+    while index < len(bound):
+        first = bound[index]
+        begins = first.op == ops.WRITE and first.a[0] == "url" and first.a[1] in FINALS
+        end = end_of_scheme(bound, index, mentions) if begins else index + 1
+        if end == index + 1:
+            checked.append(first)
+        else:
+            checked.append(Instruction(ops.HOLD, None, None, None, first.place))
+            checked += map(unchecked, bound[index:end])
+            checked.append(Instruction(ops.COLLECT, None, None, None, first.place))
+            checked.append(Instruction(ops.WRITE, ("url", "raw"), None, None, first.place))
+        index = end
+    return checked
+
+
+def end_of_scheme(bound: list[Instruction], start: int, mentions: Counter[Label]) -> int:
+    """The index after the last guessing value that always follows the one at `start`."""
+    end = start + 1
+    unmet: dict[Label, int] = {}  # how many mentions of each label are still to come
+    for index in range(start + 1, len(bound)):
+        this = bound[index]
+        if this.op == ops.TEXT:
+            if any(mark in this.a.replace("&amp;", "") for mark in "\"'&>"):
+                break  # the attribute may end here, or a reference hide a colon
+        elif this.op == ops.WRITE:
+            if this.a[-1] not in FINALS or not GUESSES >= set(this.a[:-1]) - {"url-part"}:
+                break
+            if not unmet and GUESSES & set(this.a):
+                end = index + 1
+        elif this.op not in COMPUTING:
+            break
+        elif type(this.a) is Label:
+            unmet[this.a] = unmet.get(this.a, mentions[this.a]) - 1
+            if not unmet[this.a]:
+                del unmet[this.a]
+            elif this.op == ops.LABEL:
+                break  # a jump from outside leads here
+    return end
+
+
+def unchecked(this: Instruction) -> Instruction:
+    if this.op != ops.WRITE:
+        return this
+    escaper = tuple(name for name in this.a if name != "url" and name not in GUESSES)
+    return Instruction(this.op, escaper, this.b, None, this.place)
