@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from talstream.dialects.ibis import whitespace
 from talstream.dialects.ibis.names import UNDEFINED
+from talstream.errors import RenderError
 from talstream.program.operands import Primitive, primitive
 from talstream.program.runtime import Runtime
 
@@ -25,7 +26,7 @@ def call_users(runtime: Runtime, *operands: Any) -> Any:
     """Call one of the `filters=`. Its name is the last operand."""
     function = runtime.routine.program.owner._options.filters.get(operands[-1])
     if function is None:  # a compiled module was loaded without it
-        raise LookupError(f"there is no filter {operands[-1]!r}; give it in filters=")
+        raise RenderError(f"there is no filter {operands[-1]!r}; give it in filters=")
     return function(*operands[:-1])
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Awaitable, Callable
 from datetime import datetime
 from inspect import isawaitable
-from types import MappingProxyType
 from typing import Any, NoReturn
 
 from talstream.dialects.ibis import loops
@@ -132,9 +131,6 @@ async def follow_later(
 BUILT_IN: dict[str, Made | Computed] = {
     "range": Made(Primitive("ibis.range", lambda: range)),
     "now": Made(Primitive("ibis.now", lambda: datetime.now)),
-    "options": Computed(
-        Primitive("ibis.options", lambda runtime: MappingProxyType(runtime.data), runtime=True)
-    ),
     "context": Computed(Primitive("ibis.context", Context, runtime=True)),
     "is_defined": Computed(
         Primitive("ibis.is_defined", lambda runtime: Context(runtime).is_defined, runtime=True)

@@ -200,5 +200,5 @@ def test_a_data_url_takes_its_type_from_a_value():
     assert render(source, {"type": "text/html", "b": "A"}) == '<img src="data:invalid;base64,A">'
 
 
-def test_the_names_are_also_under_options():
-    assert render("{{ options.row.name }} {{ options.xs|len }}") == "Ada 2"
+def test_options_is_an_ordinary_name_as_in_ibis():
+    assert render("{% if options %}some{% else %}none{% endif %}") == "none"
