@@ -5,14 +5,13 @@ streams and needs no room on Python's stack. Only when Python code calls a def, 
 is it run apart. A def returns its result if it has one, and DEFAULT if it wrote its output.
 """
 
-from collections import ChainMap
-from collections.abc import Awaitable, Callable, Coroutine, Generator, Mapping
+from collections.abc import Awaitable, Callable, Coroutine, Generator, Iterator, Mapping
 from contextvars import ContextVar
 from importlib import import_module
 from types import CoroutineType, ModuleType
 from typing import Any
 
-from talstream.dialects.tatl.values import Builtin, Function
+from talstream.dialects.tatl.values import Builtin, Function, is_awaitable
 from talstream.errors import RenderError, did_you_mean
 from talstream.program import ops
 from talstream.program.builder import Builder
@@ -38,6 +37,47 @@ class Invocation:
     def __init__(self, routine: Routine, given: Mapping[str, Any]) -> None:
         self._routine = routine
         self._given = given
+
+
+class Variables(Mapping[str, Any]):
+    """What `use` passes on: the variables of its def, then all that this def was given.
+
+    Copying them would cost each `use` their number, so they are read when they are asked for. The
+    def that is called binds its own in the same cells, so it has those kept first.
+    """
+
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        self._facts = runtime.routine.facts
+        self._outer = given_to(runtime)
+        self._kept: dict[str, Any] = {}
+        self.has_data = has_data(runtime)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        found, level = MISSING, self
+        while name not in level._kept:
+            if name in level._facts["variables"]:
+                found = level._runtime.get(level._facts["prefix"] + name)
+            if found is not MISSING:
+                return found
+            if not isinstance(level._outer, Variables):
+                return level._outer.get(name, default)
+            level = level._outer
+        return default if level._kept[name] is MISSING else level._kept[name]
+
+    def keep(self, names: Mapping[str, None]) -> None:
+        self._kept = {name: self.get(name, MISSING) for name in names}
+
+    def __getitem__(self, name: str) -> Any:
+        if (found := self.get(name, MISSING)) is MISSING:
+            raise KeyError(name)
+        return found
+
+    def __iter__(self) -> Iterator[str]:
+        return filter(self.__contains__, dict.fromkeys([*self._facts["variables"], *self._outer]))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
 
 
 class Macro(Function):
@@ -124,13 +164,18 @@ def defined(runtime: Runtime, program: Program, name: str) -> Any:
 
 @primitive("tatl.free", runtime=True)
 def free(runtime: Runtime, name: str, passed_on: bool, strict: bool) -> Any:
-    """What a name means where it is no variable. Only one that is `passed_on` can be a built-in."""
+    """What a name means where it is no variable. Only one that is `passed_on` can be a filter."""
     program = runtime.routine.program
+    options = program.owner._options
     found = None if name == WHOLE else defined(runtime, program, name)
     if found is None:
-        found = program.owner._options.globals.get(name, MISSING)
+        found = options.globals.get(name, MISSING)
+    if found is MISSING and name == "options" and has_data(runtime):
+        found = runtime.data
     if found is MISSING and passed_on:
         found = BUILTINS.get(name, MISSING)
+        if function := options.filters.get(name):
+            found = Builtin(lambda runtime, *arguments: invoke(runtime, function, *arguments), True)
     if found is MISSING and strict:
         known = [*given_to(runtime), *runtime.routine.facts["variables"]]
         raise RenderError(f"the name {name!r} is not defined{did_you_mean(name, known)}")
@@ -251,18 +296,21 @@ def given_to(runtime: Runtime) -> Mapping[str, Any]:
     return given
 
 
-@primitive("tatl.variables", runtime=True)
-def variables(runtime: Runtime) -> Mapping[str, Any]:
-    facts = runtime.routine.facts
-    found = {name: runtime.get(facts["prefix"] + name) for name in facts["variables"]}
-    own = {name: value for name, value in found.items() if value is not MISSING}
-    return ChainMap(own, given_to(runtime))  # type: ignore[arg-type]
+def has_data(runtime: Runtime) -> bool:
+    """Whether the running def sees the names that were given to the render."""
+    given = given_to(runtime)
+    return given.has_data if isinstance(given, Variables) else given is runtime.data
+
+
+variables = Primitive("tatl.variables", Variables, runtime=True)
 
 
 @primitive("tatl.receive", runtime=True)
 def receive(runtime: Runtime, value: Any, names: tuple[str, ...]) -> tuple[Any, ...]:
     """What a def was given, then each of its parameters. Rendered on its own, it gets the data."""
     given = value._given if type(value) is Invocation else runtime.data
+    if type(given) is Variables:
+        given.keep(runtime.routine.facts["variables"])
     return given, *[given.get(name, MISSING) for name in names]
 
 
@@ -304,4 +352,19 @@ def evaluating(markup: str) -> Routine:
     return builder.routine
 
 
+def waiting() -> Routine:
+    builder = Builder(Program(Source(None), "text", contextual=True))
+    builder.place = NOWHERE
+    builder.emit(ops.PUSH)
+    builder.apply(outcome, operands=2)
+    builder.emit(ops.RETURN)
+    return builder.routine
+
+
+async def settled(runtime: Runtime, value: Any) -> Any:
+    """The machine does the waiting, since it remembers the result of each coroutine."""
+    return await runtime.call(WAITING, value) if is_awaitable(value) else value
+
+
+WAITING = waiting()
 EVALUATING = {markup: evaluating(markup) for markup in ("html", "xml", "text")}

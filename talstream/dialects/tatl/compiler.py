@@ -10,7 +10,9 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from talstream.dialects.tatl import calls, statements
+from talstream.dialects.tatl.branches import OpenElements
 from talstream.dialects.tatl.expressions import Emitter
+from talstream.dialects.tatl.landings import Landing, queries
 from talstream.dialects.tatl.parser import Parser
 from talstream.dialects.tatl.substitutions import OPENER, Reader, Substitution
 from talstream.dialects.tatl.tokens import Misread
@@ -51,6 +53,7 @@ class Element:
                 raise self.fault(f"this tag has {name} twice; put one on a <do>", attribute)
         self.steps: list[Iterator[None]] = []
         self.branch: Iterator[None] = iter(())
+        self.inside: OpenElements | None = None  # the present branch of its `if`
         self.failed = Label()  # where the latest branch of its `if` goes when it is not taken
         self.taken = Label()  # the end tag
 
@@ -64,6 +67,7 @@ def syntax(reader: Reader, markup: str) -> Syntax:
         words=WORDS,
         elements=("do", "else"),
         void=("else",),
+        statements_in=elements.TEXTUAL - {*UNTOUCHED, "plaintext"},
         island=("{", reader.island_end),
         code_targets=(),
         sparse=True,
@@ -129,6 +133,7 @@ class Compiler(Emitter):
         if not element.statements and element.has_tags:
             self.open.append(None)
             self.start_tag(element)
+            self.follow(event)
         else:
             self.open.append(element)
             self.with_statements.append(element)
@@ -141,6 +146,7 @@ class Compiler(Emitter):
 
     def check(self, element: Element) -> None:
         name = element.name
+        self.check_name(name)
         if name in ("do", "else") and element.attributes:
             found = element.attributes[0].written_name
             raise element.fault(f"<{name}> puts out no tag, so it cannot have {found}")
@@ -149,11 +155,17 @@ class Compiler(Emitter):
             if word not in allowed:
                 raise element.fault(f"<{name}> cannot have {word}; put it on a <do> inside")
 
+    def check_name(self, name: str) -> None:
+        if OPENER.search(name):
+            raise self.fault("a substitution cannot be part of a tag's name; use tag(name, inner)")
+
     def begin_branch(self, element: Element, tag: Element) -> None:
         element.branch = statements.branch(
             self, tag.event, tag.statements.get("if"), element.failed
         )
         next(element.branch)
+        if "if" in element.statements and self.markup != "text":
+            element.inside = OpenElements(element.name, self.markup == "html")
         if element.has_tags:
             self.start_tag(element)
 
@@ -161,15 +173,22 @@ class Compiler(Emitter):
         element = self.with_statements[-1] if self.with_statements else None
         if element is None or "if" not in element.statements:
             raise tag.fault("<else> must be directly inside an element that has if")
+        if element.inside and (name := element.inside.unclosed()):
+            raise tag.fault(f"this <else> is inside <{name}>; add </{name}> before it")
         next(element.branch, None)
         self.builder.emit(ops.JUMP, element.taken)
         self.builder.mark(element.failed)
         element.failed = Label()
         self.begin_branch(element, tag)
 
+    def follow(self, event: Event) -> None:
+        if self.with_statements and (inside := self.with_statements[-1].inside):
+            inside.read(event)
+
     def end(self, event: Event) -> None:
         builder = self.builder
         if event.closure == "stray":
+            self.check_name(event.name)
             if event.name == "do":
                 raise self.fault("this </do> has no <do>; remove it")
             builder.text("" if event.name == "else" else event.source or "")
@@ -177,7 +196,7 @@ class Compiler(Emitter):
         element = self.open.pop()
         self.untouched -= event.name.rpartition(":")[2] in UNTOUCHED
         if element is None:
-            self.copy(event)
+            self.copy_tags(event)
             return
         if event.closure == "unclosed":
             name = element.event.head[1:]
@@ -228,17 +247,24 @@ class Compiler(Emitter):
             return
         builder.text(before + quote)
         in_script = self.markup != "text" and MAY_BE_SCRIPT.search(source) is not None
-        for part in parts:
+        in_query = [""] * len(parts)
+        if builder.program.contextual and self.markup != "text" and "url" in source:
+            in_query = queries(tag.name, attribute.name, parts)
+        for part, query in zip(parts, in_query, strict=True):
             if isinstance(part, str):
                 builder.text(part if attribute.quote else part.replace('"', "&quot;"))
             else:
-                self.substitute(part, quote, in_script)
+                self.substitute(part, Landing(quote, in_script, query))
         builder.text(quote)
 
     # Text and comments
 
     def copy(self, event: Event) -> None:
         self.builder.text(event.source or "")
+
+    def copy_tags(self, event: Event) -> None:
+        self.copy(event)
+        self.follow(event)
 
     def text(self, event: Event) -> None:
         if self.untouched:
@@ -249,20 +275,22 @@ class Compiler(Emitter):
             if isinstance(part, str):
                 self.builder.text(part)
             else:
-                self.substitute(part, '"' * (event.kind == "cdata"))
+                self.substitute(part, Landing('"' * (event.kind == "cdata")))
 
-    def substitute(self, found: Substitution, quote: str, in_script: bool = False) -> None:
+    def substitute(self, found: Substitution, landing: Landing) -> None:
         self.builder.place = found.place
         self.run_steps(found.steps)
         if found.value is not None:
-            self.write(found.value, quote, in_script)
+            self.write(found.value, landing)
 
     def remark(self, event: Event) -> None:
         """A comment, or a part of a giant one."""
         opening = (self.comment[0] if self.comment else event).source or ""
         if not self.comment or opening.startswith("<!--{"):
             self.comment.append(event)
-        if self.untouched or opening.startswith("<!--[") or not opening.startswith("<!--"):
+        if opening.startswith("</{"):  # to HTML a comment, but here the end of a <{name}>
+            self.text(event)
+        elif self.untouched or opening.startswith("<!--[") or not opening.startswith("<!--"):
             self.copy(event)
         elif opening.startswith("<!--{") and not event.more:
             self.front_matter(self.comment)
@@ -287,6 +315,7 @@ class Compiler(Emitter):
 HANDLERS = {
     "start": Compiler.start,
     "end": Compiler.end,
+    "verbatim": Compiler.copy_tags,
     "text": Compiler.text,
     "cdata": Compiler.text,
     "comment": Compiler.remark,

@@ -60,7 +60,9 @@ def tag(runtime: Runtime, name: Any, *operands: Any) -> Fragment:
     escaped = values.escaping(runtime)
     inner = values.source(values.printed(operands[1], escaped), escaped)
     start = f"<{name}{''.join(spelled(runtime, name, operands[0]).values())}>"
-    is_void = not inner and name.lower() in elements.VOID and not is_xml(runtime)
+    is_void = name.lower() in elements.VOID and not is_xml(runtime)
+    if is_void and inner:
+        raise RenderError(f"<{name}> cannot have content; give tag only its attributes")
     return Fragment(start if is_void else f"{start}{inner}</{name}>")
 
 
@@ -101,7 +103,7 @@ def spelled(runtime: Runtime, element: str, attributes: Any) -> dict[str, str]:
         if not NAME.fullmatch(name):
             raise RenderError(f"{name[:60]!r} cannot be an attribute's name")
         if name.lower() in BOOLEANS and not xml:
-            value = name if value else None
+            value = name if values.ready(value) else None
         escaper = (*encoders(element.lower(), name.lower()), "xml-double" if xml else "double")
         shown = values.for_script(value) if "json" in escaper else value
         text = runtime.escape(shown, escaper, values.PRINTER)

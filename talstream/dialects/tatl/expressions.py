@@ -1,6 +1,7 @@
 """Emit the instructions that evaluate an expression, or write it."""
 
 from talstream.dialects.tatl import calls, functions, nodes, paths, values
+from talstream.dialects.tatl.landings import GUARDED, IN_TEXT, Landing
 from talstream.dialects.tatl.nodes import Node, Step
 from talstream.dialects.tatl.scope import Scope
 from talstream.options import Options
@@ -177,22 +178,64 @@ class Emitter:
 
     # Output
 
-    def write(self, node: Node, quote: str = "", in_script: bool = False) -> None:
-        """Write in text, or in an attribute that has this quote. Only in text can a def stream."""
+    def write(self, node: Node, landing: Landing = IN_TEXT) -> None:
         builder, lenient = self.builder, self.scope.bare_ifs > 0
-        builtin = self.builtin_filter(*node[1:]) if isinstance(node, nodes.Filter) else None
-        if isinstance(node, nodes.Filter) and builtin is functions.FILTERS["safe"]:
+        if isinstance(node, nodes.Filter) and self.last_filter(node) is functions.FILTERS["safe"]:
             self.evaluate(node.value, lenient)
             self.note_if_empty()
             builder.emit(ops.MARKUP, None, values.PRINTER)
-        elif isinstance(node, (nodes.Call, nodes.Filter)) and not builtin and not quote:
-            self.call(node, lenient)
-            self.write_call()
         else:
-            self.evaluate(node, lenient)
-            if in_script:
-                builder.apply(values.FOR_SCRIPT)
-            self.write_value(quote)
+            self.write_branch(node, landing)
+
+    def last_filter(self, node: Node) -> Primitive | None:
+        return self.builtin_filter(*node[1:]) if isinstance(node, nodes.Filter) else None
+
+    def writes_itself(self, node: Node, landing: Landing) -> bool:
+        """Whether it may end in a def that can stream, or in a `url` that is not to be repeated."""
+        match node:
+            case nodes.Choice(_, then, otherwise):
+                return self.writes_itself(then, landing) or self.writes_itself(otherwise, landing)
+            case nodes.Default(_, last) | nodes.Group(last):
+                return self.writes_itself(last, landing)
+            case nodes.Filter() if builtin := self.last_filter(node):
+                return builtin is functions.FILTERS["url"] and bool(landing.in_query)
+        return isinstance(node, (nodes.Call, nodes.Filter)) and not landing.quote
+
+    def write_branch(self, node: Node, landing: Landing) -> None:
+        builder, lenient = self.builder, self.scope.bare_ifs > 0
+        match node if self.writes_itself(node, landing) else None:
+            case nodes.Choice(test, then, otherwise):
+                self.evaluate(test)
+                failed = builder.jump(ops.JUMP_IF_FALSE)
+                self.write_branch(then, landing)
+                done = builder.jump()
+                builder.mark(failed)
+                self.write_branch(otherwise, landing)
+                builder.mark(done)
+            case nodes.Default(value, otherwise):
+                self.evaluate(value, lenient=True)
+                present = self.unless(values.EMPTY)
+                self.write_branch(otherwise, landing)
+                done = builder.jump()
+                builder.mark(present)
+                builder.emit(ops.POP)
+                self.write_value(landing)
+                builder.mark(done)
+            case nodes.Group(inner):
+                self.write_branch(inner, landing)
+            case nodes.Filter(value) if landing.in_query == GUARDED:
+                self.evaluate(value, lenient)  # the escaper encodes it
+                self.write_value(landing)
+            case nodes.Filter() if landing.in_query:
+                self.evaluate(node, lenient)  # nothing that `url` leaves can end a query's value
+                self.note_if_empty()
+                builder.emit(ops.MARKUP, None, values.PRINTER)
+            case nodes.Call() | nodes.Filter() as call:
+                self.call(call, lenient)
+                self.write_call()
+            case _:
+                self.evaluate(node, lenient)
+                self.write_value(landing)
 
     def write_call(self) -> None:
         """Run the Invocation, or write the result."""
@@ -203,10 +246,12 @@ class Emitter:
         self.write_value()
         self.builder.mark(written)
 
-    def write_value(self, quote: str = "") -> None:
+    def write_value(self, landing: Landing = IN_TEXT) -> None:
+        if landing.in_script:
+            self.builder.apply(values.FOR_SCRIPT)
         self.note_if_empty()
         markup = self.builder.program.markup
-        table = "raw" if markup == "text" else CLASSIC.get(quote, "text")
+        table = "raw" if markup == "text" else CLASSIC.get(landing.quote, "text")
         self.builder.emit(ops.WRITE, (table,), values.PRINTER)
 
     def note_if_empty(self) -> None:

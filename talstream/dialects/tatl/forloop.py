@@ -6,6 +6,7 @@ let go. The next link is read when a row is asked about what follows it, and the
 """
 
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sized
+from functools import total_ordering
 from typing import Any
 
 from talstream.dialects.tatl import paths, values
@@ -158,7 +159,10 @@ class Walk:
         return Link(AFTER, self.options.get("totalkey"), value)
 
 
+@total_ordering
 class Row:
+    """It prints and compares as its value."""
+
     __slots__ = (
         "_before", "_link", "_walk", "counter", "counter0", "first", "key", "post", "pre", "value",
     )  # fmt: skip
@@ -203,6 +207,14 @@ class Row:
             return " ".join(filter(None, map(values.text, names)))
 
         return self._walk.after(self._link, joined)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Row and values.rank(self.value) == values.rank(other.value)
+
+    def __lt__(self, other: "Row") -> bool:
+        return values.rank(self.value) < values.rank(other.value)
+
+    __hash__ = object.__hash__
 
     def __str__(self) -> str:
         return values.text(self.value)

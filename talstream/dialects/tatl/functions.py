@@ -1,11 +1,13 @@
 """The built-in functions and filters.
 
 A filter leaves null as it is, so that bare `if` and `?:` still see it. Given a def, it filters the
-def's result. A function that needs all the items of an async iterable waits for them.
+def's result. A function that needs all the items of an async iterable, or items that are
+awaitable, waits for them. `zip` and `batch` need one row at a time, and close their sources.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import AsyncIterator, Callable, Iterator, Sized
+from contextlib import AsyncExitStack, ExitStack
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -13,9 +15,21 @@ from typing import Any
 from markupsafe import Markup
 
 from talstream.dialects.tatl import elements, paths, values
-from talstream.dialects.tatl.calls import BUILTINS, Later, invoke, rendering
+from talstream.dialects.tatl.calls import BUILTINS, Later, invoke, rendering, settled
 from talstream.dialects.tatl.forloop import Forloop
-from talstream.dialects.tatl.values import Builtin, Map, held, is_empty, items, kind, rank, text
+from talstream.dialects.tatl.values import (
+    Builtin,
+    Map,
+    held,
+    is_awaitable,
+    is_empty,
+    is_only_asynchronous,
+    items,
+    kind,
+    rank,
+    ready,
+    text,
+)
 from talstream.errors import RenderError
 from talstream.program.core import Fragment
 from talstream.program.operands import Primitive
@@ -23,10 +37,6 @@ from talstream.program.runtime import Runtime
 
 NOT_IN_URL = re.compile("[^-./0-9A-Za-z_~]+")
 EXACT = 2**53
-
-
-def is_awaitable(value: Any) -> bool:
-    return hasattr(type(value), "__await__")
 
 
 # Filters
@@ -75,23 +85,23 @@ FILTERS = {
 # Functions of lists
 
 
-def length(value: Any) -> int:
+def length(runtime: Runtime, value: Any) -> int:
     if kind(value) == values.TEXT:
         return len(text(value))
     return len(value) if isinstance(value, Sized) else sum(1 for _ in items(value))
 
 
-def total(numbers: Any) -> Any:
+def total(runtime: Runtime, numbers: Any) -> Any:
     """Added in order: Python's own `sum` makes up for rounding, and JavaScript would not."""
     result = 0
     for number in held(numbers):
-        if kind(number) != values.NUMBER:
+        if kind(ready(number)) != values.NUMBER:
             return None
         result += number
     return result
 
 
-def extreme(pick: Any, *operands: Any) -> Any:
+def extreme(pick: Any, runtime: Runtime, *operands: Any) -> Any:
     return pick(held(operands[0]) if len(operands) == 1 else operands, key=rank, default=None)
 
 
@@ -108,7 +118,7 @@ def by_keys(arrange: Callable[[list[tuple[Any, Any]]], Any]) -> Callable[..., An
             return arrange(list(zip(keys, found, strict=True)))
 
         async def awaited() -> Any:
-            known = [await each if is_awaitable(each) else each for each in keys]
+            known = [await settled(runtime, each) for each in keys]
             return arrange(list(zip(known, found, strict=True)))
 
         return Later(awaited)
@@ -123,20 +133,47 @@ def ordered(pairs: list[tuple[Any, Any]]) -> list[Any]:
 def grouped(pairs: list[tuple[Any, Any]]) -> Map:
     groups = Map()
     for key, item in pairs:
-        as_it_is = kind(key) in (values.NUMBER, values.OTHER) and key.__hash__
-        groups.setdefault(key if as_it_is else text(key), []).append(item)
+        as_it_is = kind(key) in (values.NUMBER, values.OTHER) and ready(key).__hash__
+        groups.setdefault(values.key_in(groups, key if as_it_is else text(key)), []).append(item)
     return groups
 
 
-def lazily(made: Iterator[Any], *sources: Any) -> Iterable[Any]:
+def lazily(made: Iterator[Any], *sources: Any) -> Any:
     """A list can be tested and read twice, so lists give lists."""
     return made if any(isinstance(source, Iterator) for source in sources) else list(made)
 
 
-def zipped(*sources: Any) -> Iterable[list[Any]]:
-    rows = (list(row) for row in zip(*map(items, sources), strict=False))
+def opened(source: Any, stack: ExitStack | AsyncExitStack) -> Any:
+    """An iterator of the source's items, which is closed with the stack."""
+    iterator: Any = aiter(source) if is_only_asynchronous(source) else iter(items(source))
+    if isinstance(stack, AsyncExitStack) and hasattr(iterator, "aclose"):
+        stack.push_async_callback(iterator.aclose)
+    elif hasattr(iterator, "close"):
+        stack.callback(iterator.close)
+    return iterator
+
+
+def zipped(*sources: Any) -> Any:
+    def rows() -> Iterator[list[Any]]:
+        with ExitStack() as stack:
+            yield from map(list, zip(*[opened(each, stack) for each in sources], strict=False))
+
+    async def async_rows() -> AsyncIterator[list[Any]]:
+        async with AsyncExitStack() as stack:
+            iterators = [opened(each, stack) for each in sources]
+            while True:
+                row = []
+                for each in iterators:
+                    try:
+                        row.append(next(each) if isinstance(each, Iterator) else await anext(each))
+                    except (StopIteration, StopAsyncIteration):
+                        return
+                yield row
+
+    if any(map(is_only_asynchronous, sources)):
+        return async_rows()
     shortest = [s for s in sources if type(s) is not range] or [min(sources, key=len, default=())]
-    return lazily(rows, *map(held, shortest))
+    return lazily(rows(), *map(held, shortest))
 
 
 def batch(value: Any, size: Any) -> Any:
@@ -145,28 +182,46 @@ def batch(value: Any, size: Any) -> Any:
         raise RenderError("batch needs a size of 1 or more")
 
     def batches() -> Iterator[list[Any]]:
-        iterator = iter(held(value))
-        try:
+        with ExitStack() as stack:
+            iterator = opened(held(value), stack)
             while found := list(islice(iterator, min(count, EXACT))):
                 yield found
-        finally:
-            getattr(iterator, "close", tuple)()
 
-    return lazily(batches(), value)
+    async def async_batches() -> AsyncIterator[list[Any]]:
+        async with AsyncExitStack() as stack:
+            found = []
+            async for item in opened(value, stack):
+                found.append(item)
+                if len(found) == count:
+                    yield found
+                    found = []
+            if found:
+                yield found
+
+    return async_batches() if is_only_asynchronous(value) else lazily(batches(), value)
 
 
-def gathering(function: Callable[..., Any]) -> Callable[..., Any]:
+def gathering(function: Callable[..., Any], looks_inside: bool = True) -> Callable[..., Any]:
+    """The function, called once its lists are whole; if it `looks_inside`, their items too."""
+
     def is_pending(value: Any) -> bool:
-        return values.is_asynchronous(value) and not isinstance(value, Iterable)
+        if looks_inside and type(value) in (list, tuple):
+            return any(hasattr(each, "__await__") for each in set(map(type, value)))
+        return is_only_asynchronous(value)
 
-    def call(*arguments: Any) -> Any:
+    async def gathered(runtime: Runtime, value: Any) -> list[Any]:
+        found = [item async for item in value] if is_only_asynchronous(value) else value
+        return [await settled(runtime, item) for item in found] if looks_inside else found
+
+    def call(runtime: Runtime, *arguments: Any) -> Any:
         if not any(map(is_pending, arguments)):
-            return function(*arguments)
+            return function(runtime, *arguments)
 
-        async def gathered() -> Any:
-            return function(*[[i async for i in a] if is_pending(a) else a for a in arguments])
+        async def later() -> Any:
+            known = [await gathered(runtime, a) if is_pending(a) else a for a in arguments]
+            return function(runtime, *known)
 
-        return Later(gathered)
+        return Later(later)
 
     return call
 
@@ -185,17 +240,17 @@ def checked(name: str, least: int, most: int | None, function: Any, runtime: boo
 # The name; the fewest and the most arguments; the function; whether it needs the runtime.
 TABLE: list[tuple[str, int, int | None, Callable[..., Any], bool]] = [
     *[(name, 1, 1, each.function, True) for name, each in FILTERS.items()],
-    ("len", 1, 1, gathering(length), False),
-    ("sum", 1, 1, gathering(total), False),
-    ("min", 0, None, gathering(partial(extreme, min)), False),
-    ("max", 0, None, gathering(partial(extreme, max)), False),
-    ("any", 1, 1, gathering(lambda value: any(items(value))), False),
-    ("all", 1, 1, gathering(lambda value: all(held(value))), False),
-    ("reversed", 1, 1, gathering(lambda value: list(held(value))[::-1]), False),
+    ("len", 1, 1, gathering(length, looks_inside=False), True),
+    ("sum", 1, 1, gathering(total), True),
+    ("min", 0, None, gathering(partial(extreme, min)), True),
+    ("max", 0, None, gathering(partial(extreme, max)), True),
+    ("any", 1, 1, gathering(lambda _, value: any(map(ready, items(value)))), True),
+    ("all", 1, 1, gathering(lambda _, value: all(map(ready, held(value)))), True),
+    ("reversed", 1, 1, gathering(lambda _, value: list(held(value))[::-1]), True),
     ("sorted", 1, 2, gathering(by_keys(ordered)), True),
     ("groupby", 1, 2, gathering(by_keys(grouped)), True),
-    ("zip", 0, None, gathering(zipped), False),
-    ("batch", 2, 2, gathering(batch), False),
+    ("zip", 0, None, zipped, False),
+    ("batch", 2, 2, batch, False),
     ("forloop", 1, 2, Forloop.over, True),
     ("contents", 1, 1, elements.contents, False),
     ("tag", 1, 3, elements.tag, True),

@@ -1,6 +1,5 @@
 """Look inside a value: `user.name`, `rows[0]`, `labels[key]`."""
 
-import re
 from typing import Any
 
 from talstream.dialects.tatl.values import (
@@ -10,7 +9,9 @@ from talstream.dialects.tatl.values import (
     OTHER,
     TEXT,
     as_json,
+    key_in,
     kind,
+    ready,
     text,
     whole,
 )
@@ -18,7 +19,6 @@ from talstream.errors import RenderError
 from talstream.program.operands import MISSING, REQUIRED, Traversal, primitive
 from talstream.program.runtime import Runtime
 
-WHOLE_NUMBER = re.compile("0|-?[1-9][0-9]{0,14}")
 ANY_ITEM = Traversal(("item",), ("item",), ("item",), True, MISSING)
 
 
@@ -31,13 +31,11 @@ def traversal(restricted: bool, strict: bool, method: bool = False) -> Traversal
 
 @primitive("tatl.index", runtime=True)
 def index(runtime: Runtime, value: Any, key: Any, how: Traversal) -> Any:
-    """JSON has only strings for keys, so in a map `1` and `"1"` each find the other."""
-    sort, found = kind(value), MISSING
+    sort, found = kind(ready(value)), MISSING
     if kind(key) == TEXT:
         key = text(key)
     if sort == MAP and kind(key) in (NUMBER, TEXT):
-        other = text(key) if type(key) is not str else WHOLE_NUMBER.fullmatch(key) and int(key)
-        return runtime.step(value, other if key not in value and other in value else key, how)
+        return runtime.step(value, key_in(value, key), how)
     if type(key) is str and sort != TEXT:
         return runtime.step(value, key, how)
     if sort in (TEXT, LIST, OTHER) and (position := whole(key)) is not None:

@@ -26,6 +26,7 @@ WHITE_SPACE = "\t\n\v\f\r \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".j
 )
 TEXT_TABLES = {"html": "text", "xml": "xml-text", "text": "raw"}
 ARRAY_INDEX = re.compile("0|[1-9][0-9]{0,9}")
+NUMERAL = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?")
 SURROGATE = re.compile("[\ud800-\udfff]")
 DEEPEST = 200
 LONGEST_RANGE = 10_000_000  # that is held whole; a loop over one may be as long as it likes
@@ -88,6 +89,33 @@ def is_asynchronous(value: Any) -> bool:
     return hasattr(type(value), "__aiter__")
 
 
+def is_only_asynchronous(value: Any) -> bool:
+    return is_asynchronous(value) and not isinstance(value, Iterable)
+
+
+def is_awaitable(value: Any) -> bool:
+    """A proxy's class has every method; and a query that can also be iterated should stream."""
+    waits = hasattr(type(value), "__await__") and hasattr(value, "__await__")
+    return waits and not is_asynchronous(value)
+
+
+def ready(value: Any) -> Any:
+    """The value, for what cannot wait for it."""
+    if type(value) in KINDS:
+        return value
+    if is_awaitable(value):
+        raise RenderError(
+            "an awaitable inside a list or map is awaited only when the template takes it out; "
+            "repeat over it with for, or name it by a path"
+        )
+    if is_only_asynchronous(value):
+        raise RenderError(
+            "an async iterable cannot be printed, indexed, compared or spliced; "
+            "repeat over it with for"
+        )
+    return value
+
+
 def is_empty(value: Any) -> bool:
     return value is None or value is False or type(value) is Builtin
 
@@ -119,7 +147,7 @@ def printed(value: Any, escaped: Callable[[str], str], depth: int = 0) -> Any:
         return as_json(value, depth)
     if is_markup(value):
         return value
-    if is_asynchronous(value):
+    if is_asynchronous(ready(value)):
         raise RenderError("an async iterable cannot be printed; repeat over it with for")
     return value.decode() if isinstance(value, (bytes, bytearray)) else str.__str__(str(value))
 
@@ -192,7 +220,7 @@ def rank(value: Any, depth: int = 0) -> tuple[int, Any]:
         return sort, [rank(item, deeper(depth)) for item in held(value)]
     if sort == MAP:
         return sort, [rank(pair, deeper(depth)) for pair in entries(value, True)]
-    return sort, 0 if sort == NULL else value
+    return sort, 0 if sort == NULL else ready(value)
 
 
 def comparing(name: str) -> Primitive:
@@ -202,7 +230,7 @@ def comparing(name: str) -> Primitive:
     def compare(left: Any, right: Any) -> Any:
         if type(left) is type(right) and type(left) in (int, str, float):
             return holds(left, right)
-        if kind(left) != kind(right):
+        if kind(ready(left)) != kind(ready(right)):
             return name == "ne"
         return holds(rank(left)[1], rank(right)[1])
 
@@ -233,6 +261,16 @@ def array_index(key: Any) -> int:
     return min(int(key), none) if type(key) is str and ARRAY_INDEX.fullmatch(key) else none
 
 
+def key_in(mapping: Any, key: Any) -> Any:
+    """The key as the map spells it. JSON has only strings for keys, so `1` and `"1"` are one."""
+    if key in mapping:
+        return key
+    twin = text(key) if kind(key) == NUMBER else key
+    if type(key) is str and NUMERAL.fullmatch(key) and js_number(number := float(key)) == key:
+        twin = int(number) if number.is_integer() else number
+    return twin if twin in mapping else key
+
+
 def items(value: Any, by_key: bool = True) -> Any:
     """What a loop goes over: a map's keys, nothing for null, and a single value once."""
     if is_empty(value):
@@ -250,7 +288,7 @@ def held(value: Any) -> Any:
     """The items, for what needs all of them at once."""
     if type(value) is range and value[LONGEST_RANGE:]:
         raise LimitError(f"a range of over {LONGEST_RANGE:,} numbers can only be repeated over")
-    return items(value)
+    return items(ready(value))
 
 
 def pairs(value: Any, by_key: bool = True) -> Any:
@@ -332,10 +370,10 @@ def make_map(*operands: Any) -> Map:
     made = Map()
     for value, key in zip(operands, operands[-1], strict=False):
         if key is not None:
-            made.setdefault(key, value)
+            made.setdefault(key_in(made, key), value)
         elif kind(value) == MAP:
-            for spliced in entries(value):
-                made.setdefault(*spliced)
+            for name, item in entries(value):
+                made.setdefault(key_in(made, name), item)
         elif not is_empty(value):
             raise RenderError("only a map can be spliced into a map")
     return made

@@ -77,6 +77,7 @@ class Function:
         self.lines: list[str] = []
         self.depth = 0
         self.variables: dict[str, str] = {}
+        self.passes_variables = False
         self.slots: dict[str, None] = {}
         self.value = "v"
         self.is_test = False  # the value is true or false
@@ -102,6 +103,7 @@ class Function:
         return [
             f"function* (v, o, limit, context = {string(self.module.context(self.start))}) {{",
             f"  let {', '.join(declared)};",
+            *self.own_variables(),
             "  try {",
             *[f"    {line}" for line in (YIELD, *self.lines)],
             "  } catch (error) {",
@@ -235,7 +237,8 @@ class Function:
     def apply(self, this: Instruction) -> None:
         name = this.a.name
         if name == "tatl.variables":
-            self.replace(self.all_variables())
+            self.passes_variables = True
+            self.replace(f"rt.variables(own{', given' * self.routine.facts['open']})")
             return
         if this.b > MOST_OPERANDS:
             message = f"this has over {MOST_OPERANDS:,} items, too many for JavaScript"
@@ -251,10 +254,11 @@ class Function:
         form = PRIMITIVES[name].replace("*", "{all}")
         self.give(form.format(*operands, all=", ".join(operands)), name in TESTS)
 
-    def all_variables(self) -> str:
-        facts = self.routine.facts
-        pairs = [f"[{string(name)}, {self.variable('%' + name)}]" for name in facts["variables"]]
-        return f"rt.variables(new Map([{', '.join(pairs)}]){', given' * facts['open']})"
+    def own_variables(self) -> list[str]:
+        """One object serves every `use`, since it reads a variable only when that is asked for."""
+        names = self.routine.facts["variables"] if self.passes_variables else ()
+        getters = [f"get {string(n)}() {{ return {self.variable('%' + n)}; }}" for n in names]
+        return [f"  const own = {{ {', '.join(getters)} }};"] * self.passes_variables
 
     def load(self, this: Instruction) -> None:
         value = self.variable(this.a)
@@ -263,6 +267,7 @@ class Function:
             self.module.mention(name)
             self.due = this.place if is_strict else self.due
             arguments = ", ".join(map(self.literal, this.b.arguments))
+            arguments += ', given("%")' * (name == "options" and self.routine.facts["open"])
             value = f"{value} !== undefined ? {value} : rt.free(here, {arguments})"
         self.replace(value)
 

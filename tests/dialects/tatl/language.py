@@ -35,6 +35,38 @@ BEHAVIOURS = {
         ("{years}", '{"7":"z","2024":"x","name":"y"}'),
         ('<i def="f()"></i>{f}{[len]}', ""),
     ],
+    "keys that find each other are one key": [
+        ("{{1: 'a', '1': 'b'}}{{'1.5': 'a', 1.5: 'b'}}", '{"1":"a"}{"1.5":"a"}'),
+        ("{len({7: 0, *years})}{{1.5: 'a'}['1.5']}{len({1: 0, '01': 0})}", "3a2"),
+        ("{groupby([1, '1', '2', 2])}", '{"1":[1,"1"],"2":["2",2]}'),
+    ],
+    "options has the given names": [
+        ("{options.n}{options['s']}{options = 1; options}", "2R&amp;D1"),
+        ('<do def="f">{options.n}</do><do def="g()">{options}</do><do use="f"/>{f()}{g()}', "2"),
+    ],
+    "url encodes once": [
+        (
+            '<a href="?a={s|url}&amp;b={s}&c={n ? (s|url)}&d={nope|url}#{s|url}">',
+            '<a href="?a=R%26D&amp;b=R%26D&c=R%26D&d=#R%26D">',
+        ),
+        ("<a href=\"{'http'}://a?q={s|url}\">", '<a href="http://a?q=R%26D">'),
+        ("<a href=\"javascript:f('?q={s|url}')\">", "<a href=\"javascript:f('?q=R%2526D')\">"),
+        ('<a onclick="q={s|url}">', '<a onclick="q=&quot;R%26D&quot;">'),
+        ('<do def="u(q)">/s?q={q|url}</do><a href="{u(s)}">', '<a href="/s?q=R%26D">'),
+    ],
+    "statements in text elements": [
+        (
+            '<title if="n">a<else>b</title><title if="0">a<else>b</title>',
+            "<title>a</title><title>b</title>",
+        ),
+        ('<title>a<do if="n"> - {s}</do></title>', "<title>a - R&amp;D</title>"),
+        ('<textarea><do for="xs">{.}<b></do></textarea>', "<textarea>3<b>1<b>2<b></textarea>"),
+    ],
+    "calls in branches": [
+        ('<b def="f(x)">{x}</b>{n ? f(1) : s}{0 ? f(2) : s}{0 ? f(3)}', "<b>1</b>R&amp;D"),
+        ('<b def="f(x)">{x}</b>{nope ?: (f(1))}{s ?: f(2)}', "<b>1</b>R&amp;D"),
+        ("<p if>{0 ? len(s)}</p><p if>{nope ?: len(s)}</p>", "<p>3</p>"),
+    ],
     "braces": [
         ("{{n}} {{{n}}} }} } {} { } {<i> {-", "{n} {2} } } {} { } {<i> {-"),
         ("{'}'}{\"</p>\"}{{a: {b: n}}.a.b}", "}&lt;/p&gt;2"),
@@ -74,6 +106,12 @@ BEHAVIOURS = {
     "if": [
         ('<p if="0">a<else if="0">b</p>.', "."),
         ('<p if id="{n}">{nope}<else if>{false}<else if>{0}<else>c</p>', '<p id="2">0</p>'),
+        ('<ul if="0"><li>a<li><b>b</li><br><else><li>c</ul>', "<ul><li>c</ul>"),
+        (
+            '<p if="0"><a id="<b>"></A><svg><g/></svg><textarea><i></textarea><else>c</p>',
+            "<p>c</p>",
+        ),
+        ('<p if="0"><script>a<b</script><b id="{n}">{n}</b><else>c</p>', "<p>c</p>"),
         ("<p if>a<b if>{nope}</b></p>", "<p>a</p>"),
         ('<p if><i for="[1, null]">{.}</i></p>.', "."),
         ("<p if>{nope|trim}</p><p if>{nope|safe}</p><p if>{x = nope}</p>", "<p></p>"),
@@ -104,6 +142,11 @@ BEHAVIOURS = {
         ('<p def="f(a, inner)">{a}{inner}</p><b use="a = 1; f">{a}</b>{inner}', "<p>1<b>1</b></p>"),
         ('<p def="f(a)">{a}</p><do use="a = inner; f">x</do>', "<p>x</p>"),
         ('<p def="f(x, n)">{x}{n}</p><do for="x in 0..1"><do use="f"/></do>', "<p>02</p>"),
+        (
+            '<do def="g">{a}{b}</do><do def="f"><do for="a in 0..1">{a}</do><do use="g"/></do>'
+            '{a = 1; b = 2}<do use="f"/>',
+            "012",
+        ),
         ('<do use="trim"> a </do>', "a"),
     ],
     "other templates": [
@@ -122,6 +165,7 @@ BEHAVIOURS = {
         ("<title>{s}</title><iframe>{n}</iframe>", "<title>R&amp;D</title><iframe>2</iframe>"),
     ],
     "quoting": [
+        ("{t = 'h2'}<{t}>a</{t}>", "<h2>a</h2>"),
         (
             '<a href="{bad}" title={s} id=\'{"\'"}\'>',
             '<a href="about:invalid" title="R&amp;D" id=\'&#39;\'>',
@@ -149,6 +193,7 @@ BEHAVIOURS = {
         ("{url('a/b ~é!')}[{trim('\xa0 a\\n')}]", "a/b%20~%C3%A9%21[a]"),
     ],
     "forloop": [
+        ("{a = forloop([10, 9]); a[0] eq a[0] ?}|{a[0] eq a[1] ?}|{sorted(a)}", "true||9 10"),
         ('<do for="forloop(m)">{.key}{.value}{.counter}/{.length} </do>', "a21/2 b12/2 "),
         ('<do for="forloop(xs)">{.prev.value}-{.next.next.value},</do>', "-2,3-,1-,"),
         (
@@ -192,6 +237,13 @@ FAILURES = [
     ('<i def="f(a)"></i>{f(1, 2)}', "f(a) is given 2 arguments"),
     ("{1...s}", "a range needs whole numbers"),
     ("{{*xs}}", "only a map can be spliced"),
+    ("{len()}", "len takes 1 argument, not 0"),
+    ("{len(1, 2)}", "len takes 1 argument, not 2"),
+    ("{trim()}", "trim takes 1 argument, not 0"),
+    ("{sorted(xs, 1, 2)}", "sorted takes 1 or 2 arguments, not 3"),
+    ("{tag()}", "tag takes 1 or 2 or 3 arguments, not 0"),
+    ("{x = forloop(xs, {totl: 1})}", "did you mean 'total'"),
+    ("{tag('br', 'x')}", "<br> cannot have content"),
     ("{batch(xs, 0)}", "batch needs a size"),
     ("{tag('a b', 1)}", "cannot be a tag's name"),
     ("{tag('script', s)}", "would change how"),

@@ -34,7 +34,12 @@ from tests.dialects.tatl.language import DATA, FAILURES
         ('<do class="a"></do>', 1, 1, "cannot have class"),
         ('<p if="a"><b for="x"><else></b></p>', 1, 22, "directly inside"),
         ('<p if="a"><else for="x"></p>', 1, 11, "cannot have for"),
+        ('<div if="a"><span>b<else>c</span></div>', 1, 20, "add </span> before it"),
+        ('<div if="a"><B id="{a}"><b></b><else></b></div>', 1, 32, "add </b> before it"),
+        ('<div if="a"><else if="b"><i><p><else></div>', 1, 32, "add </i> before it"),
         ("<html if></html>", 1, 1, "cannot have if"),
+        ("a<h{n}>b</h{n}>", 1, 2, "use tag("),
+        ("a</h{n}>", 1, 2, "use tag("),
         ("<p {x}>", 1, 4, "use attrs()"),
         ('<!--{\n"a": nope}-->', 2, 6, "must be JSON"),
         ('<!--{"a": NaN}-->', 1, 5, "must be JSON"),
@@ -48,14 +53,7 @@ def test_syntax_errors(source, line, column, words):
     assert words in caught.value.message
 
 
-@pytest.mark.parametrize(
-    ("source", "words"),
-    [
-        *FAILURES,
-        ("{len()}", "len takes 1 argument, not 0"),
-        ("{forloop(xs, {totl: 1})}", "did you mean 'total'"),
-    ],
-)
+@pytest.mark.parametrize(("source", "words"), FAILURES)
 def test_render_errors(source, words):
     with pytest.raises(RenderError) as caught:
         Template("\n" + source, dialect="tatl").render(DATA)

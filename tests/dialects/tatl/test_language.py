@@ -83,6 +83,12 @@ def test_pythons_own_values(source, value, output):
             {"filters": {"trim": str.lower, "plus": int.__add__}},
             "r&amp;d32",
         ),
+        (
+            "{sorted(xs, neg)}|{groupby([1], neg)}|{trim(neg) ?: 0}",
+            {"filters": {"neg": int.__neg__}},
+            '3 2 1|{"-1":[1]}|0',
+        ),
+        ('<a href="?q={s|url}">', {"escape": "classic"}, '<a href="?q=R%26D">'),
         ("{math::floor(1.5)}{s|os.path::basename}", {"modules": ["math", "os.path"]}, "1R&amp;D"),
         (
             '<do use="my::f">x</do>',

@@ -22,6 +22,9 @@ def template(source, **options):
         ('<do for="forloop(rows)">{.value}</do>', 3),
         ('<do for="forloop(rows)">{.last}{.value}</do>', 4),
         ('<do for="batch(rows, 1)">{.}</do>', 3),
+        ('<do for="zip(rows, 0..999999)">{.[0]}</do>', 3),
+        ('<do def="f(xs)"><do for="xs">{.}</do></do>{rows ? f(rows) : "none"}', 3),
+        ('<do def="f(xs)"><do for="xs">{.}</do></do>{nope ?: f(rows)}', 3),
         ('<do def="f(xs)"><do for="xs">{.}</do></do>{f(rows)}', 3),
         ('<do def="f(rows)"><do for="rows">{.}</do></do><do use="f"/>', 3),
     ],
@@ -42,6 +45,37 @@ def test_a_source_is_read_as_needed_and_closed(source, read):
     assert list(islice(stream, 3)) == ["0", "1", "2"]
     stream.close()
     assert seen == [*range(read), "closed"]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "batch(rows, 1)",
+        "zip(rows, 0..999999)",
+        "forloop(batch(rows, 1))",
+        "batch(zip(rows), 1)",
+        "zip(forloop(rows))",
+    ],
+)
+def test_an_async_source_is_read_as_needed_and_closed(source):
+    seen = []
+
+    async def rows():
+        try:
+            for number in range(100):
+                seen.append(number)
+                yield number
+        finally:
+            seen.append("closed")
+
+    async def read():
+        kept = rows()
+        stream = template(f'<do for="{source}">x</do>').stream_async(rows=kept)
+        assert [await anext(stream), await anext(stream)] == ["x", "x"]
+        await stream.aclose()
+        assert seen == [0, 1, "closed"]
+
+    asyncio.run(read())
 
 
 async def numbers():
@@ -88,6 +122,44 @@ def test_what_is_awaitable_is_awaited(source, output):
         return await page.render_async(user=user, rows=numbers())
 
     assert asyncio.run(render()) == output
+
+
+def render_nested(source):
+    async def render():
+        one, two = later(1), later(2)
+        names = {"xs": [two, one], "m": {"checked": one}, "maps": [{"a": two}, {"a": one}]}
+        try:
+            return await template(source).render_async(names, rows=numbers())
+        finally:
+            one.close()
+            two.close()
+
+    return asyncio.run(render())
+
+
+@pytest.mark.parametrize(
+    ("source", "output"),
+    [
+        ("<do for=\"sorted(maps, 'a')\">{.a}</do>", "12"),
+        ("{xs[0]}{sum(xs)}{min(xs)}{sorted(xs)}{xs[1]}", "2311 21"),
+        ('<do for="forloop(maps, {total: {a: sum}})">{.value.a}</do>', "213"),
+        ('<do for="zip(xs, rows)">{.[0]}{.[1]}</do>', "2311"),
+        ("{len(batch(rows, 5))}", "1"),
+    ],
+)
+def test_list_functions_wait_for_items(source, output):
+    assert render_nested(source) == output
+
+
+@pytest.mark.parametrize(
+    "source",
+    "{xs}; {m}; {tag('a', m, '')}; {xs eq [2, 1] ?}; <a onclick={xs}>; {rows[0]}; {[*rows]}".split(
+        "; "
+    ),
+)
+def test_what_cannot_wait_says_so(source):
+    with pytest.raises(RenderError, match="repeat over it with for"):
+        render_nested(source)
 
 
 def test_a_cached_def_that_has_to_wait_serves_later_renders():

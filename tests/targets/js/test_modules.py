@@ -59,6 +59,44 @@ def test_a_stream_is_lazy_closes_its_source_and_is_a_response_body(folder):
     """) == ["<i>1é</i>", [0, "closed"], "<i>1é</i>", "<i>1é</i><i>2é</i>"]
 
 
+def test_zip_is_lazy_and_closes_its_sources(folder):
+    assert folder.compile({"a.tatl": '<i for="zip(rows, 0..1e9)">{.}</i>'}).run("""
+        const seen = [];
+        function* rows() {
+          try { for (let n = 0; n < 9; n++) yield seen.push(n); } finally { seen.push("closed"); }
+        }
+        const chunks = (await import("./a.mjs")).stream({ rows: rows() }, 1);
+        const first = chunks.next().value;
+        chunks.return();
+        return [first, seen];
+    """) == ["<i>1 0</i>", [0, "closed"]]
+
+
+def test_a_filter_can_be_an_argument(folder):
+    assert folder.compile({"a.tatl": "{sorted([1, 2], neg)}|{trim(neg) ?: 0}"}).run("""
+        rt.filters.neg = (n) => -n;
+        return [(await import("./a.mjs")).render()];
+    """) == ["2 1|0"]
+
+
+@pytest.mark.parametrize("source", ["{x}", "{{a: x}}", "{x eq [x] ?}", '<a onclick="{x}">'])
+def test_a_value_that_contains_itself_is_refused(folder, source):
+    is_ours, message = folder.compile({"a.tatl": source}).run("""
+        const x = [], { render } = await import("./a.mjs");
+        x.push(x);
+        try { render({ x }); }
+        catch (error) { return [error instanceof rt.RenderError, error.message]; }
+    """)
+    assert is_ours
+    assert "contains itself" in message
+
+
+def test_endless_recursion_is_a_render_error(folder):
+    [result] = folder.compile({"a.tatl": '<i def="f()">{f()}</i>{f()}'}).render([("a.tatl", {})])
+    assert result["ours"]
+    assert "too deep" in result["error"]
+
+
 def test_an_application_supplies_filters_globals_modules_and_objects(folder):
     (folder.path / "money.mjs").write_text("export const euros = (n) => `€${n}`;", "utf-8")
     source = (

@@ -37,10 +37,19 @@ export const variables = (value, given) => (name) => {
   return found === undefined ? given?.(name) : found;
 };
 
-export const free = (here, name, isPassedOn, isStrict) =>
+// Its name may be meant as a variable that was not given, so as a value a filter is empty too.
+const passedOn = (name) => {
+  const found = member(filters, name);
+  return found
+    ? Object.assign((...operands) => found(...operands), { isBuiltin: true })
+    : member(builtins, name);
+};
+
+// `data` is there for the name `options`.
+export const free = (here, name, isPassedOn, isStrict, data) =>
   present(
     (name == "html" ? null : member(here.defs, name)) ??
-      variables(globals, (name) => (isPassedOn ? member(builtins, name) : undefined))(name),
+      variables(globals, (name) => data ?? (isPassedOn ? passedOn(name) : undefined))(name),
     name,
     isStrict,
   );
@@ -66,6 +75,8 @@ export const use = (here, value, given) =>
 export const outcome = (output, value) => (value === WRITTEN ? output : value);
 
 export const located = (value, place) => {
+  // A stack overflow, as each engine words it.
+  if (/call stack|much recursion/.test(value?.message)) value = new RenderError("defs are nested too deep");
   if (value instanceof RenderError && !value.place) {
     value.message = `${(value.place = place)}: ${value.message}`;
   }
@@ -74,8 +85,9 @@ export const located = (value, place) => {
 
 const finish = (value) => enter(value, "", Infinity).next().value;
 
+// No variable is called "%", so that name gives all the data.
 function* chunks(here, macro, data, limit) {
-  let output = "", value = use(here, macro, variables(data));
+  let output = "", value = use(here, macro, variables(data, variables({ "%": data ?? {} })));
   if (value instanceof Invocation) [output, value] = yield* enter(value, output, limit);
   if (value !== WRITTEN) output += source(printed(value, escaping(here)), escaping(here));
   if (output) yield output;

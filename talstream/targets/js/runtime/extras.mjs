@@ -1,13 +1,13 @@
 // What few templates need, and so only those load: the rarer encoders of vm/encoders.py, and the
-// twins of the built-ins in dialects/tatl/elements.py.
+// twins of the built-ins in dialects/tatl/elements.py and of the rarer ones in functions.py.
 
 import {
   RASTER, RUNS_CODE, blocking, cssEscape, encoders, escaping, jsEscape, unbroken, writer,
 } from "./encoders.mjs";
-import { addBuiltins } from "./functions.mjs";
+import { addBuiltins, held, keyed } from "./functions.mjs";
 import {
-  MAP, Markup, empty, entriesOf, fail, fragment, isMarkup, kind, printed, reference, replacing,
-  source, text, truth,
+  MAP, Markup, NUMBER, OTHER, empty, entriesOf, fail, fragment, isMarkup, items, keyIn, kind,
+  order, printed, reference, replacing, source, text, truth,
 } from "./values.mjs";
 
 // Encoders
@@ -55,6 +55,73 @@ Object.assign(encoders, {
   "css-url": replacing(/[\0- "'()<>\\\x7f]/g, cssEscape),
 });
 
+// Functions of lists
+
+// A list can be tested and read twice, so lists give lists.
+const lazily = (made, operands) =>
+  operands.some((value) => value?.next && value[Symbol.iterator]) ? made : [...made];
+
+const extreme = (sign) => (...operands) =>
+  (operands.length == 1 ? held(operands[0]) : operands).reduce(
+    (found, item, count) => (count && !(order(item, found) * sign > 0) ? found : item),
+    null,
+  );
+
+function* batches(value, count) {
+  let found = [];
+  for (const item of items(value)) {
+    if (found.push(item) == count) yield found.splice(0);
+  }
+  if (found.length) yield found;
+}
+
+function* zipped(operands) {
+  const parts = operands.map((value) => items(value)[Symbol.iterator]());
+  try {
+    while (parts.length) {
+      const row = [];
+      for (const iterator of parts) {
+        const found = iterator.next();
+        if (found.done) return;
+        row.push(found.value);
+      }
+      yield row;
+    }
+  } finally {
+    for (const iterator of parts) iterator.return?.();
+  }
+}
+
+addBuiltins(0, {
+  "sum": (value) =>
+    held(value).reduce((found, item) => (found != null && kind(item) == NUMBER ? found + item : null), 0),
+  "any": (value) => held(value).some(truth),
+  "all": (value) => held(value).every(truth),
+  "reversed": (value) => held(value).reverse(),
+  "batch": (value, count) =>
+    Number.isInteger(count) && count > 0
+      ? lazily(batches(value, count), [value])
+      : fail("batch needs a size of 1 or more"),
+});
+
+addBuiltins(1, {
+  "groupby"(value, key = null) {
+    const made = new Map();
+    for (const item of items(value)) {
+      let found = keyed(key)(item);
+      if (kind(found) != NUMBER && kind(found) != OTHER) found = text(found);
+      made.get(keyIn(made, found))?.push(item) ?? made.set(found, [item]);
+    }
+    return made;
+  },
+});
+
+addBuiltins(Infinity, {
+  "min": extreme(-1),
+  "max": extreme(1),
+  "zip": (...operands) => lazily(zipped(operands), operands),
+});
+
 // Elements
 
 const BOOLEANS =
@@ -98,7 +165,7 @@ const attributes = (here, element, value) =>
 
 const joined = (made) => [...made.values()].join("");
 
-addBuiltins({
+addBuiltins(0, {
   "contents"(value) {
     const found = startTag(value);
     if (!found) return value;
@@ -111,13 +178,6 @@ addBuiltins({
     const isText = is("title|textarea|xmp|iframe|noembed|noframes|plaintext", name);
     return new Markup(isText ? part.replace(/</g, "&lt;") : part, value.isMade);
   },
-  "tag"(element, ...operands) {
-    if (operands.length < 2 && kind(operands[0]) != MAP) operands.unshift(null);
-    const name = encoders["tag-name"](text(element));
-    const part = source(printed(operands[1], escaping(this)), escaping(this));
-    const isVoid = !part && !isXml(this) && is(VOID, name, "i");
-    return fragment(`<${name}${joined(attributes(this, name, operands[0]))}>${isVoid ? "" : `${part}</${name}>`}`);
-  },
   "attrs"(options, value) {
     if (!truth(isMarkup(value) ? value.html.trim() : value)) return null;
     const found = startTag(value) || fail("attrs needs an element");
@@ -127,5 +187,16 @@ addBuiltins({
       return item == null ? token : made.set(name, "") && item;
     });
     return fragment(found[1] + part + joined(made) + value.html.slice(found[1].length + found[3].length));
+  },
+});
+
+addBuiltins(2, {
+  "tag"(element, ...operands) {
+    if (operands.length < 2 && kind(operands[0]) != MAP) operands.unshift(null);
+    const name = encoders["tag-name"](text(element));
+    const part = source(printed(operands[1], escaping(this)), escaping(this));
+    const isVoid = !isXml(this) && is(VOID, name, "i");
+    if (isVoid && part) fail(`<${name}> cannot have content`);
+    return fragment(`<${name}${joined(attributes(this, name, operands[0]))}>${isVoid ? "" : `${part}</${name}>`}`);
   },
 });

@@ -1,13 +1,13 @@
-// The built-ins: the twins of functions.py and forloop.py in dialects/tatl.
+// The built-ins: the twins of functions.py and forloop.py in dialects/tatl. extras.mjs has more.
 // One that needs to know its template's markup finds the module as `this`.
 
 import { escaping, urlPart } from "./encoders.mjs";
 import {
-  MAP, Markup, NUMBER, OTHER, TEXT, empty, entries, entriesOf, fail, index, isFunction,
+  MAP, Markup, Row, TEXT, empty, entries, entriesOf, fail, index, isFunction,
   isMarkup, items, kind, order, pairs, printed, text, truth,
 } from "./values.mjs";
 
-const held = (value) => [...items(value)];
+export const held = (value) => [...items(value)];
 
 // Filters
 
@@ -20,23 +20,12 @@ const filtering = (change) =>
 
 // Functions of lists
 
-const keyed = (key) => (item) => (key == null ? item : isFunction(key) ? key(item) : index(item, key));
-
-const extreme = (sign) => (...operands) =>
-  (operands.length == 1 ? held(operands[0]) : operands).reduce(
-    (found, item, count) => (count && !(order(item, found) * sign > 0) ? found : item),
-    null,
-  );
-
-function* batches(value, count) {
-  let found = [];
-  for (const item of items(value)) {
-    if (found.push(item) == count) yield found.splice(0);
-  }
-  if (found.length) yield found;
-}
+export const keyed = (key) => (item) =>
+  (key == null ? item : isFunction(key) ? key(item) : index(item, key));
 
 // forloop
+
+const OPTIONS = /^(cycle|(first|last|pre|post)class|total(key)?)$/;
 
 const forloop = (value, options) => ({
   *[Symbol.iterator]() {
@@ -61,7 +50,7 @@ const forloop = (value, options) => ({
       const count = link[0], isItem = count >= 0;
       const isLast = () => isItem && !after(link);
       return {
-        "__proto__": { toString: () => text(link[2]) },
+        "__proto__": Row.prototype,
         "key": link[1],
         "value": link[2],
         "counter": isItem ? count + 1 : null,
@@ -103,42 +92,31 @@ const forloop = (value, options) => ({
 
 export const builtins = {};
 
-export const addBuiltins = (made) => {
-  for (const name in made) (builtins[name] = made[name]).isBuiltin = true;
+// Each takes as many arguments as its `length`, and up to `spare` more.
+export const addBuiltins = (spare, made) => {
+  for (const name in made) {
+    builtins[name] = function (...operands) {
+      const count = operands.length - made[name].length;
+      if (count < 0 || count > spare) fail(`${name} is given ${operands.length} arguments`);
+      return made[name].apply(this, operands);
+    };
+    builtins[name].isBuiltin = true;
+  }
 };
 
-addBuiltins({
+addBuiltins(0, {
   "safe": filtering((part) => (isMarkup(part) ? part : new Markup(part))),
   "trim": filtering((part) => (isMarkup(part) ? new Markup(part.html.trim(), part.isMade) : part.trim())),
   "url": filtering((part) => urlPart(text(part)).replace(/%2F/g, "/")),
   "len": (value) =>
     kind(value) == TEXT ? [...text(value)].length : items(value).length ?? held(value).length,
-  "sum": (value) =>
-    held(value).reduce((found, item) => (found != null && kind(item) == NUMBER ? found + item : null), 0),
-  "min": extreme(-1),
-  "max": extreme(1),
-  "any": (value) => held(value).some(truth),
-  "all": (value) => held(value).every(truth),
-  "reversed": (value) => held(value).reverse(),
-  "sorted": (value, key) => held(value).sort((left, right) => order(keyed(key)(left), keyed(key)(right))),
-  "groupby"(value, key) {
-    const made = new Map();
-    for (const item of items(value)) {
-      let found = keyed(key)(item);
-      if (kind(found) != NUMBER && kind(found) != OTHER) found = text(found);
-      made.get(found)?.push(item) ?? made.set(found, [item]);
-    }
-    return made;
+});
+
+addBuiltins(1, {
+  "sorted": (value, key = null) =>
+    held(value).sort((left, right) => order(keyed(key)(left), keyed(key)(right))),
+  "forloop"(value, options = null) {
+    for (const [name] of entriesOf(options)) OPTIONS.test(name) || fail(`forloop has no option ${name}`);
+    return forloop(value, options);
   },
-  "zip"(...operands) {
-    const parts = operands.map(held);
-    return (parts[0] ?? [])
-      .slice(0, Math.min(...parts.map((part) => part.length)))
-      .map((_, count) => parts.map((part) => part[count]));
-  },
-  "batch": (value, count) =>
-    !Number.isInteger(count) || count < 1 ? fail("batch needs a size of 1 or more")
-    : value?.next && kind(value) != MAP ? batches(value, count)
-    : [...batches(value, count)],
-  "forloop": forloop,
 });

@@ -20,6 +20,13 @@ export class Markup {
 
 export const fragment = (html) => new Markup(html, true);
 
+// A row of forloop prints and compares as its value.
+export class Row {
+  toString() {
+    return text(this.value);
+  }
+}
+
 // The kinds, in the order in which they sort.
 export const NULL = 0, BOOLEAN = 1, NUMBER = 2, TEXT = 3, LIST = 4, MAP = 5, OTHER = 6;
 
@@ -48,6 +55,9 @@ export const truth = (value) =>
   : kind(value) == MAP ? entries(value).length
   : value) !== 0;
 
+const deeper = (depth = 0) =>
+  depth < 200 ? depth + 1 : fail("a value contains itself, or is nested too deep");
+
 // Printing
 
 // The named references in the templates' own text, which each module adds.
@@ -68,15 +78,15 @@ export const spelled = (part) =>
     : `${part}`;
 
 // A string, or markup. A list with markup in it is markup, so its other items are escaped.
-export const printed = (value, escape) => {
+export const printed = (value, escape, depth) => {
   if (kind(value) == LIST) {
-    const parts = [...value].map((item) => printed(item, escape));
+    const parts = [...value].map((item) => printed(item, escape, deeper(depth)));
     return parts.some(isMarkup)
       ? fragment(parts.map((part) => source(part, escape)).join(" "))
       : parts.join(" ");
   }
   return isMarkup(value) ? value
-    : kind(value) == MAP ? json(value, JSON.stringify)
+    : kind(value) == MAP ? json(value, JSON.stringify, depth)
     : empty(value) || isFunction(value) ? ""
     : `${value}`;
 };
@@ -85,10 +95,10 @@ export const source = (part, escape) => (isMarkup(part) ? part.html : escape(par
 
 export const text = (value) => spelled(printed(value, escapeText));
 
-export const json = (value, quote) =>
+export const json = (value, quote, depth) =>
   kind(value) == MAP
-    ? `{${entries(value).map(([key, item]) => quote(text(key)) + ":" + json(item, quote))}}`
-  : kind(value) == LIST ? `[${[...value].map((item) => json(item, quote))}]`
+    ? `{${entries(value).map(([key, item]) => quote(text(key)) + ":" + json(item, quote, deeper(depth)))}}`
+  : kind(value) == LIST ? `[${[...value].map((item) => json(item, quote, deeper(depth)))}]`
   : kind(value) > NUMBER ? quote(text(value))
   : kind(value) && !(value - value != 0) ? `${value}`
   : "null";
@@ -96,7 +106,8 @@ export const json = (value, quote) =>
 // Order
 
 // Negative, zero or positive; NaN if the two have no order. Text goes by code points.
-export const order = (left, right) => {
+export const order = (left, right, depth) => {
+  if (left instanceof Row && right instanceof Row) return order(left.value, right.value, depth);
   const sort = kind(left);
   if (sort != kind(right) || !sort) return sort - kind(right);
   if (sort < TEXT || sort > MAP) {
@@ -107,7 +118,7 @@ export const order = (left, right) => {
     : sort == LIST ? [...value]
     : entries(value, true));
   for (let count = 0; count < first.length && count < second.length; count++) {
-    const found = order(first[count], second[count]);
+    const found = order(first[count], second[count], deeper(depth));
     if (found != 0) return found;
   }
   return first.length - second.length;
@@ -121,6 +132,12 @@ export const compare = (left, right) =>
 export const entries = (value, byKey) => {
   const found = value instanceof Map ? [...value] : Object.entries(value);
   return byKey ? found.sort((left, right) => order(left[0], right[0])) : found;
+};
+
+// The key as a Map spells it: 1 and "1" are one.
+export const keyIn = (value, key) => {
+  const found = kind(key) == NUMBER ? `${key}` : isString(key) && `${+key}` == key ? +key : key;
+  return !value.has(key) && value.has(found) ? found : key;
 };
 
 export const items = (value, byKey = true) =>
@@ -158,7 +175,7 @@ export const map = (...operands) => {
   operands.pop().map((name, count) => {
     const value = operands[count];
     const found = name != null ? [[name, value]] : entriesOf(value);
-    for (const [key, item] of found) made.has(key) || made.set(key, item);
+    for (const [key, item] of found) made.has(keyIn(made, key)) || made.set(key, item);
   });
   return made;
 };
@@ -187,9 +204,7 @@ export const step = (value, key, isStrict, isMethod) => {
 export const index = (value, key, isStrict) => {
   const sort = kind(value);
   if (kind(key) == TEXT) key = text(key);
-  if (value instanceof Map && !value.has(key)) {
-    key = kind(key) == NUMBER ? `${key}` : isString(key) && `${+key}` == key ? +key : key;
-  }
+  if (value instanceof Map) key = keyIn(value, key);
   if ((sort == TEXT || sort == LIST) && Number.isInteger(key)) {
     const found = Array.isArray(value) ? value : [...(sort == TEXT ? text(value) : value)];
     return present(found.at(key), key, isStrict);
