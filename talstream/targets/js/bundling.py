@@ -25,6 +25,8 @@ OWN = frozenset(
     as async class const do else extends false finally for function get if instanceof let new
     export from import in null of return this throw true try typeof while yield""".split()
 )
+# These follow dots too, but are never an object's bare key, so their variables shrink.
+NEVER_BARE_KEYS = {"value", "message"}
 IMPORT = re.compile(r"^import \{([^}]*)\} from [^;]*;|^export ", re.MULTILINE)
 TOKEN = re.compile(r"""\s+|//.*|(?P<word>[\w$]+)|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\.\.\.|=>|.""")
 REGEX = re.compile(r"/(?:[^/[\\]|\\.|\[(?:[^]\\]|\\.)*\])+/\w*")
@@ -65,7 +67,7 @@ def joined(found: list[str], names: dict[str, str]) -> str:
             written.pop()
         if WORD.fullmatch(written[-1]) and WORD.fullmatch(token):
             written.append(" ")
-        written.append(names.get(token, token))
+        written.append(token if written[-1] == "." else names.get(token, token))
     return "".join(written)
 
 
@@ -79,6 +81,7 @@ def bundles() -> dict[str, str]:
     core, extras = (list(tokens(IMPORT.sub("", source_of(*part)))) for part in (ORDER, ["extras"]))
     found = core + extras
     kept = {word for dot, word in zip(found, found[1:], strict=False) if dot == "."} | OWN
+    kept -= NEVER_BARE_KEYS
     counts = Counter(each for each in found if each.isidentifier() and each not in kept)
     names = dict(zip([name for name, _ in counts.most_common()], short_names(kept), strict=False))
     shared = [names.get(n, n) for n in WORD.findall(" ".join(IMPORT.findall(source_of("extras"))))]
