@@ -12,7 +12,7 @@ from typing import Any
 from markupsafe import Markup
 
 from talstream.dialects.ibis import whitespace
-from talstream.dialects.ibis.names import UNDEFINED
+from talstream.dialects.ibis.names import Undefined
 from talstream.errors import RenderError
 from talstream.program.operands import Primitive, primitive
 from talstream.program.runtime import Runtime
@@ -123,9 +123,9 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "firsth": partial(first_content, re.compile(r"<(h)(\d+)")),
     "firsth1": partial(first_content, re.compile(r"<(h)(1)")),
     "firstp": partial(first_content, re.compile(r"<(p)()")),
-    "if_undefined": lambda value, fallback: fallback if value is UNDEFINED else value,
+    "if_undefined": lambda value, fallback: fallback if isinstance(value, Undefined) else value,
     "index": lambda items, index: items[index],
-    "is_defined": lambda value: value is not UNDEFINED,
+    "is_defined": lambda value: not isinstance(value, Undefined),
     "join": join,
     "last": lambda items: items[-1],
     "len": len,

@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable
 from datetime import datetime
 from inspect import isawaitable
-from typing import Any, NoReturn
+from typing import Any
 
 from talstream.dialects.ibis import loops
 from talstream.options import Options
@@ -42,7 +42,7 @@ class Undefined:
     def __len__(self) -> int:
         return 0
 
-    def __getitem__(self, index: Any) -> NoReturn:
+    def __getitem__(self, index: Any) -> Any:
         raise IndexError("an undefined value has no items")
 
     def __eq__(self, other: object) -> bool:
@@ -53,6 +53,19 @@ class Undefined:
 
 UNDEFINED = Undefined()
 undefined = Primitive("ibis.undefined", lambda: UNDEFINED)
+
+
+class Names(Undefined):
+    """The variable `options`. Ibis has none, so it seems undefined until a name is looked up."""
+
+    __slots__ = ("_data",)
+
+    def __init__(self, runtime: Runtime) -> None:
+        self._data = runtime.data
+
+    def __getitem__(self, name: Any) -> Any:
+        return self._data[name] if isinstance(name, str) else super().__getitem__(name)
+
 
 PRINTER = Printer("ibis.print", lambda _, value: "None" if value is None else value)
 CLASSIC_PRINTER = Printer("ibis.str", lambda _, value: "" if value is MISSING else f"{value!s}")
@@ -103,7 +116,7 @@ class Context:
         return self._look_up(path, lambda found: UNDEFINED if found is MISSING else found)
 
     def is_defined(self, path: str) -> Any:
-        return self._look_up(path, lambda found: found is not MISSING)
+        return self._look_up(path, lambda found: found is not MISSING and type(found) is not Names)
 
     def _look_up(self, path: str, then: Callable[[Any], Any]) -> Any:
         name, *keys = str(path).split(".")
@@ -131,6 +144,7 @@ async def follow_later(
 BUILT_IN: dict[str, Made | Computed] = {
     "range": Made(Primitive("ibis.range", lambda: range)),
     "now": Made(Primitive("ibis.now", lambda: datetime.now)),
+    "options": Computed(Primitive("ibis.options", Names, runtime=True)),
     "context": Computed(Primitive("ibis.context", Context, runtime=True)),
     "is_defined": Computed(
         Primitive("ibis.is_defined", lambda runtime: Context(runtime).is_defined, runtime=True)

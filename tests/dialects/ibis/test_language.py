@@ -200,5 +200,8 @@ def test_a_data_url_takes_its_type_from_a_value():
     assert render(source, {"type": "text/html", "b": "A"}) == '<img src="data:invalid;base64,A">'
 
 
-def test_options_is_an_ordinary_name_as_in_ibis():
-    assert render("{% if options %}some{% else %}none{% endif %}") == "none"
+def test_options_has_the_names_but_seems_undefined_as_in_ibis():
+    assert render("{{ options.row.name }}{{ options.nope }}{{ options }}") == "Ada"
+    assert render("{% if options %}a{% endif %}{% for x in options %}b{% endfor %}") == ""
+    assert render("{{ options|is_defined }} {{ is_defined('options') }}") == "False False"
+    assert render("{{ options.0 }}", {"options": "mine"}) == "m"
