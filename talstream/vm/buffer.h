@@ -14,10 +14,17 @@
 #endif
 
 typedef struct {
+    char *start;
+    size_t size;
+} ts_block;
+
+typedef struct {
     char *start;     /* of the allocation */
     char *first;     /* the first byte still waiting */
     char *end;       /* one past the last */
-    char *stop;      /* one past the allocation */
+    char *stop;      /* one past the part of the allocation that is in use */
+    size_t size;     /* of the whole allocation, unless that is `small` */
+    ts_block *spare; /* the process's one; see ts_free */
     int surrogates;  /* a lone surrogate has been written */
     char small[256]; /* the allocation, until it is outgrown */
 } ts_bytes;
@@ -29,33 +36,57 @@ enum { TS_RAW, TS_TEXT, TS_DOUBLE, TS_SINGLE, TS_BOTH, TS_XML_TEXT, TS_XML_DOUBL
 #define TS_SLACK 32   /* a vector store may pass the end by this much */
 #define TS_SLICE 2048 /* characters escaped for each check of room */
 
+#define TS_LEAST_SPARE (64 << 10)
+#define TS_MOST_SPARE (8 << 20)
+
 static inline void ts_init(ts_bytes *b) {
+    static ts_block spare;
     b->start = b->first = b->end = b->small;
     b->stop = b->small + sizeof b->small;
+    b->size = 0;
+    b->spare = &spare;
     b->surrogates = 0;
 }
 
+/* One large block is kept for the next page. Freed along with the page's str, it would go back to
+ * the system, and faulting it in again takes longer than rendering. */
 static inline void ts_free(ts_bytes *b) {
-    if (b->start != b->small) PyMem_Free(b->start);
+    if (b->size >= TS_LEAST_SPARE && b->size <= TS_MOST_SPARE && b->size > b->spare->size) {
+        PyMem_Free(b->spare->start);
+        *b->spare = (ts_block){b->start, b->size};
+        PyTraceMalloc_Untrack(0, (uintptr_t)b->start);
+    } else if (b->size) {
+        PyMem_Free(b->start);
+    }
 }
 
 static inline int ts_grow(ts_bytes *b, Py_ssize_t more) {
-    size_t size = b->end - b->first, capacity = size + more;
-    char *start;
+    size_t waiting = b->end - b->first, capacity = waiting + more;
+    ts_block block = {b->start, b->size};
     capacity += capacity < 65536 ? capacity : capacity / 8; /* big blocks grow without a copy */
-    if (b->start != b->small && b->first == b->start) {
-        start = (char *)PyMem_Realloc(b->start, capacity);
-    } else if ((start = (char *)PyMem_Malloc(capacity))) {
-        memcpy(start, b->first, size);
-        ts_free(b);
+    if (capacity > b->size) {
+        if (capacity >= TS_LEAST_SPARE && capacity <= b->spare->size) {
+            block = *b->spare;
+            *b->spare = (ts_block){NULL, 0};
+        } else if (b->size && b->first == b->start) {
+            block = (ts_block){(char *)PyMem_Realloc(b->start, capacity), capacity};
+            if (block.start) b->start = b->first = block.start;
+        } else {
+            block = (ts_block){(char *)PyMem_Malloc(capacity), capacity};
+        }
     }
-    if (!start) {
+    if (!block.start) {
         PyErr_NoMemory();
         return -1;
     }
-    b->start = b->first = start;
-    b->end = start + size;
-    b->stop = start + capacity;
+    if (block.start != b->first) memmove(block.start, b->first, waiting);
+    if (block.start != b->start) ts_free(b);
+    /* tracemalloc counts a block that is used again, as far as it is in use. */
+    if (block.size >= TS_LEAST_SPARE) PyTraceMalloc_Track(0, (uintptr_t)block.start, capacity);
+    b->start = b->first = block.start;
+    b->end = block.start + waiting;
+    b->stop = block.start + capacity;
+    b->size = block.size;
     return 0;
 }
 

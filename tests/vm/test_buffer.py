@@ -3,6 +3,7 @@
 import importlib.util
 import random
 import struct
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -73,3 +74,29 @@ def test_a_lone_surrogate_stays_in_text_and_is_replaced_in_bytes():
     template = Template('\udc00<p tal:replace="v"/>')
     assert template.render(v="\ud800\0") == "\udc00\ud800\0"
     assert b"".join(template.stream_bytes(v="\ud800\0")).decode() == "\ufffd\ufffd\0"
+
+
+def test_large_buffers_that_come_and_go_never_share_their_contents():
+    chance = random.Random(0)
+    pairs = [(buffer.new_buffer(0), original.new_buffer(0)) for _ in range(3)]
+    for turn in range(600):
+        index, size = chance.randrange(3), chance.choice([10, 5000, 70_000, 300_000])
+        ours, theirs = pairs[index]
+        action = chance.choice(["write", "write", "take", "drop"])
+        if action == "write":
+            for each in pairs[index]:
+                each.write_text(f"{turn:5}" * (size // 5), 0)
+        else:
+            assert ours.take_text(size) == theirs.take_text(size)
+        if action == "drop":
+            pairs[index] = (buffer.new_buffer(0), original.new_buffer(0))
+
+
+def test_tracemalloc_sees_a_buffer_that_is_used_again():
+    template = Template('<p tal:repeat="n ns">0123456789</p>')
+    size = len(template.render(ns=range(50_000)))
+    tracemalloc.start()
+    template.render(ns=range(50_000))
+    left, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert left < size / 10 and peak > size * 1.4
