@@ -22,7 +22,7 @@ lint: .venv/with-test
 	$(BIN)/mypy
 
 bench: .venv/with-bench
-	$(BIN)/python -m bench --markdown build/bench.md --chart docs/speed.svg $(ARGS)
+	$(BIN)/python -m bench --markdown build/bench.md $(or $(ARGS),--chart docs/speed.svg)
 
 # Needs clang. The extensions are built with AddressSanitizer in a copy of the package.
 fuzz: .venv/built
