@@ -10,6 +10,7 @@ from collections.abc import AsyncGenerator, Generator
 from functools import cache
 
 from talstream.program import context as contexts
+from talstream.vm.encoders import code_units
 
 
 @cache
@@ -17,14 +18,10 @@ def is_utf8(encoding: str) -> bool:
     return codecs.lookup(encoding).name == "utf-8"
 
 
-def in_javascript(character: str) -> str:
-    return "\\u" + character.encode("utf-16-be", "surrogatepass").hex(" ", 2).replace(" ", "\\u")
-
-
 SPELLINGS = {
     "markup": lambda character: f"&#{ord(character)};",
     "cdata": lambda character: f"]]>&#{ord(character)};<![CDATA[",
-    "js": in_javascript,
+    "js": code_units,
     "css": lambda character: f"\\{ord(character):x} ",
 }
 

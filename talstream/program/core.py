@@ -22,6 +22,10 @@ make_dict = Primitive("core.dict", lambda *items: dict(zip(items[::2], items[1::
 make_slice = Primitive("core.slice", slice)
 
 
+def is_markup(value: Any) -> bool:
+    return callable(getattr(value, "__html__", None)) and not isinstance(value, type)
+
+
 class Fragment(Markup):
     """Markup that a template made. Outside element text it stands for the text that it spells,
     so it is not escaped twice."""

@@ -25,6 +25,14 @@ MISSING = Sentinel("MISSING")  # nothing was found
 DEFAULT = Sentinel("DEFAULT")  # keep what the template had
 REQUIRED = Sentinel("REQUIRED")  # as a fallback: finding nothing is an error
 
+# The last name in an escaper: for element text in each markup, and for a value in each quote.
+IN_ELEMENT = {"html": "text", "xml": "xml-text", "text": "raw"}
+IN_QUOTE = {'"': "double", "'": "single"}
+
+
+def is_missing(item: Any) -> bool:
+    return item is MISSING
+
 
 class Primitive:
     """A function that programs call, for whatever is too particular to be an instruction.

@@ -131,9 +131,12 @@ def url_media(value: str) -> str:
 JS_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
+def code_units(text: str) -> str:
+    return "\\u" + text.encode("utf-16-be", "surrogatepass").hex(" ", 2).replace(" ", "\\u")
+
+
 def js_escape(found: re.Match[str]) -> str:
-    units = found[0].encode("utf-16-be", "surrogatepass")
-    return JS_ESCAPES.get(found[0]) or "\\u" + units.hex(" ", 2).replace(" ", "\\u")
+    return JS_ESCAPES.get(found[0]) or code_units(found[0])
 
 
 # Both give ASCII: a script cannot read the references that stand for what an encoding lacks.

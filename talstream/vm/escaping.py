@@ -72,6 +72,7 @@ def printed(value: Any, printer: Printer | None, runtime: Any, plain: bool) -> A
 
 
 def is_markup(value: Any) -> bool:
+    """`core.is_markup`, here so that it is compiled: it runs for each object that is written."""
     return callable(getattr(value, "__html__", None)) and not isinstance(value, type)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import cycle, dropwhile, islice
 from typing import Any, NamedTuple
 
-from talstream.program.operands import MISSING, Primitive, primitive
+from talstream.program.operands import MISSING, Primitive, is_missing, primitive
 from talstream.program.runtime import LoopState, Runtime
 
 FOR = "%for"  # the name of every Ibis loop
@@ -46,10 +46,6 @@ FIELDS: dict[str, Callable[[Any], Any]] = {
     "is_first": lambda state: state.index == 0,
     "is_last": lambda state: state.peek(is_missing),
 }
-
-
-def is_missing(item: Any) -> bool:
-    return item is MISSING
 
 
 def quick_field(name: str) -> Primitive:

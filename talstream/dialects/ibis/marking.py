@@ -15,7 +15,7 @@ from typing import Any
 
 from talstream.dialects.ibis import filters, names
 from talstream.errors import RenderError
-from talstream.program.core import Fragment
+from talstream.program.core import Fragment, is_markup
 from talstream.program.runtime import Runtime
 
 REFERENCE = re.compile(r"(&#?\w+;)")
@@ -30,10 +30,6 @@ FINISHED = re.compile(
         )*+""",
     re.IGNORECASE | re.DOTALL | re.VERBOSE,
 )
-
-
-def is_markup(value: Any) -> bool:
-    return callable(getattr(value, "__html__", None)) and not isinstance(value, type)
 
 
 def source_of(markup: Any) -> str:

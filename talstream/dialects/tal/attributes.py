@@ -10,7 +10,7 @@ from talstream.dialects.tal import i18n, mappings
 from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.expressions import Constant, Expression, String
 from talstream.dialects.tal.output import Write, without_keyword
-from talstream.markup import Attribute, unescape
+from talstream.markup import Attribute, elements, unescape
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Label, Place
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from talstream.dialects.tal.compiler import Compiler
 
 NAMED = re.compile(r"((?:[\w:@.-]|(?<=\w)\[\w*\](?=\s+[\w'\"(]))*[\w\]])\s+(?=[^\s|])")
-XHTML = "http://www.w3.org/1999/xhtml"
 SETTERS = frozenset({"tal:attributes", "i18n:attributes"})
 MAPPED = "%mapped"
 
@@ -81,7 +80,7 @@ def spaced(source: str) -> str:
 
 def booleans(compiler: "Compiler", element: Element) -> str:
     """Which attributes are boolean here: a key of `mappings.BOOLEANS`."""
-    if compiler.markup == "xml" and element.event.namespace != XHTML:
+    if compiler.markup == "xml" and element.event.namespace != elements.HTML:
         return "none"
     return "html5" if compiler.builder.program.contextual else "classic"
 

@@ -11,12 +11,11 @@ from operator import call
 from talstream.dialects.tal.element import Argument
 from talstream.dialects.tal.expressions import Emitter, Expression, Structure
 from talstream.program import ops
-from talstream.program.operands import MISSING
+from talstream.program.operands import IN_QUOTE, MISSING
 
 Write = Callable[[], None]
 
 KEYWORD = re.compile(r"\s*(text|structure)\s+(?=[^\s|])")
-CLASSIC = {"": "text", '"': "double", "'": "single"}
 
 
 def without_keyword(argument: Argument) -> tuple[Argument, bool]:
@@ -37,7 +36,7 @@ class Output:
         if structure:
             self.builder.emit(ops.MARKUP, None, self.emitter.printer)
             return
-        escaper: tuple[str, ...] = (CLASSIC[quote],)
+        escaper: tuple[str, ...] = (IN_QUOTE[quote] if quote else "text",)
         if self.builder.program.markup == "text":
             escaper = ("raw",)
         elif quote and self.emitter.flavour.classic_markup_in_attributes:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from talstream.program.operands import MISSING, Traversal, primitive
+from talstream.program.operands import MISSING, Traversal, is_missing, primitive
 from talstream.program.runtime import LoopState, Runtime
 
 NUMERALS = dict(
@@ -30,10 +30,6 @@ def letter(loop: LoopState) -> str:
         rest, digit = divmod(rest, 26)
         text = chr(ord("a") + digit) + text
     return text
-
-
-def is_missing(item: Any) -> bool:
-    return item is MISSING
 
 
 Fields = dict[str, Callable[[LoopState], Any]]

@@ -15,7 +15,7 @@ from talstream.errors import RenderError
 from talstream.markup import elements
 from talstream.markup.elements import BOOLEANS
 from talstream.program import context as contexts
-from talstream.program.core import Fragment
+from talstream.program.core import Fragment, is_markup
 from talstream.program.runtime import Runtime
 
 # The attributes that are true by being there (HTML, "Boolean attributes"), past and present.
@@ -32,7 +32,7 @@ NAME = re.compile(r"[:A-Z_a-z\xc0-\ud7ff][-.0-:A-Z_a-z\xb7\xc0-\ud7ff]*")
 
 
 def markup_of(value: Any) -> str | None:
-    return str.__str__(value.__html__()) if values.is_markup(value) else None
+    return str.__str__(value.__html__()) if is_markup(value) else None
 
 
 def contents(inner: Any) -> Any:

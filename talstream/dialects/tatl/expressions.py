@@ -7,11 +7,10 @@ from talstream.dialects.tatl.scope import Scope
 from talstream.options import Options
 from talstream.program import core, ops
 from talstream.program.builder import Builder
-from talstream.program.operands import DEFAULT, Computed, Made, Primitive, Traversal
+from talstream.program.operands import DEFAULT, IN_QUOTE, Computed, Made, Primitive, Traversal
 from talstream.program.routine import Label
 
 SAW_EMPTY = "%%saw_empty"  # the variable of the innermost bare `if`
-CLASSIC = {'"': "double", "'": "single"}
 
 
 class Emitter:
@@ -251,7 +250,7 @@ class Emitter:
             self.builder.apply(values.FOR_SCRIPT)
         self.note_if_empty()
         markup = self.builder.program.markup
-        table = "raw" if markup == "text" else CLASSIC.get(landing.quote, "text")
+        table = "raw" if markup == "text" else IN_QUOTE.get(landing.quote, "text")
         self.builder.emit(ops.WRITE, (table,), values.PRINTER)
 
     def note_if_empty(self) -> None:

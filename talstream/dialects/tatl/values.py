@@ -15,16 +15,15 @@ from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
 from talstream.errors import LimitError, RenderError
-from talstream.program.core import Fragment
+from talstream.program.core import Fragment, is_markup
 from talstream.program.numbers import js_number
-from talstream.program.operands import MISSING, Primitive, Printer, primitive
+from talstream.program.operands import IN_ELEMENT, MISSING, Primitive, Printer, primitive
 from talstream.program.runtime import Runtime
 
 # What JavaScript's `trim` and `\s` take for it.
 WHITE_SPACE = "\t\n\v\f\r \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(
     map(chr, range(0x2000, 0x200B))
 )
-TEXT_TABLES = {"html": "text", "xml": "xml-text", "text": "raw"}
 ARRAY_INDEX = re.compile("0|[1-9][0-9]{0,9}")
 NUMERAL = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?")
 SURROGATE = re.compile("[\ud800-\udfff]")
@@ -79,10 +78,6 @@ def kind(value: Any) -> int:
     bases = type(value).__mro__[:-1]
     is_list = isinstance(value, Iterable) and not any("__str__" in vars(base) for base in bases)
     return LIST if is_list else OTHER
-
-
-def is_markup(value: Any) -> bool:
-    return callable(getattr(value, "__html__", None)) and not isinstance(value, type)
 
 
 def is_asynchronous(value: Any) -> bool:
@@ -164,7 +159,7 @@ def text(value: Any) -> str:
 
 
 def escaping(runtime: Runtime) -> Callable[[str], str]:
-    table = (TEXT_TABLES[runtime.routine.program.markup],)
+    table = (IN_ELEMENT[runtime.routine.program.markup],)
     return lambda text: runtime.escape(text, table, None)
 
 

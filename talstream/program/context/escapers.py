@@ -37,10 +37,10 @@ from talstream.program.context.places import (
     prefixes,
 )
 from talstream.program.context.scanner import advance, flushed
+from talstream.program.operands import IN_QUOTE
 
 Landing = tuple[Escaper, list[Place]]
 
-QUOTES = {'"': "double", "'": "single"}
 ACTIVE_TAG_STARTS = prefixes(*ACTIVE_TAGS) | {CHECKED, UNKNOWN}
 
 
@@ -123,7 +123,7 @@ def in_value(place: Place) -> Landing:
     # After a name that turns out empty, a browser reads even a quoted value as more names.
     if not place.opener or (place.name == CHECKED and not place.xml):
         return (*encoders, *("xml",) * place.xml, "unquoted", "raw"), after
-    return (*encoders, final(place, QUOTES[place.opener])), after
+    return (*encoders, final(place, IN_QUOTE[place.opener])), after
 
 
 def in_body(place: Place) -> Landing:

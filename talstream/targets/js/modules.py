@@ -17,13 +17,13 @@ from urllib.parse import quote
 from talstream.errors import LimitError, TemplateError, TemplateNotFound, did_you_mean
 from talstream.program import flow, ops
 from talstream.program.context import Context
+from talstream.program.operands import IN_ELEMENT
 from talstream.program.routine import Instruction, Place, Program, Routine
 from talstream.targets.js import bundling
 from talstream.targets.js.routines import Function, string
 
 FORMAT = 1  # what modules ask of the runtime; `requireFormat` in runtime/calls.mjs checks it
 MOST_CONTEXTS = 100
-TABLES = {"html": "text", "xml": "xml-text", "text": "raw"}
 HEADER = "// A template, compiled by talstream. Change the template, not this file."
 RESERVED = ("render", "stream", "frontMatter", "then")  # `import()` would call a `then`
 REFERENCE = re.compile(r"&#?\w+;?", re.ASCII)
@@ -160,7 +160,7 @@ class Module:
             "",
             f"rt.requireFormat({FORMAT});",
             *self.references(),
-            f"const here = {{ defs: new Map(), table: {string(TABLES[program.markup])} }};",
+            f"const here = {{ defs: new Map(), table: {string(IN_ELEMENT[program.markup])} }};",
             *[f"const {name} = {expression};" for expression, name in self.constants.items()],
             *definitions,
             "",
