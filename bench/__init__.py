@@ -3,6 +3,12 @@
 Every comparison first checks that the outputs agree, then times the engines in turn, round after
 round, and keeps each one's best. A wrong output fails the run; a missed target is only reported.
 
+To steer a change, race a few everyday pages, or one language against its rivals:
+
+    python -m bench everyday -k "query or style"
+    python -m bench everyday --languages ibis,tatl
+
+    everyday    the everyday pages' data               leads       who is compared with whom
     pages/      the templates, in each syntax          workloads   their data
     engines     how each engine is called              agreement   when outputs are the same
     timing      the interleaved race                   children    work in a fresh process

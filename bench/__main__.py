@@ -25,7 +25,7 @@ def main() -> int:
     for name in OPTIONS:
         if value := getattr(given, name):
             arguments.append(f"--{name}" if value is True else f"--{name}={value}")
-    quietly = ["-q", "-rsfE", "--tb=short", "--benchmark-quiet"]
+    quietly = ["-q", "-rsfE", "--tb=short", "--benchmark-quiet", "-Wignore:Benchmark fixture"]
     return pytest.main([str(Path(__file__).parent), *quietly, *arguments, *for_pytest])
 
 

@@ -1,6 +1,6 @@
 """Engines are compared only when they put out the same page.
 
-They may differ in how they escape quotes, and MiniJinja also escapes a slash.
+They may differ in how they escape quotes and how they space JSON, and MiniJinja escapes a slash.
 """
 
 import os
@@ -9,11 +9,12 @@ from collections.abc import Callable, Mapping
 
 OPTIONAL = {"&quot;": '"', "&#34;": '"', "&#x22;": '"', "&#39;": "'", "&#x27;": "'", "&#x2f;": "/"}
 REFERENCE = re.compile("|".join(OPTIONAL))
+JSON_SPACE = re.compile(r'(?<=":) |(?<=,) (?=")')
 
 
 def levelled(output: str | bytes) -> str:
     text = output.decode() if isinstance(output, bytes) else output
-    return REFERENCE.sub(lambda match: OPTIONAL[match[0]], text)
+    return JSON_SPACE.sub("", REFERENCE.sub(lambda match: OPTIONAL[match[0]], text))
 
 
 def check_outputs(outputs: Mapping[str, str | bytes]) -> None:

@@ -10,11 +10,12 @@ from typing import Any
 
 import pytest
 
-from bench import agreement, chart, timing, workloads
+from bench import agreement, chart, leads, timing, workloads
 from bench.options import OPTIONS, SECTIONS, SHARED, USUAL
 from bench.report import Report
 
 REPORT = pytest.StashKey[Report]()
+LANGUAGES = ",".join(leads.MATCHES).lower()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -30,6 +31,8 @@ def pytest_configure(config: pytest.Config) -> None:
         raise pytest.UsageError(f"no section {unknown[0]!r}; there are {', '.join(SECTIONS)}")
     if given.chart and "render" not in given.sections.split(","):
         raise pytest.UsageError("--chart draws the render section; name that too")
+    if not set((given.languages or LANGUAGES).split(",")) <= set(LANGUAGES.split(",")):
+        raise pytest.UsageError(f"--languages: found {given.languages}; there are {LANGUAGES}")
     if given.workloads and not Path(given.workloads).is_file():
         raise pytest.UsageError(f"--workloads: there is no file {given.workloads}")
     config.stash[REPORT] = Report(method(config))
@@ -50,14 +53,18 @@ def method(config: pytest.Config) -> str:
     return f"Races are the best of {timing.FULL.rounds} interleaved rounds, on {pages}."
 
 
-def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    def section(item: pytest.Item) -> str:
-        return item.path.stem.removeprefix("test_")
+def section(path: Path) -> str | None:
+    name = path.stem.removeprefix("test_")
+    return name if path.parent == Path(__file__).parent / "sections" and name in SECTIONS else None
 
-    chosen = config.option.sections.split(",")
-    others = [item for item in items if item.path.parent != Path(__file__).parent / "sections"]
-    ours = [item for item in items if item not in others and section(item) in chosen]
-    items[:] = others + sorted(ours, key=lambda item: list(SECTIONS).index(section(item)))
+
+def pytest_ignore_collect(collection_path: Path, config: pytest.Config) -> bool | None:
+    """A section that is not run is not imported, so its peers need not be installed."""
+    return section(collection_path) not in (None, *config.option.sections.split(",")) or None
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    items.sort(key=lambda item: [None, *SECTIONS].index(section(item.path)))
 
 
 @pytest.hookimpl(trylast=True)
@@ -111,6 +118,11 @@ def report(pytestconfig: pytest.Config) -> Report:
 @pytest.fixture
 def quick(pytestconfig: pytest.Config) -> bool:
     return pytestconfig.option.quick
+
+
+@pytest.fixture
+def languages(pytestconfig: pytest.Config) -> list[str]:
+    return (pytestconfig.option.languages or LANGUAGES).split(",")
 
 
 @pytest.fixture

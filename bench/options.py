@@ -6,6 +6,7 @@ from typing import Any
 SHARED = Path(__file__).parent.parent.parent / "shared" / "tools" / "workloads.py"
 
 SECTIONS = {
+    "everyday": "what ordinary templates do, one construct a page, in every dialect",
     "render": "the seven workloads beside the peers, to str and to bytes",
     "deform": "a form through deform's own templates",
     "dialects": "Ibis and TATL beside TAL",
@@ -27,6 +28,10 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "quick": {
         "action": "store_true",
         "help": "small sizes and two rounds: checks the outputs, but the times mean little",
+    },
+    "languages": {
+        "metavar": "NAMES",
+        "help": "of tal,ibis,tatl: race only these on the everyday pages, and only their rivals",
     },
     "shared": {
         "action": "store_true",

@@ -3,6 +3,9 @@
 import operator
 import os
 import platform
+import re
+import statistics
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -10,8 +13,9 @@ from typing import NamedTuple
 
 import talstream
 
-PEERS = ("MiniJinja", "Jinja2", "Chameleon", "Mako", "zope.pagetemplate", "Genshi", "Ibis")
-OTHERS = ("deform", "html5lib", "uvicorn")
+PEERS = ("chameleon-rs", "MiniJinja", "Jinja2", "Chameleon", "Mako", "zope.pagetemplate", "Ibis")
+OTHERS = ("Genshi", "deform", "html5lib", "uvicorn")
+FIGURE = re.compile(r"–|-?[\d.,]+(×| \S+)?")
 RELATIONS = {
     "at least": operator.ge,
     "over": operator.gt,
@@ -47,6 +51,8 @@ class Target(NamedTuple):
     relation: str
     bound: float
     unit: str = "×"
+    mean: bool = False
+    """Whether it is for the geometric mean of the cases, and not for each."""
 
     def is_met(self, value: float) -> bool:
         return RELATIONS[self.relation](value, self.bound)
@@ -55,20 +61,25 @@ class Target(NamedTuple):
         return f"{self.relation} {self.bound:g}{self.unit}"
 
 
+class Result(NamedTuple):
+    value: float
+    peer: str
+
+
 class Table(NamedTuple):
     title: str
     note: str
 
 
-def markdown_table(rows: Iterable[Mapping[str, str]], words: int = 1) -> str:
-    """Padded, so that it reads in a terminal too. The columns after `words` hold figures."""
+def markdown_table(rows: Iterable[Mapping[str, str]]) -> str:
+    """Padded, so that it reads in a terminal too. Columns of figures are set to the right."""
     rows = list(rows)
     names = list(dict.fromkeys(name for row in rows for name in row))
     lines = [names, *([row.get(name, "–") for name in names] for row in rows)]
     columns = []
-    for number, cells in enumerate(zip(*lines, strict=True)):
+    for cells in zip(*lines, strict=True):
         width = max(3, *map(len, cells))
-        pad, rule = (str.ljust, "-") if number < words else (str.rjust, ":")
+        pad, rule = (str.rjust, ":") if all(map(FIGURE.fullmatch, cells[1:])) else (str.ljust, "-")
         head, *body = (pad(cell, width) for cell in cells)
         columns.append([head, rule.rjust(width, "-"), *body])
     return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))
@@ -91,7 +102,7 @@ class Report:
         self.method = method
         self.versions = installed(PEERS + OTHERS)
         self.tables: dict[Table, list[Mapping[str, str]]] = {}
-        self.targets: dict[tuple[str, Target], dict[str, float]] = {}
+        self.targets: dict[tuple[str, Target], dict[str, Result]] = {}
         self.absent: list[str] = []
         """The cases that failed or were skipped."""
         self.charted: dict[str, dict[str, float]] = {}
@@ -100,9 +111,11 @@ class Report:
     def add(self, table: Table, row: Mapping[str, str]) -> None:
         self.tables.setdefault(table, []).append(row)
 
-    def judge(self, work: str, target: Target, value: float, case: str = "") -> None:
+    def judge(
+        self, work: str, target: Target, value: float, case: str = "", peer: str = ""
+    ) -> None:
         """The cases of one work share a line, and it is met only if they all are."""
-        self.targets.setdefault((work, target), {})[case] = value
+        self.targets.setdefault((work, target), {})[case] = Result(value, peer)
 
     def markdown(self) -> str:
         parts = [self.setting()]
@@ -112,8 +125,13 @@ class Report:
             parts += [f"### {table.title}", table.note, markdown_table(rows)]
         if self.targets:
             verdicts = (verdict(*key, cases) for key, cases in self.targets.items())
-            parts += ["### Targets", markdown_table(verdicts, words=4)]
+            parts += ["### Targets", markdown_table(verdicts)]
         return "\n\n".join(parts) + "\n"
+
+    def lacking(self) -> str:
+        needs = {"chameleon-rs": "chameleon-rs (it needs Python 3.12 or later)"}
+        names = [needs.get(name, name) for name in PEERS if name not in self.versions]
+        return f" **Left out, because not installed:** {', '.join(names)}." if names else ""
 
     def setting(self) -> str:
         versions = ", ".join(f"{name} {version}" for name, version in self.versions.items())
@@ -121,22 +139,33 @@ class Report:
             f"- Machine: {processor()}, {os.cpu_count()} cores, {platform.system()}.\n"
             f"- {platform.python_implementation()} {platform.python_version()}; "
             f"talstream {talstream.__version__}, {talstream.ENGINE} engine.\n"
-            f"- Beside it: {versions}.\n"
+            f"- Beside it: {versions}.{self.lacking()}\n"
             f"- {self.method}"
         )
 
 
-def verdict(work: str, target: Target, cases: Mapping[str, float]) -> dict[str, str]:
-    shown = {case: figure(value) + target.unit for case, value in cases.items()}
-    if len(cases) > 2:
-        low, *_, high = sorted(cases, key=cases.__getitem__)
-        measured = f"{shown[low]} to {shown[high]}"
-    else:
-        measured = ", ".join(
-            f"{value} ({case})" if case else value for case, value in shown.items()
-        )
+def verdict(work: str, target: Target, results: Mapping[str, Result]) -> dict[str, str]:
+    cases = {case: result.value for case, result in results.items()}
+    if target.mean:
+        cases = {f"{len(cases)} pages": statistics.geometric_mean(cases.values())}
+    shown = {
+        case: figure(value) + target.unit + (f" ({case})" if case else "")
+        for case, value in sorted(cases.items(), key=operator.itemgetter(1))
+    }
+    low, *others = shown.values()
+    measured = f"{low} to {others[-1]}" if len(others) > 1 else ", ".join(shown.values())
     missed = [case for case, value in cases.items() if not target.is_met(value)]
-    result = "**missed**" if missed else "met"
+    outcome = "**missed**" if missed else "met"
     if 0 < len(missed) < len(cases):
-        result += f": {', '.join(missed)}"
-    return {"work": work, "measured": measured, "target": str(target), "result": result}
+        outcome += f": {', '.join(missed)}"
+    peers = tally(result.peer for result in results.values())
+    row = {"work": work, "against": peers or "–", "measured": measured}
+    return row | {"target": str(target), "result": outcome}
+
+
+def tally(peers: Iterable[str]) -> str:
+    """Who was the fastest peer, and how often if it was not always the same."""
+    counts = Counter(peers)
+    if len(counts) == 1:
+        return next(iter(counts))
+    return ", ".join(f"{peer} on {count}" for peer, count in counts.most_common())

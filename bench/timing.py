@@ -2,7 +2,8 @@
 
 In each round every contender gives one sample, so a busy moment of the machine falls on them all.
 The order turns by one each round, so none always follows the same rival. The best sample counts:
-noise only ever adds time. The garbage collector stays on, as it is in a real program.
+noise only ever adds time. A call's time is the processor's, so waiting for a core does not count.
+The garbage collector stays on, as it is in a real program.
 """
 
 import gc
@@ -10,6 +11,7 @@ import math
 import timeit
 from collections import deque
 from collections.abc import Callable, Mapping
+from time import process_time
 from typing import NamedTuple
 
 Sampler = Callable[[], float]
@@ -23,7 +25,7 @@ class Pace(NamedTuple):
     """The least that a sample lasts, in seconds. Quicker work is repeated to fill it."""
 
 
-FULL = Pace(rounds=25, sample=0.01)
+FULL = Pace(rounds=25, sample=0.004)
 QUICK = Pace(rounds=2, sample=0.001)
 
 
@@ -50,6 +52,6 @@ def repeating(time: Callable[[int], float], pace: Pace) -> Sampler:
 
 def samplers(calls: Mapping[str, Callable[[], object]], pace: Pace) -> dict[str, Sampler]:
     return {
-        name: repeating(timeit.Timer(call, setup=gc.enable).timeit, pace)
+        name: repeating(timeit.Timer(call, setup=gc.enable, timer=process_time).timeit, pace)
         for name, call in calls.items()
     }

@@ -85,7 +85,7 @@ def sample(compiler, source, data, caches, rendering):
 @pytest.mark.parametrize("work", ["compile", "compile and render", "compile again"])
 def test_compile(work, race, report):
     sources, data = workloads.sources("typical"), workloads.catalogue(3)
-    pages = {name: sources[engines.ENGINES[name].syntax]["page"] for name in COMPILERS}
+    pages = {name: engines.ENGINES[name].files(sources)["page"] for name in COMPILERS}
     agreement.check_outputs({name: COMPILERS[name](page)(data) for name, page in pages.items()})
     settings = (data, [] if work == "compile again" else memos(), work == "compile and render")
     times = race.sampled(
