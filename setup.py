@@ -24,7 +24,9 @@ def extensions() -> list[Extension]:
             name = ".".join(types.with_suffix("").parts)
             headers = [str(header) for header in types.parent.glob("*.h")]
             found.append(
-                Extension(name, [str(sources[0])], include_dirs=["talstream/vm"], depends=headers)
+                Extension(
+                    name, [str(sources[0])], include_dirs=["talstream/runtime"], depends=headers
+                )
             )
     return found
 

@@ -16,8 +16,8 @@ from talstream.limits import Limits
 from talstream.loaders import Loaded, Loader, PackageLoader
 from talstream.markup import Attribute, Event, serialize, tokenize
 from talstream.onepass import process
+from talstream.runtime.machine import ENGINE
 from talstream.template import Macro, Template
-from talstream.vm.machine import ENGINE
 
 __version__ = "0.1.0"
 

@@ -8,9 +8,9 @@ from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Source
 from talstream.rendering import Data, combined
+from talstream.runtime import streams
+from talstream.runtime.machine import new_machine
 from talstream.template import Template
-from talstream.vm import streams
-from talstream.vm.machine import new_machine
 
 
 def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) -> Any:

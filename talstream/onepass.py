@@ -10,23 +10,23 @@ from contextlib import closing
 from typing import Any, Unpack
 
 from talstream import compiling
-from talstream.encoding import Encoder, is_utf8
 from talstream.environment import beside_file
 from talstream.errors import TemplateError
+from talstream.escaping import context as contexts
+from talstream.escaping.flow import Flow
+from talstream.escaping.transcoding import Encoder, is_utf8
 from talstream.markup import declare_encoding
 from talstream.markup.sources import Source as Document
 from talstream.options import Keywords, Options, checked
-from talstream.program import context as contexts
 from talstream.program.builder import Builder
-from talstream.program.flow import Flow
 from talstream.program.optimizer import optimize
 from talstream.program.routine import Label, Source
 from talstream.program.segments import with_exits
 from talstream.rendering import Data, combined
+from talstream.runtime import streams
+from talstream.runtime.code import Code
+from talstream.runtime.machine import Machine, new_machine
 from talstream.template import Macros, Template
-from talstream.vm import streams
-from talstream.vm.code import Code
-from talstream.vm.machine import Machine, new_machine
 
 SOURCE_KEPT = 200_000  # characters, for the source line in an error
 TOO_EARLY = " so far; in one pass, a macro must be defined before it is used"

@@ -17,8 +17,8 @@ from talstream.errors import RenderError, TemplateError
 from talstream.loaders import normalized
 from talstream.options import checked
 from talstream.program import operands, ops
-from talstream.program.core import Fragment
 from talstream.program.routine import Instruction, Label, Program, Routine, Source
+from talstream.runtime.core import Fragment
 from talstream.targets.python import FORMAT, STORED_OPTIONS
 from talstream.template import Macro, Template
 

@@ -5,16 +5,16 @@ from collections.abc import AsyncGenerator, Generator, Mapping
 from functools import cache, partial
 from typing import Any
 
-from talstream.dialects.pieces import splicer
-from talstream.encoding import Encoder, is_utf8
+from talstream.escaping.transcoding import Encoder, is_utf8
 from talstream.markup import Event, tokenize
 from talstream.options import Options
 from talstream.program.routine import Routine
-from talstream.vm import streams
-from talstream.vm.code import Code
-from talstream.vm.machine import Machine, new_machine, render
-from talstream.vm.state import Settings
-from talstream.vm.streams import OnDone
+from talstream.runtime import streams
+from talstream.runtime.code import Code
+from talstream.runtime.machine import Machine, new_machine, render
+from talstream.runtime.pieces import splicer
+from talstream.runtime.state import Settings
+from talstream.runtime.streams import OnDone
 
 Data = Mapping[str, Any] | None
 
@@ -38,7 +38,7 @@ def combined(data: Any, names: dict[str, Any]) -> Mapping[str, Any]:
 @cache
 def async_streams() -> Any:
     """It imports asyncio, which is slow to import."""
-    from talstream.vm import async_streams
+    from talstream.runtime import async_streams
 
     return async_streams
 

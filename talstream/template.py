@@ -11,8 +11,8 @@ from talstream.markup.sources import Source
 from talstream.options import Keywords, Options, checked
 from talstream.program.routine import Program, Routine
 from talstream.rendering import Renderable, settings_for
-from talstream.vm.code import load, load_all
-from talstream.vm.faults import suggesting
+from talstream.runtime.code import load, load_all
+from talstream.runtime.faults import suggesting
 
 if TYPE_CHECKING:
     from talstream.environment import Environment

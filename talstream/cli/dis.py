@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterator
 
 from talstream.cli import flags, paths
-from talstream.program import context as contexts
-from talstream.program import flow, optimizer
+from talstream.escaping import context as contexts
+from talstream.escaping import flow
+from talstream.program import optimizer
 from talstream.program.disassembler import disassemble
 from talstream.template import Template
 

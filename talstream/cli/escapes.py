@@ -18,21 +18,22 @@ from markupsafe import Markup
 from talstream import compiling
 from talstream.cli.faults import Fault
 from talstream.dialects.ibis import marking
-from talstream.dialects.tal import mappings
 from talstream.errors import TemplateSyntaxError
+from talstream.escaping import context as contexts
+from talstream.escaping.context import Context
+from talstream.escaping.context.scanner import UNQUOTED_END
+from talstream.escaping.flow import Flow
 from talstream.markup.elements import HTML4_BOOLEANS
 from talstream.options import Options
-from talstream.program import context as contexts
-from talstream.program import core, ops
+from talstream.program import ops
 from talstream.program.builder import Builder
-from talstream.program.context import Context
-from talstream.program.context.scanner import UNQUOTED_END
-from talstream.program.flow import Flow
 from talstream.program.routine import Instruction, Place, Program, Routine, Source
 from talstream.rendering import settings_for
+from talstream.runtime import core
+from talstream.runtime.code import load
+from talstream.runtime.machine import render
+from talstream.runtime.tal import mappings
 from talstream.template import Template
-from talstream.vm.code import load
-from talstream.vm.machine import render
 
 Escaper = tuple[str, ...]
 

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from talstream.errors import TemplateError, TemplateWarning, excerpt
-from talstream.vm.faults import TEMPLATE_GLOBALS
+from talstream.runtime.faults import TEMPLATE_GLOBALS
 
 POSITIONED = re.compile(r"(.+?):(\d+):(\d+): (.*)", re.DOTALL)
 NOTE = re.compile(r"in (.+):(\d+):(\d+)(?:\n.*\n *\^)?")  # what the machine adds to other errors

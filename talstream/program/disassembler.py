@@ -8,7 +8,7 @@ everywhere, such as a dialect's printer and its rules of traversal, are left out
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from talstream.program import context as contexts
+from talstream.escaping import context as contexts
 from talstream.program import ops
 from talstream.program.operands import REQUIRED, Computed, Made, Traversal
 from talstream.program.routine import NOWHERE, Instruction, Label

@@ -9,7 +9,7 @@ from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, 
 from contextlib import aclosing, asynccontextmanager
 from typing import Any
 
-from talstream.vm.async_streams import under_asyncio
+from talstream.runtime.async_streams import under_asyncio
 from talstream.web.bodies import AsyncBody
 from talstream.web.headers import Fields
 from talstream.web.responses import WITHOUT_CONTENT, BaseResponse

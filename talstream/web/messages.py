@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from talstream import compiling
 from talstream.dialects.chameleon import blocks
 from talstream.dialects.chameleon.compiler import ChameleonCompiler
-from talstream.dialects.tal import attributes, translation
+from talstream.dialects.tal import attributes
 from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.expressions import Deferred, Expression, PythonExpression
@@ -26,6 +26,7 @@ from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import Primitive
 from talstream.program.routine import Instruction, Label, Place, Program, Routine, Source
+from talstream.runtime.tal import translation
 
 OPEN_ENDED = (ops.WRITE, ops.MARKUP, ops.LITERAL, ops.ENTER, ops.LOOP)
 MOST_VARIANTS = 32

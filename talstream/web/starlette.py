@@ -35,8 +35,8 @@ from talstream.errors import RenderError
 from talstream.loaders import Place
 from talstream.options import Keywords
 from talstream.rendering import Renderable
-from talstream.vm.async_streams import under_asyncio
-from talstream.vm.restrictions import is_ordinary
+from talstream.runtime.async_streams import under_asyncio
+from talstream.runtime.restrictions import is_ordinary
 from talstream.web import asgi
 from talstream.web.headers import content_type
 from talstream.web.names import Name, find, select

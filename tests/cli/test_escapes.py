@@ -5,7 +5,7 @@ from markupsafe import Markup
 
 from talstream import RenderError, Template
 from talstream.cli.escapes import EFFECTS
-from talstream.vm.encoders import ENCODERS
+from talstream.escaping.encoders import ENCODERS
 
 VALUES = ["a b", "javascript:x", "<&>\"'", "-->]]>", "a;}\n"]
 

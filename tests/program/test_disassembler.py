@@ -1,7 +1,8 @@
 import pytest
 
 from talstream import Template
-from talstream.program import flow, optimizer
+from talstream.escaping import flow
+from talstream.program import optimizer
 from talstream.program.disassembler import disassemble
 
 

@@ -1,7 +1,8 @@
 import pytest
 
 from talstream import Template
-from talstream.program import flow, ops, optimizer
+from talstream.escaping import flow
+from talstream.program import ops, optimizer
 from tests import generated
 
 

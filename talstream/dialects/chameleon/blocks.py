@@ -5,12 +5,13 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from talstream.dialects.tal import python, sandbox
+from talstream.dialects.tal import python
 from talstream.dialects.tal.compiler import Compiler
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Event
 from talstream.program import ops
 from talstream.program.operands import MISSING, primitive
+from talstream.runtime.tal import sandbox
 
 FRESH = "%defined"
 

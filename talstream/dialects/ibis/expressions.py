@@ -22,10 +22,11 @@ from talstream.dialects.ibis.nodes import (
 )
 from talstream.errors import TemplateSyntaxError, did_you_mean
 from talstream.options import Options
-from talstream.program import core, ops
+from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import MISSING, REQUIRED, Made, Primitive
 from talstream.program.routine import Label
+from talstream.runtime import core
 
 MAKERS = {
     "tuple": core.make_tuple,

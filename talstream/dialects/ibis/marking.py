@@ -15,8 +15,8 @@ from typing import Any
 
 from talstream.dialects.ibis import filters, names
 from talstream.errors import RenderError
-from talstream.program.core import Fragment, is_markup
 from talstream.program.runtime import Runtime
+from talstream.runtime.core import Fragment, is_markup
 
 REFERENCE = re.compile(r"(&#?\w+;)")
 TAG_NAME = re.compile(r"[^\W\d][-:.\w]*")

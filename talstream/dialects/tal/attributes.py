@@ -6,7 +6,7 @@ An attribute that is set keeps its place in the tag. New ones follow, in the sta
 import re
 from typing import TYPE_CHECKING, NamedTuple
 
-from talstream.dialects.tal import i18n, mappings
+from talstream.dialects.tal import i18n
 from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.expressions import Constant, Expression, String
 from talstream.dialects.tal.output import Write, without_keyword
@@ -14,6 +14,7 @@ from talstream.markup import Attribute, elements, unescape
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Label, Place
+from talstream.runtime.tal import mappings
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.compiler import Compiler

@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from talstream.dialects.tal import evaluating, names, repeat, sandbox
+from talstream.dialects.tal import names
 from talstream.dialects.tal.python import Python
-from talstream.dialects.tal.translation import PRINTERS
 from talstream.options import Options
-from talstream.program import core, ops
+from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal
 from talstream.program.routine import Label
+from talstream.runtime import core
+from talstream.runtime.tal import evaluating, repeat, sandbox
+from talstream.runtime.tal.translation import PRINTERS
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.output import Output

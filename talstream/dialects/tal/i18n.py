@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from talstream.catalogues import PLACEHOLDER
-from talstream.dialects.tal import scope, translation
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions import (
     Alternatives,
@@ -15,8 +14,10 @@ from talstream.dialects.tal.expressions import (
     String,
     Structure,
 )
-from talstream.program import core, ops
+from talstream.program import ops
 from talstream.program.operands import DEFAULT
+from talstream.runtime import core
+from talstream.runtime.tal import scope, translation
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.compiler import Compiler

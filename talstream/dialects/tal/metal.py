@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
-from talstream.dialects.tal import scope
 from talstream.dialects.tal.element import Argument, Element
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Routine
+from talstream.runtime.tal import scope
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.compiler import Compiler

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from talstream.dialects.tal import repeat, sandbox, scope, translation
 from talstream.program.operands import DEFAULT, MISSING, Computed, Made, Traversal, primitive
 from talstream.program.runtime import Runtime
+from talstream.runtime.tal import repeat, sandbox, scope, translation
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.expressions import Emitter
@@ -83,7 +83,7 @@ def standard(runtime: Runtime, fallbacks: dict[str, Any]) -> dict[str, Any]:
 @primitive("tal.expression_function", runtime=True)
 def expression_function(runtime: Runtime, prefix: str) -> Callable[[str], Any]:
     """`path("a/b")` and its kin: TALES, from inside Python."""
-    from talstream.dialects.tal.evaluating import routine_for
+    from talstream.runtime.tal.evaluating import routine_for
 
     program = runtime.routine.program
     return lambda text: runtime.call(routine_for(f"{prefix}:{text}", program))

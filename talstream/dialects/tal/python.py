@@ -8,11 +8,13 @@ import ast
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from talstream.dialects.tal import names, sandbox
+from talstream.dialects.tal import names
 from talstream.errors import TemplateSyntaxError
 from talstream.limits import Limits, exceeded
-from talstream.program import core, ops
+from talstream.program import ops
 from talstream.program.operands import MISSING, REQUIRED, Made, Primitive, Traversal, primitive
+from talstream.runtime import core
+from talstream.runtime.tal import sandbox
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.expressions import Emitter

@@ -8,11 +8,12 @@ from talstream.dialects.tal import attributes, i18n, tags
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions import String
 from talstream.dialects.tal.output import Write, without_keyword
-from talstream.dialects.tal.splicing import with_attributes
-from talstream.program import core, ops
+from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING, primitive
 from talstream.program.routine import Label, Place
 from talstream.program.runtime import Runtime
+from talstream.runtime import core
+from talstream.runtime.tal.splicing import with_attributes
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.compiler import Compiler

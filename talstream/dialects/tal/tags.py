@@ -9,8 +9,9 @@ from talstream.dialects.tal.expressions import Hidden, String
 from talstream.dialects.tal.flavour import TEXT_ELEMENTS
 from talstream.dialects.tal.output import without_keyword
 from talstream.markup.elements import VOID
-from talstream.program import core, ops
+from talstream.program import ops
 from talstream.program.operands import DEFAULT
+from talstream.runtime import core
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.compiler import Compiler

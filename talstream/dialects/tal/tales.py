@@ -9,7 +9,6 @@ from functools import lru_cache
 
 from talstream.dialects.tal import expressions as kinds
 from talstream.dialects.tal import interpolation
-from talstream.dialects.tal.evaluating import custom_evaluator
 from talstream.dialects.tal.expressions import Expression
 from talstream.dialects.tal.flavour import FLAVOURS
 from talstream.dialects.tal.python import Python
@@ -18,6 +17,7 @@ from talstream.limits import exceeded
 from talstream.options import Options
 from talstream.program.operands import MISSING, Traversal
 from talstream.program.routine import Program
+from talstream.runtime.tal.evaluating import custom_evaluator
 
 PREFIX = re.compile(r"\s*([A-Za-z][\w.-]*):")
 NAME = re.compile(r"[^\W\d][\w-]*")

@@ -15,10 +15,10 @@ from talstream.dialects.tatl.values import Builtin, Function, is_awaitable
 from talstream.errors import RenderError, did_you_mean
 from talstream.program import ops
 from talstream.program.builder import Builder
-from talstream.program.core import Fragment
 from talstream.program.operands import DEFAULT, MISSING, Primitive, primitive
 from talstream.program.routine import NOWHERE, Program, Routine, Source
 from talstream.program.runtime import Runtime
+from talstream.runtime.core import Fragment
 
 SUFFIX = ".tatl"
 WHOLE = "html"  # the def that every template is

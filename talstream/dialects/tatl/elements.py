@@ -12,11 +12,11 @@ from markupsafe import Markup
 
 from talstream.dialects.tatl import values
 from talstream.errors import RenderError
+from talstream.escaping import context as contexts
 from talstream.markup import elements
 from talstream.markup.elements import BOOLEANS
-from talstream.program import context as contexts
-from talstream.program.core import Fragment, is_markup
 from talstream.program.runtime import Runtime
+from talstream.runtime.core import Fragment, is_markup
 
 # The attributes that are true by being there (HTML, "Boolean attributes"), past and present.
 SPACE = r"[\t\n\f\r ]"

@@ -5,10 +5,11 @@ from talstream.dialects.tatl.landings import GUARDED, IN_TEXT, Landing
 from talstream.dialects.tatl.nodes import Node, Step
 from talstream.dialects.tatl.scope import Scope
 from talstream.options import Options
-from talstream.program import core, ops
+from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import DEFAULT, IN_QUOTE, Computed, Made, Primitive, Traversal
 from talstream.program.routine import Label
+from talstream.runtime import core
 
 SAW_EMPTY = "%%saw_empty"  # the variable of the innermost bare `if`
 

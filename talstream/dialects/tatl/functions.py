@@ -31,9 +31,9 @@ from talstream.dialects.tatl.values import (
     text,
 )
 from talstream.errors import RenderError
-from talstream.program.core import Fragment
 from talstream.program.operands import Primitive
 from talstream.program.runtime import Runtime
+from talstream.runtime.core import Fragment
 
 NOT_IN_URL = re.compile("[^-./0-9A-Za-z_~]+")
 EXACT = 2**53

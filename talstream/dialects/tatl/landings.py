@@ -7,7 +7,7 @@ so its own text tells whether a substitution is in the value of a URL's query.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from talstream.program import context as contexts
+from talstream.escaping import context as contexts
 
 # In a query, the escaper only percent-encodes the value, or has more to do after that.
 PLAIN, GUARDED = "plain", "guarded"

@@ -15,10 +15,10 @@ from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
 from talstream.errors import LimitError, RenderError
-from talstream.program.core import Fragment, is_markup
-from talstream.program.numbers import js_number
+from talstream.escaping.numbers import js_number
 from talstream.program.operands import IN_ELEMENT, MISSING, Primitive, Printer, primitive
 from talstream.program.runtime import Runtime
+from talstream.runtime.core import Fragment, is_markup
 
 # What JavaScript's `trim` and `\s` take for it.
 WHITE_SPACE = "\t\n\v\f\r \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(

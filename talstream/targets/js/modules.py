@@ -15,8 +15,9 @@ from typing import Any
 from urllib.parse import quote
 
 from talstream.errors import LimitError, TemplateError, TemplateNotFound, did_you_mean
-from talstream.program import flow, ops
-from talstream.program.context import Context
+from talstream.escaping import flow
+from talstream.escaping.context import Context
+from talstream.program import ops
 from talstream.program.operands import IN_ELEMENT
 from talstream.program.routine import Instruction, Place, Program, Routine
 from talstream.targets.js import bundling

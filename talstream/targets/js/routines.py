@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 from talstream.errors import LimitError
-from talstream.program import context as contexts
+from talstream.escaping import context as contexts
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Computed, Made, Traversal
 from talstream.program.routine import Instruction, Label, Place, Routine

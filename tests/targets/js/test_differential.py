@@ -9,11 +9,11 @@ import pytest
 
 from talstream import RenderError
 from talstream.dialects.tatl import elements
+from talstream.escaping.context import places
+from talstream.escaping.encoders import ENCODERS
 from talstream.markup.elements import VOID
-from talstream.program.context import places
+from talstream.runtime.buffer import TABLES, Buffer
 from talstream.targets.js.bundling import SOURCES
-from talstream.vm.buffer import TABLES, Buffer
-from talstream.vm.encoders import ENCODERS
 
 SEEDS = range(int(os.environ.get("TALSTREAM_SEEDS", 1)))
 PIECES = [

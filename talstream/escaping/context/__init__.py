@@ -1,0 +1,54 @@
+"""Where in a document the next character of output lands, and how a value is made safe there.
+
+A compiler walks its template with a `Context`, and tells this package what it meets: static text,
+a value, trusted markup, a call, or two paths that meet.
+
+>>> context, _ = after_text(start("html"), '<a href="/find?q=')
+>>> at_value(context)[1]
+('url-part', 'double')
+
+The modules, each built on those before it:
+
+    places                  the types, and which elements and attributes hold what
+    javascript, url, css    the languages inside markup; `languages` is the way in to them
+    ordinary, scanner       static text through HTML and XML
+    escapers                the escaper for a value in one place
+    descriptions            places in words
+    flow, calls             the public functions, over all the places that a context may be
+"""
+
+from talstream.escaping.context.calls import at_call, check_return
+from talstream.escaping.context.descriptions import describe
+from talstream.escaping.context.places import Context, Unsafe
+from talstream.escaping.context.transitions import (
+    after_markup,
+    after_text,
+    at_value,
+    before_join,
+    check_strippable,
+    in_attribute,
+    is_text,
+    join,
+    literal,
+    reader,
+    start,
+)
+
+__all__ = [
+    "Context",
+    "Unsafe",
+    "after_markup",
+    "after_text",
+    "at_call",
+    "at_value",
+    "before_join",
+    "check_return",
+    "check_strippable",
+    "describe",
+    "in_attribute",
+    "is_text",
+    "join",
+    "literal",
+    "reader",
+    "start",
+]

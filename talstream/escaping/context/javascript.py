@@ -1,0 +1,114 @@
+"""Enough of JavaScript's lexical grammar to tell code from strings, comments and patterns.
+
+The modes, with ^ at the spot:
+
+    ""        x = ^          an operand is due, so a slash starts a regular expression
+    OPERATOR  x = y ^        an operator is due, so a slash divides
+    ' " `     x = "a^        in a string or template literal
+    /  [      x = /a^  /[^   in a regular expression, in its character class
+    //  /*    // a^          in a comment; `inner` is the state to go back to
+
+`memory` lists what is open and matters when it closes: `$` for a template literal's `${`, `{` for a
+brace inside one, `c` for the bracket of `if (`, and `(` for a bracket inside that. Like every lexer
+without a parser, this one guesses that a slash after `}` starts a regular expression. A line
+break in a string or pattern shows a wrong guess or a broken script, and leaves it LOST.
+"""
+
+import re
+
+from talstream.escaping.context.places import LOST, Code, Escaper, Unsafe, prefixes
+
+OPERATOR = "operator"
+CONDITION = "condition"  # if ^   as "", but a statement follows the bracket that comes next
+PROPERTY = "property"  # a.^   as "", but a keyword is only a name
+CODE_MODES = ("", OPERATOR, CONDITION, PROPERTY)
+MAX_DEPTH = 24
+
+BEFORE_OPERAND = "await case delete do else in instanceof new of return throw typeof void yield"
+KEYWORDS = {
+    **dict.fromkeys(BEFORE_OPERAND.split(), ""),
+    **dict.fromkeys(["for", "if", "while", "with"], CONDITION),
+}
+KEYWORD_STARTS = prefixes(*KEYWORDS)
+UNFINISHED = frozenset({"/", "+", "-", "<", "<!", "<!-"})
+
+TOKEN = re.compile(r"\s*+(?:([\w$]+)|(//|/\*|<!--|<!-?\Z|\+\+|--|.))", re.DOTALL)
+# In each mode but code: all that leaves the mode as it is, then what ends it.
+RUNS = {
+    "'": re.compile(r"(?:[^'\\\n]++|\\[^\r]|\\\r(?:\n|(?=.)))*+(['\n])?"),
+    '"': re.compile(r'(?:[^"\\\n]++|\\[^\r]|\\\r(?:\n|(?=.)))*+(["\n])?'),
+    "`": re.compile(r"(?:[^`\\$]++|\\.|\$(?=[^{]))*+(`|\$\{)?", re.DOTALL),
+    "/": re.compile(r"(?:[^/\\[\n]++|\\.)*+([/[\n])?", re.DOTALL),
+    "[": re.compile(r"(?:[^]\\\n]++|\\.)*+([]\n])?", re.DOTALL),
+    "//": re.compile("[^\n\r\u2028\u2029]*+(.)?", re.DOTALL),
+    "/*": re.compile(r"(?:[^*]++|\*(?=[^/]))*+(\*/)?"),
+}
+AFTER_RUN = {"[": "[", "]": "/", "${": "", "\n": LOST}
+ENCODERS = {
+    **dict.fromkeys(["'", '"', "`", "//"], "js-string"),
+    **dict.fromkeys(["[", "/*"], "js-strict"),
+    "/": "js-pattern",
+}
+
+
+def after_text(code: Code, text: str) -> Code:
+    text = code.carry + text
+    mode, memory, outside = code.mode, code.memory, code.inner
+    at, carry = 0, ""
+    while at < len(text) and mode != LOST:
+        if mode in RUNS:
+            run = RUNS[mode].match(text, at)
+            assert run
+            at, closer = run.end(), run[1]
+            if not closer:
+                carry = text[at:]
+                break
+            if closer == "${":
+                memory += "$"
+            mode, outside = outside.mode if outside else AFTER_RUN.get(closer, OPERATOR), None
+        elif token := TOKEN.match(text, at):
+            at, word, mark = token.end(), token[1], token[2]
+            if at == len(text) and (word or mark in UNFINISHED):
+                carry = mark or (word if word in KEYWORD_STARTS else "_")
+            elif word:
+                mode = OPERATOR if mode == PROPERTY else KEYWORDS.get(word, OPERATOR)
+            elif mark in ("//", "/*", "<!--"):
+                mode, outside = "/*" if mark == "/*" else "//", Code(code.language, mode)
+            else:
+                mode, memory = after_mark(mode, memory, mark)
+        else:
+            break
+        if len(memory) > MAX_DEPTH:
+            mode = LOST
+    if mode == LOST:
+        return Code(code.language, LOST)
+    return Code(code.language, mode, carry, memory, outside)
+
+
+def after_mark(mode: str, memory: str, mark: str) -> tuple[str, str]:
+    if mark in ("'", '"', "`"):
+        return mark, memory
+    if mark == "/":
+        return "" if mode in (OPERATOR, PROPERTY) else "/", memory
+    if mark in ("++", "--"):
+        return mode, memory
+    if mark == "(" and mode == CONDITION:
+        return "", memory + "c"
+    if mark in ("(", "{") and memory:
+        return "", memory + mark
+    if mark == ")":
+        return "" if memory.endswith("c") else OPERATOR, memory[:-1]
+    if mark == "}":
+        return "`" if memory.endswith("$") else "", memory[:-1]
+    return {"]": OPERATOR, ".": PROPERTY}.get(mark, ""), memory
+
+
+def at_value(code: Code) -> tuple[Escaper, list[Code]]:
+    """The encoders for a value here, and each state that it may leave."""
+    if code.carry.startswith("\\"):
+        raise Unsafe("a value follows a backslash in a script; double the backslash or remove it")
+    after = after_text(code, "0 ")
+    if after.mode in CODE_MODES:
+        literal = ("json", "js") if code.language == "js" else ("json",)
+        return (*literal, "js-spaced") if code.carry.endswith("-") else literal, [after]
+    return (ENCODERS[after.mode],), [after] if after.mode == "/" else [after, code]

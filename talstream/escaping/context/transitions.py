@@ -1,0 +1,252 @@
+"""What a compiler calls: each function takes a context across one thing that a template does.
+
+A context is a set of places, so joining two paths is a union, and nothing is refused for being
+uncertain until a value lands where the places call for different escapers.
+
+The only text that is ever changed is an unquoted attribute value whose start is chosen at run
+time. It gains quotes, and `Context.quoted` remembers to close them.
+"""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from talstream.escaping.context import url
+from talstream.escaping.context.descriptions import describe, region
+from talstream.escaping.context.landing import land
+from talstream.escaping.context.languages import decodes_references, starts_reference
+from talstream.escaping.context.ordinary import skip_ordinary
+from talstream.escaping.context.places import (
+    ALL,
+    BEFORE_VALUE,
+    BODY,
+    CDATA,
+    KEPT_NAMES,
+    KEPT_TAGS,
+    MAYBE,
+    NAME,
+    TAG_NAME,
+    TEXT,
+    VALUE,
+    WEB_ELEMENTS,
+    Code,
+    Context,
+    Escaper,
+    Place,
+    Unsafe,
+    longer_name,
+)
+from talstream.escaping.context.scanner import (
+    SPACE,
+    UNQUOTED_END,
+    advance,
+    find,
+    flushed,
+    open_value,
+)
+
+MAX_PLACES = 200
+SHORT_RUN = 200
+
+# Where places disagree: encoders that do no harm where they are not needed...
+HARMLESS = set("js js-spaced url url-rest url-list url-line url-inert url-refresh".split())
+# ...and encoders that do another's work as well as their own.
+COVERS = {"url-rest": "url", "css": "css-declarations", "js-strict": "js-string"}
+
+
+def start(markup: str) -> Context:
+    """The start of a document. Plain text has no places."""
+    return Context(markup, frozenset() if markup == "text" else frozenset({Place(markup == "xml")}))
+
+
+STARTS = frozenset({start("html"), start("xml")})
+
+
+def after_text(context: Context, text: str) -> tuple[Context, str]:
+    """The context after static text, and the text to write."""
+    return (read_short if len(text) <= SHORT_RUN else read)(context, text)
+
+
+def read(context: Context, text: str) -> tuple[Context, str]:
+    if context in STARTS and skip_ordinary(text, 0, context.markup == "xml", False) == len(text):
+        return context, text
+    quoted = context.quoted
+    if quoted:
+        end = find(UNQUOTED_END, text, 0)
+        quoted = end == len(text)
+        text = text[:end].replace('"', "&quot;") + '"' * (not quoted) + text[end:]
+    elif before_value(context) and text[:1] not in "\"'" and not UNQUOTED_END.search(text):
+        # One branch of `class={% if a %}x{% else %}{{ y }}{% endif %}` must end like the other.
+        quoted, text = True, '"' + text.replace('"', "&quot;")
+    places = frozenset([advance(place, text) for place in context.places])
+    if places == context.places and quoted == context.quoted:
+        return context, text
+    return Context(context.markup, places, quoted), text
+
+
+read_short = lru_cache(maxsize=2048)(read)
+
+
+@lru_cache(maxsize=512)
+def before_value(context: Context) -> bool:
+    return {place.state for place in context.places} == {BEFORE_VALUE}
+
+
+@lru_cache(maxsize=512)
+def literal(context: Context, text: str) -> str:
+    """The author's own text, with no references in it, as it must be written here."""
+    if not context.places or text.isalnum():
+        return text
+    place = min(context.places, key=repr)
+    if place.state == CDATA or place.opener == "<![CDATA[":
+        return text.replace("]]>", "]]]]><![CDATA[>")
+    if place.state == BODY and place.tag in ("script", "style") and not decodes_references(place):
+        text = re.sub(f"(?i)<(?=/{place.tag})", r"<\\", text)
+        return re.sub("(?i)<(?=script)", r"\\u003c", text) if "<!--" in text else text
+    special = "&<>"
+    if place.state in (VALUE, BEFORE_VALUE):
+        unquoted = context.quoted or not place.opener
+        special += SPACE + "\"'" if unquoted else place.opener + "\t\n\r" * place.xml
+    names = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+    return text.translate({ord(char): names.get(char, f"&#{ord(char)};") for char in special})
+
+
+def prepare(context: Context) -> tuple[str, Context]:
+    """Text to write before anything dynamic: an opening quote, or the rest of a bare `&`."""
+    places = context.places
+    if before_value(context):
+        return '"', Context(context.markup, frozenset(advance(p, '"') for p in places), True)
+    if any(map(starts_reference, places)) and all(place.carry == "&" for place in places):
+        return "amp;", read(context, "amp;")[0]
+    return "", context
+
+
+@lru_cache(maxsize=512)
+def at_value(context: Context) -> tuple[str, Escaper, Context]:
+    """For a value here: the text to write first, its escaper, and the context after it."""
+    if not context.places:
+        return "", ("raw",), context
+    prefix, context = prepare(context)
+    if len(context.places) == 1:
+        escaper, places = land(*context.places)
+        return prefix, escaper, gather(context, places)
+    landings = {place: land(place) for place in sorted(context.places, key=repr)}
+    after = gather(context, (place for _, places in landings.values() for place in places))
+    return prefix, agree(context, {place: found[0] for place, found in landings.items()}), after
+
+
+def agree(context: Context, wanted: dict[Place, Escaper]) -> Escaper:
+    """The one of the escapers that is right in all the places."""
+    modes = {p: code.mode if isinstance(code := flushed(p).inner, Code) else "" for p in wanted}
+    # What is safe anywhere in a script has no line break, so it is safe in a line comment.
+    escapers = [wanted[p] for p in wanted if modes[p] != "//"] or list(wanted.values())
+    # A loop over `name=value`, with `&` between, starts in a name or in a value.
+    harmless = HARMLESS | {"url-part"} if url.KEY in modes.values() else HARMLESS
+    for escaper in escapers:
+        covered = {COVERS.get(name, name) for name in escaper}
+        if all(
+            set(other) <= covered | set(escaper)
+            and all(n in other or n in harmless or COVERS.get(n) in other for n in escaper)
+            for other in escapers
+        ):
+            return escaper
+    raise Unsafe(
+        f"a value lands in {describe(context)}, depending on what comes before it;"
+        " write the value inside each branch"
+    )
+
+
+@lru_cache(maxsize=512)
+def after_markup(context: Context) -> tuple[str, Context]:
+    """For trusted markup here: the text to write first, and the context after it."""
+    prefix, context = prepare(context) if before_value(context) else ("", context)
+    places = []
+    for place in context.places:
+        try:
+            places += [place] if place.state in (TAG_NAME, NAME) else land(place)[1]
+        except Unsafe:
+            places.append(place)
+    return prefix, context._replace(places=frozenset(places))
+
+
+def check_strippable(context: Context) -> None:
+    """A filter may take away the whitespace that comes next, so nothing may depend on it."""
+    for place in context.places:
+        if place.state in (TAG_NAME, NAME) or (place.state == TEXT and place.carry[:1] == "<"):
+            raise Unsafe("stripping whitespace here could join two names; put a space before this")
+        code = flushed(place).inner
+        if isinstance(code, Code) and code.language == "url" and code.carry and not code.mode:
+            raise Unsafe("stripping whitespace here could change a URL's scheme")
+
+
+def before_join(context: Context, other: Context) -> tuple[str, Context]:
+    """Text to write, and the context after it, on a path that is about to meet `other`.
+
+    In `<a {% if t %}title={{ t }}{% endif %}>` the quote that the branch gains must close in it.
+    """
+    if context.quoted and not other.quoted and not before_value(other):
+        return '"', read(context._replace(quoted=False), '"')[0]
+    return "", context
+
+
+def join(a: Context, b: Context) -> Context:
+    """The context where two paths meet."""
+    if a == b:
+        return a
+    if a.quoted != b.quoted:
+        raise Unsafe("only one branch starts this attribute's value; put quotes round the value")
+    if not regions(a) & regions(b):
+        first, second = sorted([describe(a), describe(b)])
+        tags = sorted(p.tag for p in a.places | b.places if p.state == BODY and not p.xml)
+        hint = f" (in HTML, <{tags[0]}/> still needs its end tag)" if tags else ""
+        raise Unsafe(
+            f"one branch ends in {first} and another in {second};"
+            f" close in each branch what it opens{hint}"
+        )
+    places = a.places | b.places
+    depths = {place.foreign for place in places}
+    if len(depths) > 1:
+        foreign = max(depths) if a.markup == "xml" else MAYBE
+        return gather(a, (place._replace(foreign=foreign) for place in places))
+    return gather(a, places)
+
+
+def gather(context: Context, places: Iterable[Place]) -> Context:
+    context = context._replace(places=frozenset(places))
+    if len(context.places) > MAX_PLACES:
+        raise Unsafe("too many branches end differently here; close in each branch what it opens")
+    return context
+
+
+def regions(context: Context) -> set[str]:
+    opening = any(p.state == TEXT and p.carry in ("<", "</") for p in context.places)
+    return {region(place) for place in context.places} | ({"a tag"} if opening else set())
+
+
+def in_attribute(markup: str, tag: str, name: str, quote: str = '"') -> Context:
+    """The start of the value of an attribute that is named at run time."""
+    if markup == "text":
+        return start(markup)
+    xml = markup == "xml"
+    place = Place(
+        xml,
+        foreign=ALL if xml and (tag.rpartition(":")[2] in WEB_ELEMENTS) else 0,
+        tag=longer_name("", tag, KEPT_TAGS, xml),
+        name=longer_name("", name, KEPT_NAMES, xml),
+    )
+    return Context(markup, frozenset({open_value(place, quote)}))
+
+
+def is_text(context: Context) -> bool:
+    """Whether this is ordinary element text."""
+    return all(place.state == TEXT and not place.carry for place in context.places)
+
+
+def reader(context: Context) -> str:
+    """What reads a character here: "markup", or without references "cdata", "js" or "css"."""
+    for place in context.places:
+        if place.state == CDATA or place.opener == "<![CDATA[":
+            return "cdata"
+        if place.state == BODY and isinstance(place.inner, Code) and not decodes_references(place):
+            return "css" if place.inner.language == "css" else "js"
+    return "markup"

@@ -1,0 +1,156 @@
+"""Choose every escaper, by following the output's context through a routine's jumps.
+
+This is the one mechanism behind `escape="context"`. A dialect only emits text and values; here the
+context is carried down each path, paths that meet are joined, and a loop is walked again until its
+context stops changing. A called routine goes through the same pass for its caller's context.
+"""
+
+from typing import Any
+
+from talstream.errors import TemplateError, TemplateSyntaxError
+from talstream.escaping import context as contexts
+from talstream.escaping import schemes
+from talstream.escaping.context import Context, Unsafe
+from talstream.program import ops
+from talstream.program.routine import Instruction, Label, Place, Routine
+
+# The context, and the state in which each open diversion began.
+State = tuple[Context, "State | None"]
+
+STEERING = frozenset(
+    {ops.TEXT, ops.LITERAL, ops.WRITE, ops.MARKUP, ops.ENTER}
+    | {ops.HOLD, ops.CAPTURE, ops.FILTER, ops.RELEASE, ops.COLLECT}
+)
+
+
+class Flow:
+    """The pass. In one-pass mode it lives on from one segment to the next."""
+
+    def __init__(self, start: Context) -> None:
+        self.state: State | None = (start, None)  # None where no path leads
+        self.at_label: dict[Label, State] = {}
+        self.place: Place = (1, 1)
+        self.guesses = False  # a value may finish a URL's scheme that another began
+
+    def bind(self, instructions: list[Instruction]) -> list[Instruction]:
+        """The instructions that can be reached, each with its escaper or its callee's context."""
+        try:
+            bound = self.walk(instructions)
+        except Unsafe as unsafe:
+            raise TemplateSyntaxError(str(unsafe), None, *self.place) from None
+        return schemes.check_whole(bound) if self.guesses else bound
+
+    def check_return(self, called_in: Context) -> None:
+        """The caller goes on without knowing how this routine ended, so it must end as it began."""
+        try:
+            if self.state is not None:
+                contexts.check_return(called_in, self.state[0])
+        except Unsafe as unsafe:
+            raise TemplateSyntaxError(str(unsafe), None, *self.place) from None
+
+    def walk(self, instructions: list[Instruction]) -> list[Instruction]:
+        bound: list[Instruction] = []
+        passed: dict[Label, tuple[int, int]] = {}  # a label's index in each of the two lists
+        index = 0
+        while index < len(instructions):
+            instruction = instructions[index]
+            op = instruction.op
+            self.place = instruction.place
+            if op == ops.LABEL or op == ops.JUMP or op == ops.NEXT:
+                self.approach(instruction.a, bound)
+            if op == ops.JUMP and index + 1 < len(instructions):
+                # The other branch, which this one meets later, starts at the label after it.
+                other = instructions[index + 1]
+                if other.op == ops.LABEL:
+                    self.approach(other.a, bound)
+            if op == ops.LABEL:
+                passed[instruction.a] = (index, len(bound))
+                self.reach(instruction.a)
+                self.state = self.at_label.get(instruction.a)
+            index += 1
+            if self.state is None:
+                continue
+            if op in STEERING:
+                self.state = self.steer(instruction, self.state, bound)
+                continue
+            bound.append(instruction)
+            is_news = type(instruction.a) is Label and op != ops.LABEL and self.reach(instruction.a)
+            if is_news and instruction.a in passed and passed[instruction.a][0] < index:
+                index, size = passed[instruction.a]
+                del bound[size:]
+                self.state = None
+            elif op == ops.JUMP:
+                self.state = None
+        for label in passed:
+            self.at_label.pop(label, None)
+        return bound
+
+    def approach(self, label: Label, bound: list[Instruction]) -> None:
+        """A quote that an attribute gained on this path alone closes before it meets another."""
+        state, known = self.state, self.at_label.get(label)
+        if state is not None and known is not None and state[0] != known[0]:
+            text, context = contexts.before_join(state[0], known[0])
+            if text:
+                bound.append(Instruction(ops.TEXT, text, None, None, self.place))
+                self.state = context, state[1]
+
+    def reach(self, label: Label) -> bool:
+        """Let the present path arrive at a label. True if that is news there."""
+        state, known = self.state, self.at_label.get(label)
+        if state is None or state is known:
+            return False
+        self.at_label[label] = joined = state if known is None else join(known, state)
+        return joined != known
+
+    def steer(self, instruction: Instruction, state: State, bound: list[Instruction]) -> State:
+        op, place = instruction.op, instruction.place
+        context, outer = state
+        if op == ops.TEXT:
+            context, text = contexts.after_text(context, instruction.a)
+            if text is not instruction.a:
+                instruction = Instruction(op, text, None, None, place)
+        elif op == ops.LITERAL:
+            context, text = contexts.after_text(context, contexts.literal(context, instruction.a))
+            instruction = Instruction(ops.TEXT, text, None, None, place)
+        elif op in (ops.WRITE, ops.MARKUP, ops.ENTER):
+            operand: Any = None
+            if op == ops.WRITE:
+                prefix, operand, context = contexts.at_value(context)
+                self.guesses |= not schemes.GUESSES.isdisjoint(operand)
+            elif op == ops.ENTER:
+                prefix, operand, context = contexts.at_call(context)
+            else:
+                prefix, context = contexts.after_markup(context)
+            if prefix:
+                bound.append(Instruction(ops.TEXT, prefix, None, None, place))
+            instruction = Instruction(op, operand, instruction.b, None, place)
+        elif op in (ops.HOLD, ops.FILTER):
+            if op == ops.FILTER:
+                contexts.check_strippable(context)
+            outer = state
+        elif op == ops.CAPTURE:
+            context, outer = contexts.start(context.markup), state
+        elif outer is not None:
+            context, outer = (context, outer[1]) if op == ops.RELEASE else outer
+        bound.append(instruction)
+        return context, outer
+
+
+def join(one: State, other: State) -> State:
+    """Paths that meet are inside the same diversions, which began in the same states."""
+    return one if one[0] == other[0] else (contexts.join(one[0], other[0]), one[1])
+
+
+def bound(routine: Routine, called_in: Context | None = None) -> list[Instruction]:
+    """A routine's instructions with their escapers: for a caller's context, or on its own."""
+    program = routine.program
+    if not program.contextual:
+        return routine.instructions
+    flow = Flow(contexts.start(program.markup) if called_in is None else called_in)
+    try:
+        instructions = flow.bind(routine.instructions)
+        if called_in is not None:
+            flow.check_return(called_in)
+    except TemplateError as error:
+        raise program.source.blame(error) from None
+    return instructions

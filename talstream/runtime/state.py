@@ -1,0 +1,322 @@
+# cython: wraparound=False
+"""The state of one render, and all that is done to it off the hot path.
+
+machine.py adds the loop that runs instructions. This half is what primitives see, as
+`program.runtime.Runtime`.
+"""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from talstream.errors import LimitError
+from talstream.escaping import escapers
+from talstream.limits import Limits, exceeded
+from talstream.program.operands import MISSING, Printer, Traversal
+from talstream.program.routine import NOWHERE, Label, Place, Routine
+from talstream.runtime import faults, traversal
+from talstream.runtime.buffer import TABLES, new_buffer
+from talstream.runtime.code import Code, Op
+from talstream.runtime.loops import Loop
+from talstream.runtime.stack import Cell, Diversion, Frame, Handler
+
+ALL = sys.maxsize // 2
+RAW = TABLES["raw"]
+MOST_LINKS = 256
+SMALL = 4096
+MOST_IDLE = 8
+
+
+class Settings:
+    """What a template's options mean to the machine."""
+
+    def __init__(
+        self,
+        globals: Mapping[str, Any],
+        limits: Limits,
+        chunk_size: int,
+        splicer: Callable[[Any], Callable[[Any], Any] | None],
+    ) -> None:
+        self.globals = dict(globals)
+        self.limits = limits
+        self.macro_depth = limits.macro_depth
+        self.output_size = ALL if limits.output_size is None else min(limits.output_size, ALL)
+        self.steps = ALL if limits.steps is None else min(limits.steps, ALL)
+        self.chunk_size = min(chunk_size, ALL)
+        # For a value of MARKUP: what turns each of its pieces into text, if it comes in pieces.
+        self.splicer = splicer
+
+
+def new_cell() -> Cell:
+    cell = Cell.__new__(Cell)
+    cell.value = MISSING
+    return cell
+
+
+class State:
+    def begin(self, code: Code) -> None:
+        self.start = code.routine
+        self.code = code
+        self.cells = [new_cell() for _ in range(len(code.cells))]
+        self.variables: dict[str, Cell] | None = None  # all cells by name, once that is needed
+        self.links: dict[Code, list[Cell]] | None = None
+        self.op = code.first  # the latest instruction that failed, waited or called out
+        self.value: Any = None
+        self.stack: list[Any] = []  # entries above `height` are spare room
+        self.height = 0
+        self.depth = 0  # of calls
+        self.sliced = 0  # how much of a huge value has been written
+        self.root = self.out = new_buffer(0)
+        self.parent: State | None = None  # the machine whose primitive called this one
+        self.closing: list[Any] | None = None  # async sources that an error left open
+        self.caught_at: Place | None = None
+        self.left_by: Label | None = None  # the label that the latest LEAVE named
+        self.kept: dict[Any, Any] | None = None
+
+    def restart(self, data: Any, settings: Settings, streaming: bool) -> None:
+        self.data = data
+        self.settings = settings
+        self.next = self.code.first  # where the machine goes on, while it is stopped
+        self.steps = self.sent = 0
+        self.turn = 1024  # steps between two pauses
+        self.chunk_size = settings.chunk_size if streaming else ALL
+        self.root.limit = min(self.chunk_size, settings.output_size + 1)
+        self.may_wait = self.ended = False
+        self.hurries = False  # all that is waiting must go out before it runs on
+
+    def retire(self) -> None:
+        """Making a machine is half the cost of a small render, so one that has ended is cleared and
+        kept, if nothing else can have hold of it."""
+        unshared = self.code.keeps_machine and self.variables is None
+        if unshared and self.sent <= SMALL and len(self.code.idle) < MOST_IDLE:
+            self.data = self.value = None
+            for cell in self.cells:
+                cell.value = MISSING
+            self.code.idle.append(self)
+
+    def push(self, entry: Any) -> None:
+        if self.height == len(self.stack):
+            self.stack.append(entry)
+        else:
+            self.stack[self.height] = entry
+        self.height += 1
+
+    def pop(self) -> Any:
+        self.height -= 1
+        entry = self.stack[self.height]
+        self.stack[self.height] = None
+        return entry
+
+    def leave(self, frame: Frame) -> Op:
+        """Go back to a caller, and give the instruction that called."""
+        self.code, self.cells = frame.code, frame.cells
+        self.depth -= 1
+        return frame.op
+
+    # Variables
+
+    def all_variables(self) -> dict[str, Cell]:
+        if self.variables is None:
+            self.variables = dict(zip(self.code.cells, self.cells, strict=True))
+        return self.variables
+
+    def find_cells(self, code: Code) -> list[Cell]:
+        cells, variables = [], self.all_variables()
+        for name in code.cells:
+            cell = variables.get(name)
+            if cell is None:
+                cell = variables[name] = new_cell()
+            cells.append(cell)
+        return cells
+
+    def link(self, code: Code) -> list[Cell]:
+        """The cells of a routine's names, found once in a render."""
+        if self.links is None or len(self.links) > MOST_LINKS:
+            self.links = {}
+        cells = self.links.get(code)
+        if cells is None:
+            cells = self.links[code] = self.find_cells(code)
+        return cells
+
+    def given(self, name: str) -> Any:
+        if type(self.data) is dict:
+            names = self.data
+            value = names.get(name, MISSING)
+        else:  # a mapping that answers every name must not answer for hidden variables
+            value = MISSING if name.startswith("%") else self.data.get(name, MISSING)
+        if value is MISSING and self.settings.globals:
+            return self.settings.globals.get(name, MISSING)
+        return value
+
+    def get(self, name: str) -> Any:
+        cell = self.all_variables().get(name)
+        return self.given(name) if cell is None or cell.value is MISSING else cell.value
+
+    def names(self) -> list[str]:
+        known = dict.fromkeys([*self.all_variables(), *self.data, *self.settings.globals])
+        return [
+            n for n in known if isinstance(n, str) and n[:1] != "%" and self.get(n) is not MISSING
+        ]
+
+    def publish(self, cell: Cell, value: Any, everywhere: bool) -> None:
+        """Set what a variable goes back to when its bindings end; with `everywhere`, those too."""
+        for index in range(1, self.height):
+            if self.stack[index] is cell:
+                self.stack[index - 1] = value
+                if not everywhere:
+                    return
+        cell.value = value
+
+    # For primitives
+
+    @property
+    def routine(self) -> Routine:
+        return self.code.routine
+
+    @property
+    def place(self) -> Place:
+        return self.op.place
+
+    @property
+    def memo(self) -> dict[Any, Any]:
+        if self.kept is None:
+            self.kept = {} if self.parent is None else self.parent.memo
+        return self.kept
+
+    def loops(self) -> Iterator[Loop]:
+        for entry in reversed(self.stack[: self.height]):
+            if type(entry) is Loop:
+                yield entry
+        if self.parent is not None:
+            yield from self.parent.loops()
+
+    def loop(self, name: Any) -> Loop | None:
+        for index in range(self.height - 1, -1, -1):
+            if type(self.stack[index]) is Loop:
+                loop: Loop = self.stack[index]
+                if loop.name is name or loop.name == name:
+                    return loop
+        return None if self.parent is None else self.parent.loop(name)
+
+    def step(self, value: Any, key: Any, how: Traversal) -> Any:
+        return traversal.step(value, key, how)
+
+    def escape(self, value: Any, names: tuple[str, ...], printer: Printer | None) -> str:
+        escaper, out = escapers.escaper(names), new_buffer(ALL)
+        escaper.write(out, value, printer, self)
+        return out.take_text(ALL)
+
+    # Output
+
+    def divert(self, filter: Any) -> None:
+        limit = self.settings.output_size + 1
+        buffer = new_buffer(limit if filter is None else min(limit, self.settings.chunk_size))
+        self.push(Diversion(buffer, self.out, filter))
+        self.out = buffer
+
+    def undivert(self) -> str:
+        diversion = self.pop()
+        self.out = diversion.outer
+        text: str = diversion.buffer.take_text(ALL)
+        if diversion.filter is not None:
+            text = diversion.filter.feed(text) + diversion.filter.finish()
+        return text
+
+    def release(self) -> None:
+        text = self.undivert()
+        self.out.write_text(text, RAW)
+
+    def drain(self) -> None:
+        """Move all output that is not being kept towards the root, and check its size."""
+        index = self.height
+        buffer = self.out
+        while buffer is not self.root:
+            index -= 1
+            if type(self.stack[index]) is Diversion:
+                diversion = self.stack[index]
+                self.check_size(buffer.size)
+                if diversion.filter is not None:
+                    diversion.outer.write_text(diversion.filter.feed(buffer.take_text(ALL)), RAW)
+                buffer = diversion.outer
+        self.check_size(self.sent + buffer.size)
+
+    def check_size(self, size: int) -> None:
+        if size > self.settings.output_size:
+            raise exceeded(self.settings.limits, "output_size", "the output is too long")
+
+    def take(self, as_bytes: bool) -> Any:
+        """The next chunk: all that is waiting, unless that is much more than `chunk_size`."""
+        root = self.root
+        size = root.size
+        most = size if size - self.chunk_size < self.chunk_size else self.chunk_size
+        chunk = root.take_bytes(most) if as_bytes else root.take_text(most)
+        self.sent += size - root.size
+        root.limit = min(self.chunk_size, self.settings.output_size - self.sent + 1)
+        return chunk
+
+    @property
+    def waiting(self) -> int:
+        return self.root.size
+
+    # Errors
+
+    def trail(self) -> faults.Trail:
+        trail = []
+        for index in range(self.height):
+            if type(self.stack[index]) is Frame:
+                frame = self.stack[index]
+                trail.append((frame.code.routine, frame.op.place))
+        trail.append((self.code.routine, self.place))
+        return [(routine, place) for routine, place in trail if place != NOWHERE]
+
+    def too_deep(self) -> LimitError:
+        error = exceeded(
+            self.settings.limits, "macro_depth", "macros or templates use one another too deeply"
+        )
+        error.message += faults.chain(self.trail())
+        return error
+
+    def recover(self, error: Exception) -> None:
+        """Go on at the innermost handler that wants the error; if none does, raise it."""
+        for index in range(0 if isinstance(error, LimitError) else self.height, 0, -1):
+            if type(self.stack[index - 1]) is Handler:
+                handler = self.stack[index - 1]
+                if isinstance(error, handler.op.b):
+                    self.caught_at = self.place
+                    self.sliced = 0
+                    self.unwind(index - 1)
+                    self.next, self.value = handler.op.target, error
+                    return
+        try:
+            raise faults.explained(error, self.trail(), self.names)
+        finally:
+            del error
+            self.unwind(0)
+
+    def unwind(self, height: int) -> None:
+        """Undo the stack down to `height`, closing the sources of the loops on it."""
+        while self.height > height:
+            entry = self.pop()
+            if type(entry) is Cell:
+                cell = entry
+                cell.value = self.pop()
+            elif type(entry) is Frame:
+                self.leave(entry)
+            elif type(entry) is Diversion:
+                diversion = entry
+                self.out = diversion.outer
+            elif type(entry) is Loop:
+                try:
+                    self.close_source(entry)
+                except BaseException:
+                    self.unwind(height)
+                    raise
+
+    def close_source(self, loop: Loop) -> None:
+        if loop.asynchronous:
+            self.closing = [*(self.closing or ()), loop.iterator]
+        elif hasattr(loop.iterator, "close"):
+            loop.iterator.close()
+
+    def close(self) -> None:
+        self.unwind(0)

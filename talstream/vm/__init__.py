@@ -1,1 +1,0 @@
-"""The machine that runs programs. It knows no dialect."""
