@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 TYPES := $(shell find talstream -name '*.pxd')
-COMPILED := $(TYPES) $(wildcard $(TYPES:.pxd=.py) talstream/runtime/*.pyx talstream/runtime/*.h)
+COMPILED := $(TYPES) $(wildcard $(TYPES:.pxd=.py) talstream/runtime/*.pyx talstream/*/*.h)
 FUZZ_SECONDS ?= 300
 
 .PHONY: demo test lint bench fuzz clean

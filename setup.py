@@ -22,7 +22,7 @@ def extensions() -> list[Extension]:
         sources = [s for s in map(types.with_suffix, (".pyx", ".py")) if s.exists()]
         if sources:
             name = ".".join(types.with_suffix("").parts)
-            headers = [str(header) for header in types.parent.glob("*.h")]
+            headers = [str(header) for header in Path("talstream").rglob("*.h")]
             found.append(
                 Extension(
                     name, [str(sources[0])], include_dirs=["talstream/runtime"], depends=headers

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from talstream.dialects import front_end, syntax_for_repair
+from talstream.dialects import compile_expression, front_end, syntax_for_repair
 from talstream.errors import TemplateError
 from talstream.limits import exceeded
 from talstream.markup import Decoded, read_source
@@ -37,8 +37,10 @@ def repaired(document: Decoded, options: Options) -> Iterable[str]:
 
 
 def new_builder(source: Source, options: Options, owner: Any, one_pass: bool = False) -> Builder:
-    program = Program(source, options.markup, options.escape == "context")
-    program.owner = owner
+    program = Program(source, options)
+    program.owner, program.compile_expression = owner, compile_expression
+    if owner is not None:
+        program.find = owner._load
     return Builder(program, one_pass)
 
 

@@ -14,11 +14,11 @@ from typing import Any
 from talstream import compiling
 from talstream.environment import Environment
 from talstream.errors import RenderError, TemplateError
+from talstream.kinds import Fragment
 from talstream.loaders import normalized
 from talstream.options import checked
 from talstream.program import operands, ops
 from talstream.program.routine import Instruction, Label, Program, Routine, Source
-from talstream.runtime.core import Fragment
 from talstream.targets.python import FORMAT, STORED_OPTIONS
 from talstream.template import Macro, Template
 
@@ -26,12 +26,18 @@ Module = dict[str, Any]  # its globals
 NUMBERS = {name: number for number, name in ops.NAMES.items()}
 
 
+def primitive_named(name: str) -> operands.Primitive:
+    if name not in operands.PRIMITIVES:  # each is known once its dialect has been imported
+        import_module(f"talstream.dialects.{name.partition('.')[0].replace('core', 'tal')}")
+    return operands.PRIMITIVES[name]
+
+
 class Reader:
     """Rebuilds a program from a module's `_build` function."""
 
     MISSING, DEFAULT, REQUIRED = operands.MISSING, operands.DEFAULT, operands.REQUIRED
     float, made, computed = float, operands.Made, operands.Computed
-    traversal, primitive = operands.Traversal, operands.Primitive.named
+    traversal, primitive = operands.Traversal, staticmethod(primitive_named)
 
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -48,8 +54,7 @@ class Reader:
         routine = self.routine(number)
         routine.name, routine.facts = name, facts
         for line, column, op, *given in rows:
-            a, b = [*given, None, None][:2]
-            routine.instructions.append(Instruction(NUMBERS[op], a, b, None, (line, column)))
+            routine.instructions.append(Instruction(NUMBERS[op], (line, column), *given))
 
     def finish(self, macros: dict[str, Routine], facts: dict[str, Any]) -> None:
         self.program.macros, self.program.facts = macros, facts

@@ -98,7 +98,7 @@ class Renderable:
         chunks = self.stream(data, **names)
         if self.markup == "text":
             return as_text_events(chunks)
-        return tokenize(chunks, self.markup, limits=self._routine.program.owner._options.limits)
+        return tokenize(chunks, self.markup, limits=self._routine.program.options.limits)
 
     async def render_async(self, data: Data = None, /, **names: Any) -> str:
         """The whole output, awaiting what is awaitable and repeating over async iterables.

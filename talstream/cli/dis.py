@@ -36,4 +36,9 @@ def listings(template: Template) -> Iterator[Iterator[str]]:
         for context in routine.loaded:
             plain = context is None or contexts.is_text(context)
             name = routine.name if plain else f"{routine.name}, in {contexts.describe(context)}"
-            yield disassemble(name, optimizer.optimize(flow.bound(routine, context)), source_lines)
+            yield disassemble(
+                name,
+                optimizer.optimize(flow.bound(routine, context)),
+                source_lines,
+                contexts.describe,
+            )

@@ -26,8 +26,8 @@ from talstream.escaping.flow import Flow
 from talstream.markup.elements import HTML4_BOOLEANS
 from talstream.options import Options
 from talstream.program import ops
-from talstream.program.builder import Builder
-from talstream.program.routine import Instruction, Place, Program, Routine, Source
+from talstream.program.builder import unplaced
+from talstream.program.routine import Instruction, Place, Program, Routine
 from talstream.rendering import settings_for
 from talstream.runtime import core
 from talstream.runtime.code import load
@@ -85,7 +85,7 @@ def differences(classic: Template) -> list[Fault]:
         if all(routine is not followed for followed, _ in comparison.followed):
             comparison.follow(routine, contexts.start(program.markup))
         for name, use in pairwise(routine.instructions):
-            if use.a is mappings.BOOLEAN and name.a.lower() not in HTML4_BOOLEANS:
+            if use.primitive is mappings.BOOLEAN and name.constant.lower() not in HTML4_BOOLEANS:
                 comparison.notes[BOOLEAN].add(use.place)
     return list(comparison.faults(classic.filename))
 
@@ -96,8 +96,8 @@ class Comparison:
         self.joined: set[Place] = set()  # where classic makes one value of a `string:`
         for each in (each for routine in classic.routines for each in routine.instructions):
             if each.op == ops.WRITE:
-                self.classic.setdefault(each.place, each.a)
-            elif each.op == ops.APPLY and each.a is core.text:
+                self.classic.setdefault(each.place, each.escaper)
+            elif each.op == ops.APPLY and each.primitive is core.text:
                 self.joined.add(each.place)
         self.followed: set[tuple[Routine, Context]] = set()
         self.notes: dict[str, set[Place]] = defaultdict(set)
@@ -113,8 +113,8 @@ class Comparison:
             for bound in self.bind(routine.instructions, context):
                 index = bound.place[0]
                 previous, given = routine.instructions[index - 1], routine.instructions[index]
-                if bound.op == ops.ENTER and type(previous.a) is Routine:
-                    calls.append((previous.a, bound.a))
+                if bound.op == ops.ENTER and type(previous.constant) is Routine:
+                    calls.append((previous.constant, bound.context))
                 else:
                     for note in self.compare(previous, given, bound):
                         self.notes[note].add(given.place)
@@ -125,7 +125,7 @@ class Comparison:
         A value that is refused is left out. After any other refusal the context is in doubt, so the
         rest of the routine is left out too.
         """
-        kept = [Instruction(i.op, i.a, i.b, i.c, (index, 0)) for index, i in enumerate(given)]
+        kept = [Instruction(i.op, (index, 0), *i.operands()) for index, i in enumerate(given)]
         while True:
             try:
                 return Flow(context).bind(kept)
@@ -140,21 +140,21 @@ class Comparison:
     ) -> Iterator[str]:
         classic = self.classic.get(given.place)
         if given.op == ops.LITERAL:
-            if classic and bound.a != (text := written(classic, given.a)):
-                yield f"context writes {bound.a!r}; classic writes {text!r}"
+            if classic and bound.text != (text := written(classic, given.text)):
+                yield f"context writes {bound.text!r}; classic writes {text!r}"
         elif given.op == ops.TEXT:
-            if bound.a == '"' + given.a and not UNQUOTED_END.search(given.a):  # else it closes one
+            if bound.text == '"' + given.text and not UNQUOTED_END.search(given.text):
                 yield GAINS_QUOTES
         elif bound.op == ops.TEXT and given.op in (ops.WRITE, ops.MARKUP, ops.ENTER):
-            yield GAINS_QUOTES if bound.a == '"' else AMPERSAND
-        elif given.op == ops.WRITE and not (is_escaped(previous) and passes_markup(bound.a)):
-            yield from contrast(bound.a, classic or given.a)
-            if given.place in self.joined and passes_markup(bound.a):
+            yield GAINS_QUOTES if bound.text == '"' else AMPERSAND
+        elif given.op == ops.WRITE and not (is_escaped(previous) and passes_markup(bound.escaper)):
+            yield from contrast(bound.escaper, classic or given.escaper)
+            if given.place in self.joined and passes_markup(bound.escaper):
                 yield MARKUP_KEPT
-        elif given.op == ops.MARKUP and previous.a is mappings.spell:
+        elif given.op == ops.MARKUP and previous.primitive is mappings.spell:
             yield MAPPING
-        elif given.op == ops.ENTER and not contexts.is_text(bound.a):
-            where = contexts.describe(bound.a)
+        elif given.op == ops.ENTER and not contexts.is_text(bound.context):
+            where = contexts.describe(bound.context)
             yield f"context escapes the values in what is called here for {where}; classic does not"
 
     def faults(self, filename: str | None) -> Iterator[Fault]:
@@ -169,7 +169,7 @@ class Comparison:
 
 def is_escaped(previous: Instruction) -> bool:
     """Whether the template has escaped the value itself, with Ibis's filter."""
-    return previous.op == ops.APPLY and previous.a is marking.FILTERS["escape"]
+    return previous.op == ops.APPLY and previous.primitive is marking.FILTERS["escape"]
 
 
 def contrast(context: Escaper, classic: Escaper) -> Iterator[str]:
@@ -207,7 +207,7 @@ def passes_markup(escaper: Escaper) -> bool:
 
 def written(escaper: Escaper, value: str) -> str:
     """What the machine itself makes of a value."""
-    builder = Builder(Program(Source(None), "html", contextual=False))
+    builder = unplaced("html", "classic")
     builder.emit(ops.CONST, value)
     builder.emit(ops.WRITE, escaper)
     builder.emit(ops.RETURN)

@@ -7,29 +7,21 @@ dealt with a piece, so that one-pass mode can run what is ready.
 If its statements are not TAL's, it also has `syntax_for_repair(options)`, for `repair` to keep.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
-from typing import Any, Protocol
 
 from talstream.markup import Syntax
 from talstream.options import Options
 from talstream.program.builder import Builder
-from talstream.program.routine import Routine
+from talstream.program.routine import Program, Routine
 
 Compile = Callable[[Iterable[str], Builder, Options], Iterator[None]]
 
 
-class Owner(Protocol):
-    """The template that a program belongs to, as primitives see it: `routine.program.owner`."""
-
-    _options: Options
-    _routine: Routine
-
-    @property
-    def macros(self) -> Mapping[str, Any]: ...
-
-    def _load(self, name: str) -> "Owner":
-        """The template of that name: beside this one, or else wherever the loader has it."""
+def compile_expression(text: str, program: Program) -> Routine:
+    """TALES that turns up while a template renders, as in `path("a/b")`."""
+    routine: Routine = import_module("talstream.dialects.tal").compile_expression(text, program)
+    return routine
 
 
 def syntax_for_repair(options: Options) -> Syntax | None:

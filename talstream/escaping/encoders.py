@@ -13,7 +13,7 @@ from typing import Any
 
 from talstream.errors import RenderError
 from talstream.escaping.numbers import js_number
-from talstream.runtime.core import Fragment
+from talstream.kinds import Fragment
 
 Encoder = Callable[[str], str]
 

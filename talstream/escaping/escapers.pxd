@@ -1,6 +1,8 @@
 cimport cython
 
-from talstream.runtime.buffer cimport Buffer
+from talstream.kinds cimport is_markup
+
+cdef object Fragment, Markup
 
 
 @cython.final
@@ -9,10 +11,10 @@ cdef class Escaper:
     cdef bint markup, json, direct, ints, plain
     cdef list encoders
 
-    cdef write(self, Buffer out, value, printer, runtime)
+    cpdef text(self, value, printer, runtime)
 
 
 cdef printed(value, printer, runtime, bint plain)
-cdef bint is_markup(value) except -1
+cdef finished(markup)
 cdef spelled(markup)
 cdef exact(text)

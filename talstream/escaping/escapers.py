@@ -1,7 +1,7 @@
 """Turn a value into escaped text.
 
 An instruction names its escaper as a tuple: encoders (encoders.py), applied in order, and last one
-of the buffer's character tables. A leading "markup" lets `__html__` objects through, as the two
+of the character tables. A leading "markup" lets `__html__` objects through, as the two
 bare text tables always do.
 """
 
@@ -9,13 +9,13 @@ from functools import cache, partial
 from types import AsyncGeneratorType, CoroutineType
 from typing import Any
 
+from markupsafe import Markup
+
 from talstream.errors import RenderError
 from talstream.escaping.encoders import ENCODERS, KEEPS_INTS, to_json
+from talstream.escaping.tables import TABLES
+from talstream.kinds import Fragment, is_markup
 from talstream.program.operands import Printer, Sentinel
-from talstream.runtime.buffer import TABLES, Buffer
-from talstream.runtime.core import Fragment
-
-RAW = TABLES["raw"]
 
 
 class Escaper:
@@ -29,19 +29,19 @@ class Escaper:
         self.ints = all([name in KEEPS_INTS for name in stages])  # noqa: C419 (no closure in C)
         self.plain = names == ("raw",)  # `__html__` means nothing here
 
-    def write(self, out: Buffer, value: Any, printer: Printer | None, runtime: Any) -> None:
+    def text(self, value: Any, printer: Printer | None, runtime: Any) -> Any:
+        """An exact str, which `table` has still to escape; or, of a subclass, finished markup."""
         if self.json:
             value = to_json(value, partial(plain_text, printer, runtime))
         elif type(value) is not str:
             value = printed(value, printer, runtime, self.plain)
             if type(value) is not str:
                 if self.markup:
-                    out.write_text(exact(value.__html__()), RAW)
-                    return
+                    return finished(value)
                 value = spelled(value)
         for encode in self.encoders:
             value = encode(value)
-        out.write_text(value, self.table)
+        return value if type(value) is str else exact(value)
 
 
 escaper = cache(Escaper)
@@ -71,9 +71,10 @@ def printed(value: Any, printer: Printer | None, runtime: Any, plain: bool) -> A
     return exact(str(value))
 
 
-def is_markup(value: Any) -> bool:
-    """`core.is_markup`, here so that it is compiled: it runs for each object that is written."""
-    return callable(getattr(value, "__html__", None)) and not isinstance(value, type)
+def finished(markup: Any) -> Any:
+    if type(markup) is Markup or type(markup) is Fragment:
+        return markup
+    return str.__new__(Markup, exact(markup.__html__()))
 
 
 def spelled(markup: Any) -> str:

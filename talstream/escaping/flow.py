@@ -54,19 +54,19 @@ class Flow:
         index = 0
         while index < len(instructions):
             instruction = instructions[index]
-            op = instruction.op
+            op, label = instruction.op, instruction.label
             self.place = instruction.place
             if op == ops.LABEL or op == ops.JUMP or op == ops.NEXT:
-                self.approach(instruction.a, bound)
+                self.approach(label, bound)
             if op == ops.JUMP and index + 1 < len(instructions):
                 # The other branch, which this one meets later, starts at the label after it.
                 other = instructions[index + 1]
                 if other.op == ops.LABEL:
-                    self.approach(other.a, bound)
+                    self.approach(other.label, bound)
             if op == ops.LABEL:
-                passed[instruction.a] = (index, len(bound))
-                self.reach(instruction.a)
-                self.state = self.at_label.get(instruction.a)
+                passed[label] = (index, len(bound))
+                self.reach(label)
+                self.state = self.at_label.get(label)
             index += 1
             if self.state is None:
                 continue
@@ -74,9 +74,9 @@ class Flow:
                 self.state = self.steer(instruction, self.state, bound)
                 continue
             bound.append(instruction)
-            is_news = type(instruction.a) is Label and op != ops.LABEL and self.reach(instruction.a)
-            if is_news and instruction.a in passed and passed[instruction.a][0] < index:
-                index, size = passed[instruction.a]
+            is_news = label is not None and op != ops.LABEL and self.reach(label)
+            if is_news and label in passed and passed[label][0] < index:
+                index, size = passed[label]
                 del bound[size:]
                 self.state = None
             elif op == ops.JUMP:
@@ -91,7 +91,7 @@ class Flow:
         if state is not None and known is not None and state[0] != known[0]:
             text, context = contexts.before_join(state[0], known[0])
             if text:
-                bound.append(Instruction(ops.TEXT, text, None, None, self.place))
+                bound.append(Instruction(ops.TEXT, self.place, text))
                 self.state = context, state[1]
 
     def reach(self, label: Label) -> bool:
@@ -106,12 +106,14 @@ class Flow:
         op, place = instruction.op, instruction.place
         context, outer = state
         if op == ops.TEXT:
-            context, text = contexts.after_text(context, instruction.a)
-            if text is not instruction.a:
-                instruction = Instruction(op, text, None, None, place)
+            context, text = contexts.after_text(context, instruction.text)
+            if text is not instruction.text:
+                instruction = Instruction(op, place, text)
         elif op == ops.LITERAL:
-            context, text = contexts.after_text(context, contexts.literal(context, instruction.a))
-            instruction = Instruction(ops.TEXT, text, None, None, place)
+            context, text = contexts.after_text(
+                context, contexts.literal(context, instruction.text)
+            )
+            instruction = Instruction(ops.TEXT, place, text)
         elif op in (ops.WRITE, ops.MARKUP, ops.ENTER):
             operand: Any = None
             if op == ops.WRITE:
@@ -122,8 +124,8 @@ class Flow:
             else:
                 prefix, context = contexts.after_markup(context)
             if prefix:
-                bound.append(Instruction(ops.TEXT, prefix, None, None, place))
-            instruction = Instruction(op, operand, instruction.b, None, place)
+                bound.append(Instruction(ops.TEXT, place, prefix))
+            instruction = Instruction(op, place, operand, instruction.printer)
         elif op in (ops.HOLD, ops.FILTER):
             if op == ops.FILTER:
                 contexts.check_strippable(context)

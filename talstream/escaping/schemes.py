@@ -20,20 +20,20 @@ COMPUTING = frozenset(
 
 
 def check_whole(bound: list[Instruction]) -> list[Instruction]:
-    mentions = Counter(each.a for each in bound if type(each.a) is Label)
+    mentions = Counter(each.label for each in bound if each.label is not None)
     checked: list[Instruction] = []
     index = 0
     while index < len(bound):
         first = bound[index]
-        begins = first.op == ops.WRITE and first.a[0] == "url" and first.a[1] in FINALS
+        begins = first.op == ops.WRITE and first.escaper[0] == "url" and first.escaper[1] in FINALS
         end = end_of_scheme(bound, index, mentions) if begins else index + 1
         if end == index + 1:
             checked.append(first)
         else:
-            checked.append(Instruction(ops.HOLD, None, None, None, first.place))
+            checked.append(Instruction(ops.HOLD, first.place))
             checked += map(unchecked, bound[index:end])
-            checked.append(Instruction(ops.COLLECT, None, None, None, first.place))
-            checked.append(Instruction(ops.WRITE, ("url", "raw"), None, None, first.place))
+            checked.append(Instruction(ops.COLLECT, first.place))
+            checked.append(Instruction(ops.WRITE, first.place, ("url", "raw")))
         index = end
     return checked
 
@@ -45,19 +45,21 @@ def end_of_scheme(bound: list[Instruction], start: int, mentions: Counter[Label]
     for index in range(start + 1, len(bound)):
         this = bound[index]
         if this.op == ops.TEXT:
-            if any(mark in this.a.replace("&amp;", "") for mark in "\"'&>"):
+            if any(mark in this.text.replace("&amp;", "") for mark in "\"'&>"):
                 break  # the attribute may end here, or a reference hide a colon
         elif this.op == ops.WRITE:
-            if this.a[-1] not in FINALS or not GUESSES >= set(this.a[:-1]) - {"url-part"}:
+            if this.escaper[-1] not in FINALS or not GUESSES >= set(this.escaper[:-1]) - {
+                "url-part"
+            }:
                 break
-            if not unmet and GUESSES & set(this.a):
+            if not unmet and GUESSES & set(this.escaper):
                 end = index + 1
         elif this.op not in COMPUTING:
             break
-        elif type(this.a) is Label:
-            unmet[this.a] = unmet.get(this.a, mentions[this.a]) - 1
-            if not unmet[this.a]:
-                del unmet[this.a]
+        elif this.label is not None:
+            unmet[this.label] = unmet.get(this.label, mentions[this.label]) - 1
+            if not unmet[this.label]:
+                del unmet[this.label]
             elif this.op == ops.LABEL:
                 break  # a jump from outside leads here
     return end
@@ -66,5 +68,5 @@ def end_of_scheme(bound: list[Instruction], start: int, mentions: Counter[Label]
 def unchecked(this: Instruction) -> Instruction:
     if this.op != ops.WRITE:
         return this
-    escaper = tuple(name for name in this.a if name != "url" and name not in GUESSES)
-    return Instruction(this.op, escaper, this.b, None, this.place)
+    escaper = tuple(name for name in this.escaper if name != "url" and name not in GUESSES)
+    return Instruction(this.op, this.place, escaper, this.printer)

@@ -14,7 +14,7 @@ cdef class Builder:
 
     cpdef text(self, text)
     cpdef end_text(self)
-    cpdef emit(self, int op, a=*, b=*)
-    cpdef Label jump(self, int op=*, b=*)
+    cpdef emit(self, int op, first=*, second=*)
+    cpdef Label jump(self, int op=*, operand=*)
     cpdef mark(self, Label label)
     cpdef enter(self, routine)

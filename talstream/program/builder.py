@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from talstream.options import Options
 from talstream.program import ops
 from talstream.program.operands import Primitive
-from talstream.program.routine import Instruction, Label, Place, Program, Routine
+from talstream.program.routine import NOWHERE, Instruction, Label, Place, Program, Routine, Source
 
 
 class Builder:
@@ -32,17 +33,17 @@ class Builder:
             text = self.waiting[0] if len(self.waiting) == 1 else "".join(self.waiting)
             self.waiting = []
             if self.instructions is not None:
-                self.instructions.append(Instruction(ops.TEXT, text, None, None, self.waiting_at))
+                self.instructions.append(Instruction(ops.TEXT, self.waiting_at, text))
 
-    def emit(self, op: int, a: Any = None, b: Any = None) -> None:
+    def emit(self, op: int, first: Any = None, second: Any = None) -> None:
         self.end_text()
         if self.instructions is not None:
-            self.instructions.append(Instruction(op, a, b, None, self.place))
+            self.instructions.append(Instruction(op, self.place, first, second))
 
-    def jump(self, op: int = ops.JUMP, b: Any = None) -> Label:
+    def jump(self, op: int = ops.JUMP, operand: Any = None) -> Label:
         """Emit a jump forward, to a label that the caller marks later."""
         label = Label()
-        self.emit(op, label, b)
+        self.emit(op, label, operand)
         return label
 
     def mark(self, label: Label) -> None:
@@ -95,10 +96,17 @@ class Builder:
         self.end_text()
         instructions = self.program.main.instructions
         skipped = awaited is not None and not any(
-            each.op == ops.LABEL and each.a is awaited for each in instructions
+            each.op == ops.LABEL and each.label is awaited for each in instructions
         )
         count = self.settled if self.replayed and not skipped else len(instructions)
         segment = instructions[:count]
         del instructions[:count]
         self.settled = 0
         return segment
+
+
+def unplaced(markup: str, escape: str = "context") -> Builder:
+    """For a routine that belongs to no template: its caller is blamed for its faults."""
+    builder = Builder(Program(Source(None), Options(markup=markup, escape=escape)))
+    builder.place = NOWHERE
+    return builder

@@ -8,7 +8,6 @@ everywhere, such as a dialect's printer and its rules of traversal, are left out
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from talstream.escaping import context as contexts
 from talstream.program import ops
 from talstream.program.operands import REQUIRED, Computed, Made, Traversal
 from talstream.program.routine import NOWHERE, Instruction, Label
@@ -19,17 +18,20 @@ WITHOUT_SOURCE = (ops.TEXT, ops.RETURN)  # they speak for themselves
 
 
 def disassemble(
-    name: str, instructions: list[Instruction], source_lines: Sequence[str] = ()
+    name: str,
+    instructions: list[Instruction],
+    source_lines: Sequence[str],
+    describe: Callable[[Any], str],
 ) -> Iterator[str]:
     """The listing's lines. A line of the source comes above the first instruction made from it."""
     indexes: dict[Label, int] = {}
     listed: list[Instruction] = []
     for each in instructions:
         if each.op == ops.LABEL:
-            indexes[each.a] = len(listed)
+            indexes[each.label] = len(listed)
         else:
             listed.append(each)
-    targets = {indexes[each.a] for each in listed if each.op in ops.JUMPS}
+    targets = {indexes[each.label] for each in listed if each.op in ops.JUMPS}
     quoted = {0}
     yield f"{name}:"
     last_place = None
@@ -42,11 +44,13 @@ def disassemble(
         last_place = each.place
         number = f"{'>' * (index in targets)}{index}"
         shown = " ".join(filter(None, operands(each, indexes)))
+        if each.context is not None:
+            shown = f"in {describe(each.context)}"
         yield f"{place:>8} {number:>5}  {ops.NAMES[each.op]:<14} {shown}".rstrip()
 
 
 def operands(instruction: Instruction, indexes: dict[Label, int]) -> Iterator[str]:
-    given = (instruction.a, instruction.b, instruction.c)
+    given = instruction.operands()
     for show, operand in zip(OPERANDS.get(instruction.op, ()), given, strict=False):
         yield f"-> {indexes[operand]}" if type(operand) is Label else show(operand)
 
@@ -56,7 +60,7 @@ def constant(value: Any) -> str:
 
 
 def spelled(value: Any) -> str:
-    if type(value) is Traversal:
+    if isinstance(value, Traversal):
         return "<traversal>"
     if type(value) in (Made, Computed):
         return f"{value.maker}({', '.join(map(spelled, value.arguments))})"
@@ -111,5 +115,4 @@ OPERANDS: dict[int, tuple[Callable[[Any], str], ...]] = {
     ops.JUMP_IF_IS: (hidden, lambda value: f"if {constant(value)}"),
     ops.NEXT_STORE: (hidden, lambda name: f"into {name}"),
     ops.TRY: (hidden, lambda kinds: f"on {names(kinds) or 'any error'}"),
-    ops.ENTER: (lambda context: f"in {contexts.describe(context)}" if context else "",),
 }

@@ -4,7 +4,6 @@ Each kind has a name or plain fields, so that a program can be written out as a 
 """
 
 from collections.abc import Callable
-from importlib import import_module
 from typing import Any, NamedTuple
 
 
@@ -34,6 +33,9 @@ def is_missing(item: Any) -> bool:
     return item is MISSING
 
 
+PRIMITIVES: dict[str, "Primitive"] = {}
+
+
 class Primitive:
     """A function that programs call, for whatever is too particular to be an instruction.
 
@@ -41,25 +43,14 @@ class Primitive:
     before the dot is the dialect that defines it, or "core".
     """
 
-    known: dict[str, "Primitive"] = {}
-
     def __init__(self, name: str, function: Callable[..., Any], runtime: bool = False) -> None:
         self.name = name
         self.function = function
         self.runtime = runtime  # its first argument is the running machine
-        self.known[name] = self
+        PRIMITIVES[name] = self
 
     def __repr__(self) -> str:
         return self.name
-
-    @classmethod
-    def named(cls, name: str) -> "Primitive":
-        if name not in cls.known:
-            family = name.partition(".")[0]
-            import_module(
-                "talstream." + ("program.core" if family == "core" else f"dialects.{family}")
-            )
-        return cls.known[name]
 
 
 class Printer(Primitive):
@@ -94,14 +85,35 @@ class Computed(NamedTuple):
     arguments: tuple[Any, ...] = ()
 
 
-class Traversal(NamedTuple):
+WAYS = {"attribute": 1, "item": 2, "index": 3}
+
+
+class Traversal:
     """How STEP looks inside a value: the ways to try, in order, for each kind of value.
 
     A way is "attribute", "item", or "index" (the key's digits, as an integer).
     """
 
-    mapping: tuple[str, ...]
-    builtin: tuple[str, ...]  # str, bytes, list, tuple, numbers and None
-    other: tuple[str, ...]
-    restricted: bool
-    fallback: Any = REQUIRED
+    def __init__(
+        self,
+        mapping: tuple[str, ...],
+        builtin: tuple[str, ...],  # str, bytes, list, tuple, numbers and None
+        other: tuple[str, ...],
+        restricted: bool,
+        fallback: Any = REQUIRED,
+    ) -> None:
+        self.mapping, self.builtin, self.other = mapping, builtin, other
+        self.restricted = restricted
+        self.fallback = fallback
+        # The same for the machine: two bits for each way, the first lowest.
+        self.in_mapping, self.in_builtin, self.in_other = map(packed, (mapping, builtin, other))
+
+    def fields(self) -> tuple[Any, ...]:
+        return self.mapping, self.builtin, self.other, self.restricted, self.fallback
+
+    def otherwise(self, fallback: Any) -> "Traversal":
+        return Traversal(self.mapping, self.builtin, self.other, self.restricted, fallback)
+
+
+def packed(ways: tuple[str, ...]) -> int:
+    return sum([WAYS[way] << 2 * index for index, way in enumerate(ways)])

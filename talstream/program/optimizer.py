@@ -22,7 +22,7 @@ def drop_idle_jumps(instructions: list[Instruction]) -> list[Instruction]:
     for instruction in instructions:
         if instruction.op != ops.LABEL:
             after_jump = len(kept) + 1 if instruction.op == ops.JUMP else -1
-        elif after_jump > 0 and kept[after_jump - 1].a is instruction.a:
+        elif after_jump > 0 and kept[after_jump - 1].label is instruction.label:
             del kept[after_jump - 1]
             after_jump = -1
         kept.append(instruction)
@@ -33,10 +33,10 @@ def drop_idle_labels(instructions: list[Instruction]) -> list[Instruction]:
     """A label that nothing jumps to only keeps its neighbours apart."""
     used, kept = set(), []
     for each in instructions:
-        if type(each.a) is Label and each.op != ops.LABEL:
-            used.add(each.a)
+        if each.label is not None and each.op != ops.LABEL:
+            used.add(each.label)
     for each in instructions:
-        if each.op != ops.LABEL or each.a in used:
+        if each.op != ops.LABEL or each.label in used:
             kept.append(each)
     return kept
 
@@ -50,8 +50,8 @@ def merge_text(instructions: list[Instruction]) -> list[Instruction]:
             run.append(instruction)
             continue
         if len(run) > 1:
-            text = "".join([each.a for each in run])
-            kept.append(Instruction(ops.TEXT, text, None, None, run[0].place))
+            text = "".join([each.text for each in run])
+            kept.append(Instruction(ops.TEXT, run[0].place, text))
         elif run:
             kept.append(run[0])
         run.clear()
@@ -63,10 +63,10 @@ def split_huge_text(instructions: list[Instruction]) -> list[Instruction]:
     """Or a stream would copy all of it before its first chunk."""
     kept = []
     for this in instructions:
-        if this.op == ops.TEXT and len(this.a) > LONGEST_TEXT:
-            for start in range(0, len(this.a), LONGEST_TEXT):
-                text = this.a[start : start + LONGEST_TEXT]
-                kept.append(Instruction(ops.TEXT, text, None, None, this.place))
+        if this.op == ops.TEXT and len(this.text) > LONGEST_TEXT:
+            for start in range(0, len(this.text), LONGEST_TEXT):
+                text = this.text[start : start + LONGEST_TEXT]
+                kept.append(Instruction(ops.TEXT, this.place, text))
         else:
             kept.append(this)
     return kept
@@ -78,11 +78,13 @@ def fuse_neighbours(instructions: list[Instruction]) -> list[Instruction]:
     for this in instructions:
         last = kept[-1] if kept else this
         if this.op == ops.TEXT and last.op == ops.WRITE:
-            this = Instruction(ops.WRITE_TEXT, last.a, last.b, this.a, last.place)
+            this = Instruction(ops.WRITE_TEXT, last.place, last.escaper, last.printer, this.text)
             kept.pop()
-        elif this.op == ops.APPLY and this.b > 1 and last.op == ops.CONST and len(kept) > 1:
+        elif this.op == ops.APPLY and this.count > 1 and last.op == ops.CONST and len(kept) > 1:
             if kept[-2].op == ops.PUSH:
-                this = Instruction(ops.APPLY_CONST, this.a, this.b, last.a, this.place)
+                this = Instruction(
+                    ops.APPLY_CONST, this.place, this.primitive, this.count, last.constant
+                )
                 del kept[-2:]
         kept.append(this)
     return kept
@@ -90,25 +92,24 @@ def fuse_neighbours(instructions: list[Instruction]) -> list[Instruction]:
 
 def fuse_loop_heads(instructions: list[Instruction]) -> list[Instruction]:
     """A NEXT that jumps to a STORE stores the item itself, and jumps past it."""
-    heads: dict[Label, Instruction] = {}
+    heads: dict[Label, tuple[Label, str]] = {}
     wanted = set()
     for this in instructions:
         if this.op == ops.NEXT:
-            wanted.add(this.a)
+            wanted.add(this.label)
     if not wanted:
         return instructions
     kept: list[Instruction] = []
     last = instructions[0]
     for this in instructions:
         kept.append(this)
-        if this.op == ops.STORE and last.op == ops.LABEL and last.a in wanted:
-            heads[last.a] = Instruction(ops.LABEL, Label(), this.a, None, this.place)
-            kept.append(heads[last.a])
+        if this.op == ops.STORE and last.op == ops.LABEL and last.label in wanted:
+            heads[last.label] = Label(), this.name
+            kept.append(Instruction(ops.LABEL, this.place, heads[last.label][0]))
         last = this
     for index, this in enumerate(kept):
-        if this.op == ops.NEXT and this.a in heads:
-            head = heads[this.a]
-            kept[index] = Instruction(ops.NEXT_STORE, head.a, head.b, None, this.place)
+        if this.op == ops.NEXT and this.label in heads:
+            kept[index] = Instruction(ops.NEXT_STORE, this.place, *heads[this.label])
     return kept
 
 

@@ -9,4 +9,13 @@ cdef class Label:
 @cython.final
 cdef class Instruction:
     cdef readonly int op
-    cdef readonly object a, b, c, place
+    cdef readonly object place
+    cdef public object label, text, escaper, printer, constant, key, traversal, count, keywords
+    cdef public object primitive, name, names, fallback, everywhere, start, context, kinds
+
+
+cdef dict OPERANDS
+
+
+cdef class Callee:
+    cdef public object routine

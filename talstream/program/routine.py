@@ -1,8 +1,11 @@
 """A compiled template: flat lists of instructions, and the source that they point back to."""
 
+from collections.abc import Callable
 from typing import Any
 
-from talstream.errors import TemplateError
+from talstream.errors import TemplateError, TemplateNotFound
+from talstream.options import Options
+from talstream.program.ops import OPERANDS
 
 Place = tuple[int, int]  # line and column, from 1
 NOWHERE: Place = (0, 0)  # of an instruction that no template spells out; its caller is blamed
@@ -16,14 +19,45 @@ class Label:
 
 
 class Instruction:
-    __slots__ = ("a", "b", "c", "op", "place")
+    """Its operands have the names that `ops.OPERANDS` gives them. The other names are None."""
 
-    def __init__(self, op: int, a: Any, b: Any, c: Any, place: Place) -> None:
+    label: Any
+    text: Any
+    escaper: Any
+    printer: Any
+    constant: Any
+    key: Any
+    traversal: Any
+    count: Any
+    keywords: Any
+    primitive: Any
+    name: Any
+    names: Any
+    fallback: Any
+    everywhere: Any
+    start: Any
+    context: Any
+    kinds: Any
+
+    def __init__(
+        self, op: int, place: Place, first: Any = None, second: Any = None, third: Any = None
+    ) -> None:
         self.op = op
-        self.a = a
-        self.b = b
-        self.c = c
         self.place = place
+        if first is not None:
+            setattr(self, OPERANDS[op][0], first)
+        if second is not None:
+            setattr(self, OPERANDS[op][1], second)
+        if third is not None:
+            setattr(self, OPERANDS[op][2], third)
+
+    def operands(self) -> list[Any]:
+        return [getattr(self, name) for name in OPERANDS[self.op]]
+
+
+if not hasattr(Instruction, "label"):  # compiled, they are fields that begin as None
+    for operand in set().union(*OPERANDS.values()):
+        setattr(Instruction, operand, None)
 
 
 class Source:
@@ -76,18 +110,28 @@ class Source:
         return error
 
 
+def alone(name: str) -> Any:
+    advice = "to use other templates, load this one with from_file or an Environment"
+    raise TemplateNotFound(f"cannot find {name!r}; {advice}")
+
+
 class Program:
     """All the routines of one template."""
 
-    def __init__(self, source: Source, markup: str, contextual: bool) -> None:
+    def __init__(self, source: Source, options: Options) -> None:
         self.source = source
-        self.markup = markup
-        self.contextual = contextual  # escapers are chosen by context, not by the dialect
+        self.options = options
+        self.markup: str = options.markup
+        self.contextual = options.escape == "context"  # else the dialect chooses the escapers
         self.main = Routine("template", self)
         self.routines = [self.main]
         self.macros: dict[str, Routine] = {}  # those that render on their own, or for others
         self.facts: dict[str, Any] = {}  # plain data that a dialect found, such as front matter
-        self.owner: Any = None  # the template, for primitives that need its options or loader
+        self.owner: Any = None  # the template
+        # The template that a name means in this one: beside it, or else wherever the loader has it.
+        self.find: Callable[[str], Any] = alone
+        # Compiles an expression that turns up during a render, as a part of a program.
+        self.compile_expression: Callable[[str, Program], Routine]
         self.cache: dict[Any, Any] = {}  # what primitives work out once for the template
 
     def remember(self, key: Any, value: Any) -> None:
@@ -111,3 +155,11 @@ class Routine:
 
     def __repr__(self) -> str:
         return f"<{self.name}>"
+
+
+class Callee:
+    """What ENTER takes beside a Routine: an object that brings one, and is its first value."""
+
+    __talstream_public__ = ()
+
+    routine: Routine

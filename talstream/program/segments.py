@@ -12,16 +12,16 @@ def with_exits(instructions: list[Instruction], ahead: set[Label]) -> list[Instr
     marked, leaving = set(), set()
     for each in instructions:
         if each.op == ops.LABEL:
-            marked.add(each.a)
-        elif type(each.a) is Label:
-            leaving.add(each.a)
+            marked.add(each.label)
+        elif each.label is not None:
+            leaving.add(each.label)
     leaving -= marked
     place = instructions[-1].place
-    exits = [Instruction(ops.LEAVE, None, None, None, place)]
+    exits = [Instruction(ops.LEAVE, place)]
     for label in leaving:
-        exits += [Instruction(op, label, None, None, place) for op in (ops.LABEL, ops.LEAVE)]
+        exits += [Instruction(op, place, label) for op in (ops.LABEL, ops.LEAVE)]
     # These jumps never run. They show the optimizer that earlier segments use the labels.
-    exits += [Instruction(ops.JUMP, label, None, None, place) for label in ahead & marked]
+    exits += [Instruction(ops.JUMP, place, label) for label in ahead & marked]
     ahead -= marked
     ahead |= leaving
     return instructions + exits

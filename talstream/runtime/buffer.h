@@ -8,10 +8,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#if defined(__GNUC__) && !defined(TALSTREAM_NO_VECTORS) && defined(__SSE2__)
-#include <emmintrin.h>
-#define TS_VECTORS 1
-#endif
+#include "../escaping/tables.h"
 
 typedef struct {
     char *start;
@@ -29,10 +26,6 @@ typedef struct {
     char small[256]; /* the allocation, until it is outgrown */
 } ts_bytes;
 
-/* In the order of buffer.py's ESCAPERS. */
-enum { TS_RAW, TS_TEXT, TS_DOUBLE, TS_SINGLE, TS_BOTH, TS_XML_TEXT, TS_XML_DOUBLE, TS_XML_SINGLE };
-
-#define TS_WIDEST 6   /* "&quot;" */
 #define TS_SLACK 32   /* a vector store may pass the end by this much */
 #define TS_SLICE 2048 /* characters escaped for each check of room */
 
@@ -118,63 +111,6 @@ static inline int ts_append(ts_bytes *b, const char *from, Py_ssize_t n) {
     return 0;
 }
 
-#define TS_PUT(literal) (memcpy(out, literal, sizeof literal - 1), out + sizeof literal - 1)
-
-/* Write one character that may need an escape, or more than one byte. */
-static inline Py_ALWAYS_INLINE char *ts_special(ts_bytes *b, char *out, Py_UCS4 c, int table) {
-    int xml = table >= TS_XML_TEXT;
-    if (c >= 0x80) {
-        int surrogate = c >= 0xD800 && c <= 0xDFFF;
-        if (xml && (surrogate || c == 0xFFFE || c == 0xFFFF)) return TS_PUT("\xEF\xBF\xBD");
-        b->surrogates |= surrogate;
-        if (c < 0x800) {
-            *out++ = (char)(0xC0 | c >> 6);
-        } else {
-            if (c < 0x10000) {
-                *out++ = (char)(0xE0 | c >> 12);
-            } else {
-                *out++ = (char)(0xF0 | c >> 18);
-                *out++ = (char)(0x80 | (c >> 12 & 0x3F));
-            }
-            *out++ = (char)(0x80 | (c >> 6 & 0x3F));
-        }
-        *out++ = (char)(0x80 | (c & 0x3F));
-        return out;
-    }
-    if (table != TS_RAW) switch (c) {
-        case '&': return TS_PUT("&amp;");
-        case '<': return TS_PUT("&lt;");
-        case '>': return TS_PUT("&gt;");
-        case '"':
-            if (table == TS_DOUBLE || table == TS_BOTH || table == TS_XML_DOUBLE) return TS_PUT("&quot;");
-            break;
-        case '\'':
-            if (table == TS_BOTH) return TS_PUT("&#x27;");
-            if (table == TS_SINGLE || table == TS_XML_SINGLE) return TS_PUT("&#39;");
-            break;
-        case '\r':
-            if (xml) return TS_PUT("&#13;");
-            break;
-        case '\n':
-            if (table > TS_XML_TEXT) return TS_PUT("&#10;");
-            break;
-        case '\t':
-            if (table > TS_XML_TEXT) return TS_PUT("&#9;");
-            break;
-        default:
-            if (xml && c < 0x20) return TS_PUT("\xEF\xBF\xBD");
-    }
-    *out++ = (char)c;
-    return out;
-}
-
-/* No table changes a character from '?' to DEL, nor one below that whose bit is clear here. */
-#define TS_SPECIAL_BITS (0xFFFFFFFFULL | 1ULL << '&' | 1ULL << '<' | 1ULL << '>' | 1ULL << '"' | 1ULL << '\'')
-
-static inline int ts_plain(Py_UCS4 c) {
-    return c < 64 ? !(TS_SPECIAL_BITS >> c & 1) : c < 0x80;
-}
-
 #ifdef TS_VECTORS
 /* 16 characters as bytes. Any that is not ASCII has its top bit set. */
 static inline __m128i ts_narrow(const char *in, int width) {
@@ -193,15 +129,6 @@ static inline __m128i ts_narrow(const char *in, int width) {
     return v;
 }
 
-/* A bit for each of the 16 that may not be copied as it is. */
-static inline unsigned ts_specials(__m128i v, int table) {
-    __m128i found = table >= TS_XML_TEXT ? _mm_cmplt_epi8(v, _mm_set1_epi8(0x20)) : v;
-    /* '<' and '>' differ in one bit, and so do '&' and '"'. */
-    found = _mm_or_si128(found, _mm_cmpeq_epi8(_mm_or_si128(v, _mm_set1_epi8(2)), _mm_set1_epi8('>')));
-    found = _mm_or_si128(found, _mm_cmpeq_epi8(_mm_or_si128(v, _mm_set1_epi8(4)), _mm_set1_epi8('&')));
-    if (table != TS_TEXT) found = _mm_or_si128(found, _mm_cmpeq_epi8(v, _mm_set1_epi8('\'')));
-    return _mm_movemask_epi8(found);
-}
 #endif
 
 static inline Py_ALWAYS_INLINE int ts_escape_as(ts_bytes *b, const char *in, Py_ssize_t n, int width, int table) {
@@ -220,7 +147,7 @@ static inline Py_ALWAYS_INLINE int ts_escape_as(ts_bytes *b, const char *in, Py_
             _mm_storeu_si128((__m128i *)out, block);
             for (; specials; specials &= specials - 1) {
                 unsigned at = __builtin_ctz(specials);
-                out = ts_special(b, out + at - copied, PyUnicode_READ(width, in, i + at), table);
+                out = ts_special(&b->surrogates, out + at - copied, PyUnicode_READ(width, in, i + at), table);
                 copied = at + 1;
                 _mm_storeu_si128((__m128i *)out, ts_narrow(in + (i + copied) * width, width));
             }
@@ -231,13 +158,13 @@ static inline Py_ALWAYS_INLINE int ts_escape_as(ts_bytes *b, const char *in, Py_
             int run = __builtin_ctz(ts_specials(block, table) | 0x10000);
             _mm_storeu_si128((__m128i *)out, block);
             out += run, i += run;
-            if (run < 16) out = ts_special(b, out, PyUnicode_READ(width, in, i), table), i++;
+            if (run < 16) out = ts_special(&b->surrogates, out, PyUnicode_READ(width, in, i), table), i++;
         }
 #endif
         for (; i < stop; i++) {
             Py_UCS4 c = PyUnicode_READ(width, in, i);
             if (ts_plain(c)) *out++ = (char)c;
-            else out = ts_special(b, out, c, table);
+            else out = ts_special(&b->surrogates, out, c, table);
         }
         b->end = out;
     }

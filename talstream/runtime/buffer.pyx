@@ -5,9 +5,6 @@ import re
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
 
-NAMES = "raw text double single both xml-text xml-double xml-single"
-TABLES = {name: number for number, name in enumerate(NAMES.split())}
-
 
 cpdef object static(text):
     try:

@@ -12,9 +12,9 @@ from talstream.errors import TemplateError
 from talstream.escaping import context as contexts
 from talstream.escaping import escapers, flow
 from talstream.program import ops, optimizer
-from talstream.program.builder import Builder
+from talstream.program.builder import unplaced
 from talstream.program.operands import Computed, Made
-from talstream.program.routine import NOWHERE, Instruction, Label, Program, Routine, Source
+from talstream.program.routine import NOWHERE, Instruction, Label, Program, Routine
 from talstream.runtime import traversal
 from talstream.runtime.buffer import static
 
@@ -51,8 +51,9 @@ class Op:
 
     def begin(self, instruction: Instruction) -> None:
         self.code = instruction.op
-        self.a = instruction.a
-        self.b = instruction.b
+        operands: list[Any] = [*instruction.operands(), None, None]
+        self.a: Any = operands[0]
+        self.b: Any = operands[1]
         self.place = instruction.place
         self.number = 0  # a cell, a count of arguments, or an escaper's table
         self.text: Any = None
@@ -82,7 +83,7 @@ class Op:
 
 # Where the instructions of a Code that has been let go of lead. Running it is an error.
 NOTHING = Op.__new__(Op)
-NOTHING.begin(Instruction(ops.LABEL, None, None, None, NOWHERE))
+NOTHING.begin(Instruction(ops.LABEL, NOWHERE))
 
 
 class Code:
@@ -99,10 +100,10 @@ class Code:
         following = NOTHING
         for instruction in reversed(instructions):
             if instruction.op == ops.LABEL:
-                self.labels[instruction.a] = following
+                self.labels[instruction.label] = following
                 continue
-            if instruction.op == ops.JUMP and instruction.a in self.labels:
-                following = self.labels[instruction.a]  # a jump forward is only a link
+            if instruction.op == ops.JUMP and instruction.label in self.labels:
+                following = self.labels[instruction.label]  # a jump forward is only a link
                 continue
             op = self.lay_out(instruction)
             op.link(following)
@@ -147,7 +148,7 @@ class Code:
             op.escaper = escapers.escaper(AS_IT_IS if code == ops.MARKUP else op.a)
             op.direct, op.number = op.escaper.direct, op.escaper.table
             op.flag = op.direct and (op.b is None or not op.b.floats)
-            op.text = static(instruction.c) if code == ops.WRITE_TEXT else NO_TEXT
+            op.text = static(instruction.text) if code == ops.WRITE_TEXT else NO_TEXT
         elif code == ops.LOAD:
             op.number = self.cell(op.a)
             op.flag = type(op.b) is Computed
@@ -171,7 +172,7 @@ class Code:
             op.number = op.b - (code == ops.APPLY_CONST)
             op.flag = op.a.runtime
             op.a = op.a.function
-            op.b = made(instruction.c)
+            op.b = made(instruction.constant)
         elif code == ops.TRY:
             op.b = Exception if op.b is None else tuple([getattr(builtins, n) for n in op.b])
         if code == ops.LOAD or code == ops.APPLY or code == ops.APPLY_CONST:
@@ -221,8 +222,7 @@ def load_for_an_unknown_caller(routine: Routine) -> None:
 
 def splice_routine() -> Routine:
     """Writes each piece of the loop that MARKUP has put on the stack. It belongs to no template."""
-    builder = Builder(Program(Source(None), "text", contextual=False))
-    builder.place = NOWHERE
+    builder = unplaced("text", "classic")
     first = builder.jump()
     builder.mark(piece := Label())
     builder.emit(ops.MARKUP)

@@ -4,10 +4,9 @@ import html
 import operator
 from typing import Any
 
-from markupsafe import Markup
-
+from talstream.kinds import Fragment
 from talstream.program.operands import Primitive, Printer, Traversal, primitive
-from talstream.program.runtime import Runtime
+from talstream.runtime.state import State
 
 FUNCTIONS = "add sub mul matmul truediv floordiv mod pow lshift rshift and_ or_ xor"
 FUNCTIONS += " eq ne lt le gt ge is_ is_not not_ neg pos invert getitem truth"
@@ -22,32 +21,18 @@ make_dict = Primitive("core.dict", lambda *items: dict(zip(items[::2], items[1::
 make_slice = Primitive("core.slice", slice)
 
 
-def is_markup(value: Any) -> bool:
-    return callable(getattr(value, "__html__", None)) and not isinstance(value, type)
-
-
-class Fragment(Markup):
-    """Markup that a template made. Outside element text it stands for the text that it spells,
-    so it is not escaped twice."""
-
-    __slots__ = ()
-
-    def spelled(self) -> str:
-        return html.unescape(str(self))
-
-
 fragment = Primitive("core.fragment", Fragment)
 unescape = Primitive("core.unescape", html.unescape)
 
 
 @primitive("core.step", runtime=True)
-def step(runtime: Runtime, value: Any, key: Any, traversal: Traversal) -> Any:
+def step(runtime: State, value: Any, key: Any, traversal: Traversal) -> Any:
     """STEP, with a key that is known only now."""
     return runtime.step(value, key, traversal)
 
 
 @primitive("core.text", runtime=True)
-def text(runtime: Runtime, value: Any, printer: Printer | None) -> str:
+def text(runtime: State, value: Any, printer: Printer | None) -> str:
     """The value as WRITE would print it, with nothing escaped."""
     return runtime.escape(value, ("raw",), printer)
 

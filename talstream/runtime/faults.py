@@ -12,7 +12,9 @@ from typing import Any
 
 from talstream.errors import LimitError, RenderError, TemplateError, did_you_mean, excerpt
 from talstream.program.routine import Place, Routine
-from talstream.program.runtime import EXPRESSION_FILE
+
+# Python that a template holds is compiled under this name, so that its errors are the template's.
+EXPRESSION_FILE = "<template expression>"
 
 Trail = list[tuple[Routine, Place]]  # the calls that led to the error, outermost first
 

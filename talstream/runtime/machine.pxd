@@ -1,6 +1,7 @@
 cimport cython
 
 from talstream.program cimport opcodes as ops
+from talstream.program.routine cimport Callee
 from talstream.runtime cimport values
 from talstream.runtime.buffer cimport Buffer
 from talstream.runtime.code cimport Code, Op, load
@@ -28,6 +29,7 @@ cdef class Machine(State):
     cdef execute_rare(self, Op op, value)
     @cython.locals(start=Py_ssize_t, end=Py_ssize_t)
     cdef bint write_slice(self, Op op, str text) except -1
+    cdef write(self, Op op, value)
     cdef look_up(self, Op op)
     cdef attribute(self, Op op, value)
     @cython.locals(found=list, index=Py_ssize_t)
@@ -42,7 +44,7 @@ cdef class Machine(State):
     cdef int wait_for_item(self, Loop loop, Op op) except -1
     cpdef continue_with(self, Code code, label)
     @cython.locals(inner=Machine)
-    cpdef call(self, routine, value=*)
+    cdef run_inside(self, routine, value)
 
 
 @cython.locals(machine=Machine)

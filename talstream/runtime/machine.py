@@ -14,7 +14,7 @@ from typing import Any
 from talstream.limits import exceeded
 from talstream.program import ops
 from talstream.program.operands import MISSING, REQUIRED
-from talstream.program.routine import Label, Routine
+from talstream.program.routine import Callee, Label, Routine
 from talstream.runtime import restrictions, traversal, values
 from talstream.runtime.code import SPLICE, Code, Op, load
 from talstream.runtime.loops import END, NOT_YET, Loop, new_loop
@@ -93,7 +93,7 @@ class Machine(State):
                     ):
                         out.write_number(value)
                     else:
-                        op.escaper.write(out, value, op.b, self)
+                        self.write(op, value)
                     if kind == ops.WRITE_TEXT:
                         out.write(op.text)
                     if out.size >= out.limit and self.has_chunk(value, op.next):
@@ -213,7 +213,12 @@ class Machine(State):
                     continue
 
                 elif kind == ops.ENTER:
-                    op = self.enter(op, value if type(value) is Routine else value._routine)
+                    if type(value) is Routine:
+                        op = self.enter(op, value)
+                    else:
+                        op = self.enter(
+                            op, value.routine if isinstance(value, Callee) else value._routine
+                        )
                     cells = self.cells
                     self.steps += 1
                     if self.steps > turn_ends:
@@ -264,7 +269,7 @@ class Machine(State):
             if type(value) is str:
                 self.next = op if self.write_slice(op, value) else op.next
             elif convert is None:
-                op.escaper.write(self.out, value, op.b, self)
+                self.write(op, value)
             else:
                 self.next = self.enter(op, SPLICE)
                 loop = new_loop(None, value, self.may_wait)
@@ -294,6 +299,10 @@ class Machine(State):
         else:
             raise SystemError(f"the machine has no instruction {kind}")
         return value
+
+    def write(self, op: Op, value: Any) -> None:
+        text = op.escaper.text(value, op.b, self)
+        self.out.write_text(text, op.escaper.table if type(text) is str else 0)
 
     def write_slice(self, op: Op, text: str) -> bool:
         """So that a huge value is never copied whole. True if the instruction must run again."""
@@ -406,6 +415,9 @@ class Machine(State):
         self.next = code.first if label is None else code.labels[label]
 
     def call(self, routine: Routine, value: Any = None) -> Any:
+        return self.run_inside(routine, value)
+
+    def run_inside(self, routine: Routine, value: Any) -> Any:
         from talstream.runtime.streams import finish_call
 
         if self.depth >= self.settings.macro_depth:

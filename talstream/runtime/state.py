@@ -1,8 +1,7 @@
 # cython: wraparound=False
 """The state of one render, and all that is done to it off the hot path.
 
-machine.py adds the loop that runs instructions. This half is what primitives see, as
-`program.runtime.Runtime`.
+machine.py adds the loop that runs instructions. This half is what primitives see.
 """
 
 import sys
@@ -11,11 +10,12 @@ from typing import Any
 
 from talstream.errors import LimitError
 from talstream.escaping import escapers
+from talstream.escaping.tables import TABLES
 from talstream.limits import Limits, exceeded
 from talstream.program.operands import MISSING, Printer, Traversal
 from talstream.program.routine import NOWHERE, Label, Place, Routine
 from talstream.runtime import faults, traversal
-from talstream.runtime.buffer import TABLES, new_buffer
+from talstream.runtime.buffer import new_buffer
 from talstream.runtime.code import Code, Op
 from talstream.runtime.loops import Loop
 from talstream.runtime.stack import Cell, Diversion, Frame, Handler
@@ -69,7 +69,7 @@ class State:
         self.root = self.out = new_buffer(0)
         self.parent: State | None = None  # the machine whose primitive called this one
         self.closing: list[Any] | None = None  # async sources that an error left open
-        self.caught_at: Place | None = None
+        self.caught_at = NOWHERE
         self.left_by: Label | None = None  # the label that the latest LEAVE named
         self.kept: dict[Any, Any] | None = None
 
@@ -202,9 +202,22 @@ class State:
         return traversal.step(value, key, how)
 
     def escape(self, value: Any, names: tuple[str, ...], printer: Printer | None) -> str:
-        escaper, out = escapers.escaper(names), new_buffer(ALL)
-        escaper.write(out, value, printer, self)
+        """What the instruction WRITE would write."""
+        escaper = escapers.escaper(names)
+        text = escaper.text(value, printer, self)
+        if type(text) is not str or escaper.table == RAW:
+            return str.__str__(text)
+        out = new_buffer(ALL)
+        out.write_text(text, escaper.table)
         return out.take_text(ALL)
+
+    def call(self, routine: Routine, value: Any = None) -> Any:
+        """Run a routine from Python, amid the present variables, and give its last value.
+
+        What it writes is dropped unless it collects it. In an async render, a routine that has to
+        wait gives an awaitable.
+        """
+        raise NotImplementedError
 
     # Output
 

@@ -71,7 +71,7 @@ class Writer:
         yield "_precompiled.export_macros(globals())"
 
     def instruction(self, instruction: Instruction) -> str:
-        operands = [instruction.a, instruction.b]
+        operands = instruction.operands()
         while operands and operands[-1] is None:
             operands.pop()
         return self.value((*instruction.place, ops.NAMES[instruction.op], *operands))
@@ -87,7 +87,9 @@ class Writer:
         if kind is dict:
             pairs = (f"{self.value(key)}: {self.value(item)}" for key, item in value.items())
             return f"{{{', '.join(pairs)}}}"
-        if kind in (list, tuple, Made, Computed, Traversal):
+        if kind is Traversal:
+            return f"_.traversal{self.value(value.fields())}"
+        if kind in (list, tuple, Made, Computed):
             items = ", ".join(map(self.value, value))
             if kind is tuple:
                 return f"({items}{',' * (len(value) == 1)})"

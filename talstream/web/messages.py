@@ -48,7 +48,7 @@ def messages_in(source: bytes, filename: str | None, options: Options) -> list[M
     """Those of the i18n statements, and every Python call that has a string among its arguments."""
     document, options = compiling.opened(source, options, filename)
     text = "".join(compiling.repaired(document, options))
-    builder = Notes(Program(Source(filename, text), options.markup, options.escape == "context"))
+    builder = Notes(Program(Source(filename, text), options))
     reader = builder.reader = READERS[options.dialect](builder, options)
     is_text = isinstance(reader, ChameleonReader) and options.markup == "text"
     try:
@@ -209,11 +209,11 @@ class Notes(Builder):
         latest = reversed(self.routine.instructions)
         for each in takewhile(lambda each: each.place == self.place, latest):
             if each.op == ops.LABEL:
-                ends |= {each.a} if is_last else set()
+                ends |= {each.label} if is_last else set()
                 continue
-            if is_last and each.op == ops.CONST and isinstance(each.a, str):
-                found.append(each.a)
-            is_last = each.op == ops.JUMP and each.a in ends
+            if is_last and each.op == ops.CONST and isinstance(each.constant, str):
+                found.append(each.constant)
+            is_last = each.op == ops.JUMP and each.label in ends
             if not ends:
                 break
         return found[::-1]
@@ -227,10 +227,10 @@ def texts_of(instructions: list[Instruction]) -> list[str] | None:
         if each.op in OPEN_ENDED or len(texts) > MOST_VARIANTS:
             return None
         if each.op == ops.TEXT:
-            texts = {text + each.a for text in texts}
+            texts = {text + each.text for text in texts}
         elif each.op == ops.LABEL:
-            texts = texts | jumping.pop(each.a, set())
+            texts = texts | jumping.pop(each.label, set())
         elif each.op in ops.JUMPS:
-            jumping.setdefault(each.a, set()).update(texts)
+            jumping.setdefault(each.label, set()).update(texts)
             texts = set() if each.op == ops.JUMP else texts
     return sorted({translation.SPACE.sub(" ", text).strip(" ") for text in texts})

@@ -17,11 +17,11 @@ from pyramid.settings import asbool
 from pyramid.threadlocal import RequestContext, get_current_request
 from translationstring import ChameleonTranslate  # type: ignore[import-untyped]
 
-from talstream.catalogues import untranslated
 from talstream.environment import Reloading, beside_file
 from talstream.errors import TemplateNotFound
 from talstream.options import DIALECT_BY_SUFFIX, Options, checked
 from talstream.rendering import Renderable
+from talstream.runtime.messages import untranslated
 from talstream.web import headers
 from talstream.web.bodies import ViewBody
 from talstream.web.names import fragment

@@ -1,7 +1,7 @@
 import pytest
 
 from talstream import Template
-from talstream.escaping import flow
+from talstream.escaping import context, flow
 from talstream.program import optimizer
 from talstream.program.disassembler import disassemble
 
@@ -9,7 +9,7 @@ from talstream.program.disassembler import disassemble
 def listing(source, **options):
     routine = Template(source, **options)._routine
     instructions = optimizer.optimize(flow.bound(routine))
-    return list(disassemble(routine.name, instructions, source.splitlines()))
+    return list(disassemble(routine.name, instructions, source.splitlines(), context.describe))
 
 
 def test_a_listing_has_source_lines_places_indexes_and_jump_targets():

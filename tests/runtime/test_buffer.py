@@ -1,22 +1,14 @@
-"""The C twin against the standard library, and against its Python original."""
+"""The C twin against the standard library, and against its Python tables."""
 
-import importlib.util
 import random
 import struct
 import tracemalloc
-from pathlib import Path
 
 import pytest
 
-import talstream.runtime
 from talstream import Template
+from talstream.escaping import tables
 from talstream.runtime import buffer
-
-specification = importlib.util.spec_from_file_location(
-    "original", Path(talstream.runtime.__file__).with_name("buffer.py")
-)
-original = importlib.util.module_from_spec(specification)
-specification.loader.exec_module(original)
 
 ALPHABETS = [
     "ab <>&\"'\t\r\n\0\x1f\x7f",
@@ -26,16 +18,15 @@ ALPHABETS = [
 ]
 
 
-@pytest.mark.parametrize("name", original.TABLES)
+@pytest.mark.parametrize("name", tables.TABLES)
 def test_each_table_agrees_at_every_width_and_length(name):
-    assert buffer.TABLES == original.TABLES
     generator = random.Random(name)
     for length in [*range(70), 2047, 2048, 2049, 9000] * 4:
         alphabet = "".join(ALPHABETS[: generator.randint(1, 4)]) + "x" * generator.choice([0, 200])
         text = "".join(generator.choices(alphabet, k=length))
         out = buffer.new_buffer(0)
-        out.write_text(text, buffer.TABLES[name])
-        assert out.take_text(10**6) == original.ESCAPERS[name](text)
+        out.write_text(text, tables.TABLES[name])
+        assert out.take_text(10**6) == tables.ESCAPERS[name](text)
 
 
 def test_numbers_print_as_python_prints_them():
@@ -78,7 +69,7 @@ def test_a_lone_surrogate_stays_in_text_and_is_replaced_in_bytes():
 
 def test_large_buffers_that_come_and_go_never_share_their_contents():
     chance = random.Random(0)
-    pairs = [(buffer.new_buffer(0), original.new_buffer(0)) for _ in range(3)]
+    pairs = [(buffer.new_buffer(0), tables.new_buffer(0)) for _ in range(3)]
     for turn in range(600):
         index, size = chance.randrange(3), chance.choice([10, 5000, 70_000, 300_000])
         ours, theirs = pairs[index]
@@ -89,7 +80,7 @@ def test_large_buffers_that_come_and_go_never_share_their_contents():
         else:
             assert ours.take_text(size) == theirs.take_text(size)
         if action == "drop":
-            pairs[index] = (buffer.new_buffer(0), original.new_buffer(0))
+            pairs[index] = (buffer.new_buffer(0), tables.new_buffer(0))
 
 
 def test_tracemalloc_sees_a_buffer_that_is_used_again():

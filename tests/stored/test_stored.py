@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from talstream.precompiled import primitive_named
 from talstream.program import ops
-from talstream.program.operands import Primitive
 
 FORMAT_1 = Path(__file__).with_name("format1")
 RECORD = json.loads((FORMAT_1 / "record.json").read_text(encoding="utf-8"))
@@ -34,4 +34,4 @@ def test_stored_pickles_render():
 
 def test_every_name_that_a_stored_module_may_hold_is_still_known():
     assert set(RECORD["instructions"]) <= set(ops.NAMES.values())
-    assert [Primitive.named(name).name for name in RECORD["primitives"]] == RECORD["primitives"]
+    assert [primitive_named(name).name for name in RECORD["primitives"]] == RECORD["primitives"]

@@ -3,22 +3,17 @@
 import ast
 import textwrap
 from collections.abc import Iterator
-from typing import Any
 
 from talstream.dialects.tal import python
 from talstream.dialects.tal.compiler import Compiler
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Event
 from talstream.program import ops
-from talstream.program.operands import MISSING, primitive
+from talstream.program.operands import MISSING
 from talstream.runtime.tal import sandbox
+from talstream.runtime.tal.statements import defined
 
 FRESH = "%defined"
-
-
-@primitive("chameleon.defined")
-def defined(names: dict[str, Any], name: str) -> Any:
-    return names.get(name, MISSING)
 
 
 def code_block(compiler: Compiler, event: Event) -> None:

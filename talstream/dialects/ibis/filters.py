@@ -15,16 +15,16 @@ from talstream.dialects.ibis import whitespace
 from talstream.dialects.ibis.names import Undefined
 from talstream.errors import RenderError
 from talstream.program.operands import Primitive, primitive
-from talstream.program.runtime import Runtime
+from talstream.runtime.state import State
 
 TAG = re.compile(r"<[^>]*>")
 WORD = re.compile(r"[A-Za-z]+(?:'[A-Za-z]+)?")
 
 
 @primitive("ibis.call_filter", runtime=True)
-def call_users(runtime: Runtime, *operands: Any) -> Any:
+def call_users(runtime: State, *operands: Any) -> Any:
     """Call one of the `filters=`. Its name is the last operand."""
-    function = runtime.routine.program.owner._options.filters.get(operands[-1])
+    function = runtime.routine.program.options.filters.get(operands[-1])
     if function is None:  # a compiled module was loaded without it
         raise RenderError(f"there is no filter {operands[-1]!r}; give it in filters=")
     return function(*operands[:-1])

@@ -16,10 +16,10 @@ from typing import Any
 from talstream.dialects.ibis.names import UNDEFINED
 from talstream.errors import RenderError, TemplateError, TemplateNotFound
 from talstream.program import ops
-from talstream.program.builder import Builder
+from talstream.program.builder import Builder, unplaced
 from talstream.program.operands import MISSING, Primitive, primitive
-from talstream.program.routine import NOWHERE, Place, Program, Routine, Source
-from talstream.program.runtime import Runtime
+from talstream.program.routine import Place, Program, Routine
+from talstream.runtime.state import State
 
 BLOCK = "%block"  # the Block that is running; None for one that overrides nothing
 LINEAGE = "%lineage"  # of the innermost running template that extends another
@@ -37,8 +37,7 @@ class Block:
 
 
 def empty_routine() -> Routine:
-    builder = Builder(Program(Source(None), "text", contextual=False))
-    builder.place = NOWHERE
+    builder = unplaced("text", "classic")
     builder.emit(ops.RETURN)
     return builder.routine
 
@@ -65,7 +64,7 @@ def load(program: Program, name: str) -> Program:
 
 
 @primitive("ibis.included", runtime=True)
-def included(runtime: Runtime, name: Any) -> Routine:
+def included(runtime: State, name: Any) -> Routine:
     if isinstance(name, str):
         return load(runtime.routine.program, name).main
     routine = getattr(name, "_routine", None)
@@ -97,7 +96,7 @@ def lineage(program: Program) -> list[Program]:
     return programs
 
 
-def lineage_now(runtime: Runtime, program: Program) -> list[Program]:
+def lineage_now(runtime: State, program: Program) -> list[Program]:
     """A template may be reloaded at any time, but one render sees one lineage."""
     found: list[Program] | None = runtime.memo.get((LINEAGE, program))
     if found is None:
@@ -106,7 +105,7 @@ def lineage_now(runtime: Runtime, program: Program) -> list[Program]:
 
 
 @primitive("ibis.lineage", runtime=True)
-def own_lineage(runtime: Runtime) -> list[Program]:
+def own_lineage(runtime: State) -> list[Program]:
     return lineage_now(runtime, runtime.routine.program)
 
 
@@ -126,12 +125,12 @@ def was_shown(program: Program, name: str) -> bool:
 
 
 @primitive("ibis.overriding", runtime=True)
-def overriding(runtime: Runtime, name: str, own: Routine) -> Block | None:
+def overriding(runtime: State, name: str, own: Routine) -> Block | None:
     """What runs at a block's tag; None if that is just the tag's own body."""
     page = runtime.start.program
     page.cache.setdefault(SHOWN, set()).add(name)
     found = versions(lineage_now(runtime, page), name)
-    if not found and (page.contextual or page.owner._options.dialect != "ibis"):
+    if not found and (page.contextual or page.options.dialect != "ibis"):
         programs = runtime.get(LINEAGE)
         related = programs is not MISSING and own.program in programs
         found = versions(programs if related else [own.program], name)
@@ -139,7 +138,7 @@ def overriding(runtime: Runtime, name: str, own: Routine) -> Block | None:
 
 
 @primitive("ibis.inherited", runtime=True)
-def inherited(runtime: Runtime) -> Block:
+def inherited(runtime: State) -> Block:
     """In Ibis each call uses a version up, so that a second call gives a still older one."""
     block = runtime.get(BLOCK)
     if block is MISSING:
@@ -159,7 +158,6 @@ def youngest(programs: list[Program], name: str) -> Block:
 def on_its_own(routine: Routine, name: str) -> Routine:
     """Fill a routine with what runs a block of its template, amid that template's lineage."""
     builder = Builder(routine.program)
-    builder.place = NOWHERE
     with builder.writing(routine):
         builder.emit(ops.APPLY, own_lineage, 0)
         builder.emit(ops.BIND, LINEAGE)

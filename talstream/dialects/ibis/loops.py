@@ -10,7 +10,8 @@ from itertools import cycle, dropwhile, islice
 from typing import Any, NamedTuple
 
 from talstream.program.operands import MISSING, Primitive, is_missing, primitive
-from talstream.program.runtime import LoopState, Runtime
+from talstream.runtime.loops import Loop as LoopState
+from talstream.runtime.state import State
 
 FOR = "%for"  # the name of every Ibis loop
 SHADOW = "%loop"
@@ -24,7 +25,7 @@ def items(value: Any) -> Any:
 
 
 @primitive("ibis.fit", runtime=True)
-def fit(runtime: Runtime, item: Any, names: tuple[str, ...]) -> tuple[Any, ...]:
+def fit(runtime: State, item: Any, names: tuple[str, ...]) -> tuple[Any, ...]:
     """One part of the item for each name. Spare parts are dropped; spare names stay as they are."""
     if type(item) is tuple and len(item) == len(names):
         return item
@@ -60,7 +61,7 @@ QUICK_FIELDS = {name: quick_field(name) for name in FIELDS}
 class Loop(Mapping[str, Any]):
     """`loop` as a value. Each field is worked out when it is read."""
 
-    def __init__(self, runtime: Runtime, state: LoopState) -> None:
+    def __init__(self, runtime: State, state: LoopState) -> None:
         self._runtime = runtime
         self._state = state
 
@@ -89,11 +90,11 @@ class Shadow(NamedTuple):
 
 
 @primitive("ibis.shadow", runtime=True)
-def shadow(runtime: Runtime, value: Any) -> Shadow:
+def shadow(runtime: State, value: Any) -> Shadow:
     return Shadow(value, runtime.loop(FOR), runtime.get(SHADOW))
 
 
-def meaning(runtime: Runtime, state: LoopState | None) -> Any:
+def meaning(runtime: State, state: LoopState | None) -> Any:
     """What `loop` means directly inside this loop, or outside all; it may be MISSING."""
     found = runtime.get(SHADOW)
     while found is not MISSING:
@@ -106,17 +107,17 @@ def meaning(runtime: Runtime, state: LoopState | None) -> Any:
 # Each `cycle` tag keeps its place for the whole render. It is known by its number in its template.
 
 
-def cycle_key(runtime: Runtime, number: int) -> tuple[Any, ...]:
+def cycle_key(runtime: State, number: int) -> tuple[Any, ...]:
     return CYCLE, runtime.routine.program, number
 
 
 @primitive("ibis.find_cycle", runtime=True)
-def find_cycle(runtime: Runtime, number: int) -> Any:
+def find_cycle(runtime: State, number: int) -> Any:
     return runtime.memo.get(cycle_key(runtime, number))
 
 
 @primitive("ibis.begin_cycle", runtime=True)
-def begin_cycle(runtime: Runtime, values: Any, number: int) -> Iterator[Any]:
+def begin_cycle(runtime: State, values: Any, number: int) -> Iterator[Any]:
     if hasattr(values, "__aiter__") and not isinstance(values, Iterable):
         raise TypeError("{% cycle %} cannot wait for an async iterable; give it a list")
     turning = runtime.memo[cycle_key(runtime, number)] = cycle(items.function(values))
@@ -127,6 +128,6 @@ turn_cycle = Primitive("ibis.turn_cycle", lambda turning: next(turning, ""))
 
 
 @primitive("ibis.forget_cycles", runtime=True)
-def forget_cycles(runtime: Runtime, numbers: tuple[int, ...]) -> None:
+def forget_cycles(runtime: State, numbers: tuple[int, ...]) -> None:
     for number in numbers:
         runtime.memo.pop(cycle_key(runtime, number), None)

@@ -15,8 +15,8 @@ from typing import Any
 
 from talstream.dialects.ibis import filters, names
 from talstream.errors import RenderError
-from talstream.program.runtime import Runtime
-from talstream.runtime.core import Fragment, is_markup
+from talstream.kinds import Fragment, is_markup
+from talstream.runtime.state import State
 
 REFERENCE = re.compile(r"(&#?\w+;)")
 TAG_NAME = re.compile(r"[^\W\d][-:.\w]*")
@@ -36,7 +36,7 @@ def source_of(markup: Any) -> str:
     return str.__str__(markup.__html__())
 
 
-def escaped(runtime: Runtime, value: Any, quotes: bool = False) -> str:
+def escaped(runtime: State, value: Any, quotes: bool = False) -> str:
     """The value as markup."""
     if is_markup(value):
         return source_of(value)
@@ -48,11 +48,11 @@ def escaped(runtime: Runtime, value: Any, quotes: bool = False) -> str:
 # Filters that make markup
 
 
-def escape(runtime: Runtime, value: Any, quotes: bool = True) -> Fragment:
+def escape(runtime: State, value: Any, quotes: bool = True) -> Fragment:
     return Fragment(escaped(runtime, value, quotes))
 
 
-def wrap(runtime: Runtime, content: Any, tag: Any) -> Fragment:
+def wrap(runtime: State, content: Any, tag: Any) -> Fragment:
     if not is_markup(tag) and not TAG_NAME.fullmatch(str(tag)):
         raise RenderError(f"wrap needs the name of an element, not {str(tag)[:60]!r}")
     trusted = is_markup(content) and type(content) is not Fragment  # escaped text is not code
@@ -61,14 +61,14 @@ def wrap(runtime: Runtime, content: Any, tag: Any) -> Fragment:
     return Fragment(f"<{tag}>{escaped(runtime, content)}</{tag}>")
 
 
-def join(runtime: Runtime, items: Iterable[Any], separator: Any = "") -> str:
+def join(runtime: State, items: Iterable[Any], separator: Any = "") -> str:
     items = list(items)
     if not any(type(each) is not str and is_markup(each) for each in (separator, *items)):
         return filters.join(items, separator)
     return Fragment(escaped(runtime, separator).join([escaped(runtime, item) for item in items]))
 
 
-def pygmentize(runtime: Runtime, code: Any, language: str | None = None) -> Fragment:
+def pygmentize(runtime: State, code: Any, language: str | None = None) -> Fragment:
     text = code.spelled() if type(code) is Fragment else code
     return Fragment(filters.pygmentize(text, language))
 
@@ -76,7 +76,7 @@ def pygmentize(runtime: Runtime, code: Any, language: str | None = None) -> Frag
 # Filters that rework a string
 
 
-def recased(function: Callable[..., Any], runtime: Runtime, value: Any) -> Any:
+def recased(function: Callable[..., Any], runtime: State, value: Any) -> Any:
     """Character references keep their case: &lt; and &Lt; are different characters."""
     if type(value) is str or not is_markup(value):
         return function(value)
@@ -85,13 +85,13 @@ def recased(function: Callable[..., Any], runtime: Runtime, value: Any) -> Any:
     return Fragment("".join(parts))
 
 
-def cut(function: Callable[..., Any], runtime: Runtime, value: Any, *arguments: Any) -> Any:
+def cut(function: Callable[..., Any], runtime: State, value: Any, *arguments: Any) -> Any:
     if type(value) is str or not is_markup(value):
         return function(value, *arguments)
     return Fragment(finished(function(source_of(value), *arguments)))
 
 
-def shortened(function: Callable[..., Any], runtime: Runtime, value: Any, *arguments: Any) -> Any:
+def shortened(function: Callable[..., Any], runtime: State, value: Any, *arguments: Any) -> Any:
     """Escaped text is measured and cut as the text that it spells."""
     if not any(map(is_markup, (value, *arguments))):
         return function(value, *arguments)
@@ -103,7 +103,7 @@ def shortened(function: Callable[..., Any], runtime: Runtime, value: Any, *argum
     return escape(runtime, function(*spelled))
 
 
-def sliced(runtime: Runtime, value: Any, start: Any, stop: Any = None, step: Any = None) -> Any:
+def sliced(runtime: State, value: Any, start: Any, stop: Any = None, step: Any = None) -> Any:
     """A step could make new tags out of the characters of text, so what it gives is text."""
     if not is_markup(value):
         return value[start:stop:step]
@@ -116,7 +116,7 @@ def finished(markup: str) -> str:
     return markup[: FINISHED.match(markup).end()]  # type: ignore[union-attr]
 
 
-def string(runtime: Runtime, value: Any) -> str:
+def string(runtime: State, value: Any) -> str:
     return Fragment(source_of(value)) if is_markup(value) else str(value)
 
 

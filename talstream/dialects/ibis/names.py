@@ -16,7 +16,7 @@ from talstream.program.operands import (
     Traversal,
     primitive,
 )
-from talstream.program.runtime import Runtime
+from talstream.runtime.state import State
 
 WAYS = ("attribute", "item", "index")
 
@@ -60,7 +60,7 @@ class Names(Undefined):
 
     __slots__ = ("_data",)
 
-    def __init__(self, runtime: Runtime) -> None:
+    def __init__(self, runtime: State) -> None:
         self._data = runtime.data
 
     def __getitem__(self, name: Any) -> Any:
@@ -72,7 +72,7 @@ CLASSIC_PRINTER = Printer("ibis.str", lambda _, value: "" if value is MISSING el
 
 
 @primitive("ibis.loop", runtime=True)
-def loop(runtime: Runtime, required: bool) -> Any:
+def loop(runtime: State, required: bool) -> Any:
     found = loops.meaning(runtime, runtime.loop(loops.FOR))
     if found is MISSING and required:
         raise NameError("name 'loop' is not defined", name="loop")
@@ -82,7 +82,7 @@ def loop(runtime: Runtime, required: bool) -> Any:
 class Context:
     """The variable `context`: the others, by names that are known only as the template runs."""
 
-    def __init__(self, runtime: Runtime) -> None:
+    def __init__(self, runtime: State) -> None:
         self._runtime = runtime
 
     def __getitem__(self, name: Any) -> Any:
@@ -123,9 +123,9 @@ class Context:
         return follow(self._runtime, self.get(name, MISSING), keys, then)
 
 
-def follow(runtime: Runtime, value: Any, keys: list[str], then: Callable[[Any], Any]) -> Any:
+def follow(runtime: State, value: Any, keys: list[str], then: Callable[[Any], Any]) -> Any:
     """`then` of what the keys lead to; or an awaitable of that, if one lies on the way."""
-    how = traversal(runtime.routine.program.owner._options, MISSING)
+    how = traversal(runtime.routine.program.options, MISSING)
     for index, key in enumerate(keys):
         if isawaitable(value):
             return follow_later(runtime, value, keys[index:], then)
@@ -134,7 +134,7 @@ def follow(runtime: Runtime, value: Any, keys: list[str], then: Callable[[Any], 
 
 
 async def follow_later(
-    runtime: Runtime, value: Awaitable[Any], keys: list[str], then: Callable[[Any], Any]
+    runtime: State, value: Awaitable[Any], keys: list[str], then: Callable[[Any], Any]
 ) -> Any:
     found = follow(runtime, await value, keys, then)
     return await found if isawaitable(found) else found

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from talstream.catalogues import PLACEHOLDER
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions import (
     Alternatives,
@@ -17,6 +16,7 @@ from talstream.dialects.tal.expressions import (
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.runtime import core
+from talstream.runtime.messages import PLACEHOLDER
 from talstream.runtime.tal import scope, translation
 
 if TYPE_CHECKING:

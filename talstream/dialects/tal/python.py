@@ -5,16 +5,17 @@ with any other shape in it, a comprehension or a lambda say, runs as a whole in 
 """
 
 import ast
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from talstream.dialects.tal import names
 from talstream.errors import TemplateSyntaxError
 from talstream.limits import Limits, exceeded
 from talstream.program import ops
-from talstream.program.operands import MISSING, REQUIRED, Made, Primitive, Traversal, primitive
+from talstream.program.operands import MISSING, REQUIRED, Made, Primitive, Traversal
 from talstream.runtime import core
 from talstream.runtime.tal import sandbox
+from talstream.runtime.tal.statements import formatted
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.expressions import Emitter
@@ -31,12 +32,6 @@ OPERATORS: dict[type, Primitive] = {
 }
 PLAIN_CONSTANTS = (str, bytes, int, float, bool, type(None))
 ITEM = Traversal(("item",), ("item",), ("item",), False)
-CONVERSIONS: dict[int, Callable[[Any], str]] = {ord("s"): str, ord("r"): repr, ord("a"): ascii}
-
-
-@primitive("tal.format")
-def formatted(value: Any, specification: str, conversion: int) -> str:
-    return format(CONVERSIONS[conversion](value) if conversion > 0 else value, specification)
 
 
 def parse(text: str, mode: str, limits: Limits) -> tuple[Any, str]:

@@ -9,11 +9,11 @@ from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions import String
 from talstream.dialects.tal.output import Write, without_keyword
 from talstream.program import ops
-from talstream.program.operands import DEFAULT, MISSING, primitive
-from talstream.program.routine import Label, Place
-from talstream.program.runtime import Runtime
+from talstream.program.operands import DEFAULT, MISSING
+from talstream.program.routine import Label
 from talstream.runtime import core
 from talstream.runtime.tal.splicing import with_attributes
+from talstream.runtime.tal.statements import SWITCH, error_info, items, matches
 
 if TYPE_CHECKING:
     from talstream.dialects.tal.compiler import Compiler
@@ -24,7 +24,6 @@ TARGET = re.compile(
     rf"(?:(?P<name>{NAME})\s+|\(\s*(?P<names>{NAME}(?:\s*,\s*{NAME})*)\s*,?\s*\)\s*)(?=\S)",
     re.DOTALL,
 )
-SWITCH = "%switch"
 
 
 def target(compiler: "Compiler", argument: Argument) -> tuple[bool, Any, Argument]:
@@ -84,13 +83,6 @@ def condition(compiler: "Compiler", element: Element, argument: Argument) -> Ite
     skip = compiler.builder.jump(ops.JUMP_IF_FALSE)
     yield
     compiler.builder.mark(skip)
-
-
-@primitive("tal.items")
-def items(value: Any) -> Any:
-    if value is None or (isinstance(value, int) and not value):  # as in `python:shown and rows`
-        return ()
-    return (MISSING,) if value is DEFAULT else value
 
 
 def repeat(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
@@ -158,15 +150,6 @@ def switch(compiler: "Compiler", element: Element, argument: Argument) -> Iterat
     compiler.builder.emit(ops.UNBIND)
 
 
-@primitive("tal.case", runtime=True)
-def matches(runtime: Runtime, value: Any) -> bool:
-    undecided = runtime.get(SWITCH)
-    if value is DEFAULT or value == undecided[0]:
-        undecided.clear()
-        return True
-    return False
-
-
 def case(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
     if not compiler.switches:
         raise element.fault("tal:case must be inside an element with tal:switch")
@@ -230,21 +213,6 @@ def replace_and_set(compiler: "Compiler", element: Element, rest: Argument) -> I
     builder.mark(keep)
     yield
     builder.mark(done)
-
-
-class ErrorInfo:
-    """The variable `error`, inside `tal:on-error`."""
-
-    def __init__(self, error: Exception, place: Place) -> None:
-        self.type = type(error)
-        self.value = error
-        self.traceback = error.__traceback__
-        self.lineno, self.offset = place[0], place[1] - 1
-
-
-@primitive("tal.error", runtime=True)
-def error_info(runtime: Runtime, error: Exception) -> ErrorInfo:
-    return ErrorInfo(error, runtime.caught_at)
 
 
 def on_error(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:

@@ -51,7 +51,7 @@ class Parser:
             other=("attribute", "item", "index"),
             restricted=not options.trusted,
         )
-        self.lenient_traversal = self.path_traversal._replace(fallback=MISSING)
+        self.lenient_traversal = self.path_traversal.otherwise(MISSING)
         ways = flavour.attribute_ways
         self.python_traversal = Traversal(ways, ways, ways, not options.trusted)
         kind = (flavour.name, self.strict, options.trusted, options.limits)

@@ -13,12 +13,12 @@ from typing import Any
 
 from talstream.dialects.tatl.values import Builtin, Function, is_awaitable
 from talstream.errors import RenderError, did_you_mean
+from talstream.kinds import Fragment
 from talstream.program import ops
-from talstream.program.builder import Builder
+from talstream.program.builder import Builder, unplaced
 from talstream.program.operands import DEFAULT, MISSING, Primitive, primitive
-from talstream.program.routine import NOWHERE, Program, Routine, Source
-from talstream.program.runtime import Runtime
-from talstream.runtime.core import Fragment
+from talstream.program.routine import Program, Routine
+from talstream.runtime.state import State
 
 SUFFIX = ".tatl"
 WHOLE = "html"  # the def that every template is
@@ -28,7 +28,7 @@ RETURNED = "%%returned"
 BUILTINS: dict[str, Builtin] = {}  # functions.py fills it
 
 # The render that is calling Python code, for a def that this code calls in its turn.
-RENDERING: ContextVar[Runtime | None] = ContextVar("rendering", default=None)
+RENDERING: ContextVar[State | None] = ContextVar("rendering", default=None)
 
 
 class Invocation:
@@ -46,7 +46,7 @@ class Variables(Mapping[str, Any]):
     def that is called binds its own in the same cells, so it has those kept first.
     """
 
-    def __init__(self, runtime: Runtime) -> None:
+    def __init__(self, runtime: State) -> None:
         self._runtime = runtime
         self._facts = runtime.routine.facts
         self._outer = given_to(runtime)
@@ -119,8 +119,8 @@ class Later:
 class Resumed:
     """The coroutine of a call. It may call defs too, and a cache may hand it out again."""
 
-    def __init__(self, runtime: Runtime, coroutine: Coroutine[Any, Any, Any]) -> None:
-        self._runtime: Runtime | None = runtime
+    def __init__(self, runtime: State, coroutine: Coroutine[Any, Any, Any]) -> None:
+        self._runtime: State | None = runtime
         self._coroutine = coroutine
         self._result: Any = MISSING
 
@@ -139,7 +139,7 @@ class Resumed:
         self._coroutine.close()  # a sync render has refused it
 
 
-def rendering() -> Runtime:
+def rendering() -> State:
     runtime = RENDERING.get()
     if runtime is None:
         raise RenderError("a def can be called only while the function that it was given to runs")
@@ -149,7 +149,7 @@ def rendering() -> Runtime:
 # Finding
 
 
-def defined(runtime: Runtime, program: Program, name: str) -> Any:
+def defined(runtime: State, program: Program, name: str) -> Any:
     """The def of that name, or None. Its filters are applied once for the template."""
     found = program.cache.get(("def", name))
     if found is None and (routine := program.facts["defs"].get(name)):
@@ -163,10 +163,10 @@ def defined(runtime: Runtime, program: Program, name: str) -> Any:
 
 
 @primitive("tatl.free", runtime=True)
-def free(runtime: Runtime, name: str, passed_on: bool, strict: bool) -> Any:
+def free(runtime: State, name: str, passed_on: bool, strict: bool) -> Any:
     """What a name means where it is no variable. Only one that is `passed_on` can be a filter."""
     program = runtime.routine.program
-    options = program.owner._options
+    options = program.options
     found = None if name == WHOLE else defined(runtime, program, name)
     if found is None:
         found = options.globals.get(name, MISSING)
@@ -183,11 +183,11 @@ def free(runtime: Runtime, name: str, passed_on: bool, strict: bool) -> Any:
 
 
 @primitive("tatl.callee", runtime=True)
-def callee(runtime: Runtime, variable: Any, named: tuple[str, bool]) -> Any:
+def callee(runtime: State, variable: Any, named: tuple[str, bool]) -> Any:
     """The function that a name means, as a filter or in a call."""
     name, is_filter = named
     program = runtime.routine.program
-    options = program.owner._options
+    options = program.options
     if is_filter and name in options.filters:
         return options.filters[name]
     if callable(variable) or type(variable) is Builtin:
@@ -204,7 +204,7 @@ def callee(runtime: Runtime, variable: Any, named: tuple[str, bool]) -> Any:
 
 
 @primitive("tatl.external", runtime=True)
-def external(runtime: Runtime, module: str, name: str) -> Any:
+def external(runtime: State, module: str, name: str) -> Any:
     owner = runtime.routine.program.owner
     allowed = owner._options.modules
     if module in allowed:
@@ -231,7 +231,7 @@ def member(module: Any, called: str, name: str) -> Any:
 # Calling
 
 
-def call(runtime: Runtime, function: Any, *arguments: Any) -> Any:
+def call(runtime: State, function: Any, *arguments: Any) -> Any:
     """The result, or an Invocation."""
     if type(function) is Macro:
         parameters = function._routine.facts["parameters"]
@@ -254,7 +254,7 @@ def call(runtime: Runtime, function: Any, *arguments: Any) -> Any:
     return Resumed(runtime, result) if type(result) is CoroutineType else result
 
 
-def invoke(runtime: Runtime, function: Any, *arguments: Any) -> Any:
+def invoke(runtime: State, function: Any, *arguments: Any) -> Any:
     """Call from Python. A def that has to wait gives an awaitable."""
     result = call(runtime, function, *arguments)
     if type(result) is not Invocation:
@@ -264,7 +264,7 @@ def invoke(runtime: Runtime, function: Any, *arguments: Any) -> Any:
 
 
 @primitive("tatl.use", runtime=True)
-def use(runtime: Runtime, function: Any, variables: Mapping[str, Any]) -> Any:
+def use(runtime: State, function: Any, variables: Mapping[str, Any]) -> Any:
     """Call, finding each parameter among the variables."""
     if type(function) is Macro:
         return Invocation(function._routine, variables)
@@ -287,7 +287,7 @@ def use(runtime: Runtime, function: Any, variables: Mapping[str, Any]) -> Any:
     return call(runtime, function, *arguments)
 
 
-def given_to(runtime: Runtime) -> Mapping[str, Any]:
+def given_to(runtime: State) -> Mapping[str, Any]:
     """All that was passed to the running def, if it takes any name."""
     facts = runtime.routine.facts
     if not facts["open"]:
@@ -296,7 +296,7 @@ def given_to(runtime: Runtime) -> Mapping[str, Any]:
     return given
 
 
-def has_data(runtime: Runtime) -> bool:
+def has_data(runtime: State) -> bool:
     """Whether the running def sees the names that were given to the render."""
     given = given_to(runtime)
     return given.has_data if isinstance(given, Variables) else given is runtime.data
@@ -306,7 +306,7 @@ variables = Primitive("tatl.variables", Variables, runtime=True)
 
 
 @primitive("tatl.receive", runtime=True)
-def receive(runtime: Runtime, value: Any, names: tuple[str, ...]) -> tuple[Any, ...]:
+def receive(runtime: State, value: Any, names: tuple[str, ...]) -> tuple[Any, ...]:
     """What a def was given, then each of its parameters. Rendered on its own, it gets the data."""
     given = value._given if type(value) is Invocation else runtime.data
     if type(given) is Variables:
@@ -345,23 +345,21 @@ def evaluate_invocation(builder: Builder) -> None:
 
 
 def evaluating(markup: str) -> Routine:
-    builder = Builder(Program(Source(None), markup, contextual=True))
-    builder.place = NOWHERE
+    builder = unplaced(markup)
     evaluate_invocation(builder)
     builder.emit(ops.RETURN)
     return builder.routine
 
 
 def waiting() -> Routine:
-    builder = Builder(Program(Source(None), "text", contextual=True))
-    builder.place = NOWHERE
+    builder = unplaced("text")
     builder.emit(ops.PUSH)
     builder.apply(outcome, operands=2)
     builder.emit(ops.RETURN)
     return builder.routine
 
 
-async def settled(runtime: Runtime, value: Any) -> Any:
+async def settled(runtime: State, value: Any) -> Any:
     """The machine does the waiting, since it remembers the result of each coroutine."""
     return await runtime.call(WAITING, value) if is_awaitable(value) else value
 

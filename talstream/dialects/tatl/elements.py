@@ -13,10 +13,10 @@ from markupsafe import Markup
 from talstream.dialects.tatl import values
 from talstream.errors import RenderError
 from talstream.escaping import context as contexts
+from talstream.kinds import Fragment, is_markup
 from talstream.markup import elements
 from talstream.markup.elements import BOOLEANS
-from talstream.program.runtime import Runtime
-from talstream.runtime.core import Fragment, is_markup
+from talstream.runtime.state import State
 
 # The attributes that are true by being there (HTML, "Boolean attributes"), past and present.
 SPACE = r"[\t\n\f\r ]"
@@ -51,7 +51,7 @@ def contents(inner: Any) -> Any:
     return Fragment(rest) if type(inner) is Fragment else Markup(rest)
 
 
-def tag(runtime: Runtime, name: Any, *operands: Any) -> Fragment:
+def tag(runtime: State, name: Any, *operands: Any) -> Fragment:
     """`tag(name, attributes, inner)`. Either of the last two may be left out."""
     if len(operands) < 2:
         has_attributes = operands and values.kind(operands[0]) == values.MAP
@@ -66,7 +66,7 @@ def tag(runtime: Runtime, name: Any, *operands: Any) -> Fragment:
     return Fragment(start if is_void else f"{start}{inner}</{name}>")
 
 
-def attrs(runtime: Runtime, attributes: Any, inner: Any) -> Fragment | None:
+def attrs(runtime: State, attributes: Any, inner: Any) -> Fragment | None:
     """Set attributes of the outer element. Null and false remove one."""
     source = markup_of(inner)
     if not (source.strip(values.WHITE_SPACE) if source else inner):
@@ -87,11 +87,11 @@ def attrs(runtime: Runtime, attributes: Any, inner: Any) -> Fragment | None:
     )
 
 
-def is_xml(runtime: Runtime) -> bool:
+def is_xml(runtime: State) -> bool:
     return runtime.routine.program.markup == "xml"
 
 
-def spelled(runtime: Runtime, element: str, attributes: Any) -> dict[str, str]:
+def spelled(runtime: State, element: str, attributes: Any) -> dict[str, str]:
     """The markup for each attribute, by its name."""
     if values.is_empty(attributes):
         return {}

@@ -13,7 +13,7 @@ from talstream.dialects.tatl import paths, values
 from talstream.dialects.tatl.calls import Later, invoke
 from talstream.dialects.tatl.values import Builtin, Map
 from talstream.errors import RenderError, did_you_mean
-from talstream.program.runtime import Runtime
+from talstream.runtime.state import State
 
 OPTIONS = "cycle firstclass lastclass preclass postclass total totalkey".split()
 BEFORE, AFTER = -1, -2  # the indexes of the rows before the first and after the last
@@ -33,13 +33,13 @@ class Link:
 class Forloop:
     """It can be repeated over as often as its source can."""
 
-    def __init__(self, runtime: Runtime, source: Any, options: Any) -> None:
+    def __init__(self, runtime: State, source: Any, options: Any) -> None:
         self._runtime = runtime
         self._source = source
         self._options = options
 
     @staticmethod
-    def over(runtime: Runtime, source: Any, options: Any = None) -> "Forloop":
+    def over(runtime: State, source: Any, options: Any = None) -> "Forloop":
         if not values.is_empty(options) and values.kind(options) != values.MAP:
             raise RenderError("the options of forloop must be a map")
         for name in options or ():

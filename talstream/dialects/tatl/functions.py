@@ -31,9 +31,9 @@ from talstream.dialects.tatl.values import (
     text,
 )
 from talstream.errors import RenderError
+from talstream.kinds import Fragment
 from talstream.program.operands import Primitive
-from talstream.program.runtime import Runtime
-from talstream.runtime.core import Fragment
+from talstream.runtime.state import State
 
 NOT_IN_URL = re.compile("[^-./0-9A-Za-z_~]+")
 EXACT = 2**53
@@ -42,12 +42,12 @@ EXACT = 2**53
 # Filters
 
 
-def safe(runtime: Runtime, value: Any) -> Any:
+def safe(runtime: State, value: Any) -> Any:
     part = values.printed(value, values.escaping(runtime))
     return Markup(part) if type(part) is str else part
 
 
-def trim(runtime: Runtime, value: Any) -> Any:
+def trim(runtime: State, value: Any) -> Any:
     part = values.printed(value, values.escaping(runtime))
     trimmed = values.source(part, str).strip(values.WHITE_SPACE)
     return (
@@ -55,13 +55,13 @@ def trim(runtime: Runtime, value: Any) -> Any:
     )
 
 
-def url(runtime: Runtime, value: Any) -> str:
+def url(runtime: State, value: Any) -> str:
     plain = values.SURROGATE.sub("\ufffd", text(value))
     return NOT_IN_URL.sub(lambda found: "%" + found[0].encode().hex("%").upper(), plain)
 
 
-def filtering(change: Callable[[Runtime, Any], Any]) -> Callable[[Runtime, Any], Any]:
-    def apply(runtime: Runtime, value: Any) -> Any:
+def filtering(change: Callable[[State, Any], Any]) -> Callable[[State, Any], Any]:
+    def apply(runtime: State, value: Any) -> Any:
         if type(value) is str:
             return change(runtime, value)
         if isinstance(value, values.FUNCTIONS) and not is_empty(value):
@@ -85,13 +85,13 @@ FILTERS = {
 # Functions of lists
 
 
-def length(runtime: Runtime, value: Any) -> int:
+def length(runtime: State, value: Any) -> int:
     if kind(value) == values.TEXT:
         return len(text(value))
     return len(value) if isinstance(value, Sized) else sum(1 for _ in items(value))
 
 
-def total(runtime: Runtime, numbers: Any) -> Any:
+def total(runtime: State, numbers: Any) -> Any:
     """Added in order: Python's own `sum` makes up for rounding, and JavaScript would not."""
     result = 0
     for number in held(numbers):
@@ -101,14 +101,14 @@ def total(runtime: Runtime, numbers: Any) -> Any:
     return result
 
 
-def extreme(pick: Any, runtime: Runtime, *operands: Any) -> Any:
+def extreme(pick: Any, runtime: State, *operands: Any) -> Any:
     return pick(held(operands[0]) if len(operands) == 1 else operands, key=rank, default=None)
 
 
 def by_keys(arrange: Callable[[list[tuple[Any, Any]]], Any]) -> Callable[..., Any]:
     """`arrange` is given each key with its item. `key` is a function, or what to look up."""
 
-    def call(runtime: Runtime, value: Any, key: Any = None) -> Any:
+    def call(runtime: State, value: Any, key: Any = None) -> Any:
         found = list(held(value))
         if callable(key) or type(key) is Builtin:
             keys = [invoke(runtime, key, item) for item in found]
@@ -209,11 +209,11 @@ def gathering(function: Callable[..., Any], looks_inside: bool = True) -> Callab
             return any(hasattr(each, "__await__") for each in set(map(type, value)))
         return is_only_asynchronous(value)
 
-    async def gathered(runtime: Runtime, value: Any) -> list[Any]:
+    async def gathered(runtime: State, value: Any) -> list[Any]:
         found = [item async for item in value] if is_only_asynchronous(value) else value
         return [await settled(runtime, item) for item in found] if looks_inside else found
 
-    def call(runtime: Runtime, *arguments: Any) -> Any:
+    def call(runtime: State, *arguments: Any) -> Any:
         if not any(map(is_pending, arguments)):
             return function(runtime, *arguments)
 

@@ -17,7 +17,7 @@ from talstream.dialects.tatl.values import (
 )
 from talstream.errors import RenderError
 from talstream.program.operands import MISSING, REQUIRED, Traversal, primitive
-from talstream.program.runtime import Runtime
+from talstream.runtime.state import State
 
 ANY_ITEM = Traversal(("item",), ("item",), ("item",), True, MISSING)
 
@@ -30,7 +30,7 @@ def traversal(restricted: bool, strict: bool, method: bool = False) -> Traversal
 
 
 @primitive("tatl.index", runtime=True)
-def index(runtime: Runtime, value: Any, key: Any, how: Traversal) -> Any:
+def index(runtime: State, value: Any, key: Any, how: Traversal) -> Any:
     sort, found = kind(ready(value)), MISSING
     if kind(key) == TEXT:
         key = text(key)
@@ -50,6 +50,6 @@ def index(runtime: Runtime, value: Any, key: Any, how: Traversal) -> Any:
     return None if found is MISSING else found
 
 
-def column(runtime: Runtime, rows: list[Any], key: Any) -> list[Any]:
-    how = traversal(not runtime.routine.program.owner._options.trusted, strict=False)
+def column(runtime: State, rows: list[Any], key: Any) -> list[Any]:
+    how = traversal(not runtime.routine.program.options.trusted, strict=False)
     return [index.function(runtime, row, key, how) for row in rows]

@@ -16,9 +16,9 @@ from typing import Any
 
 from talstream.errors import LimitError, RenderError
 from talstream.escaping.numbers import js_number
+from talstream.kinds import Fragment, is_markup
 from talstream.program.operands import IN_ELEMENT, MISSING, Primitive, Printer, primitive
-from talstream.program.runtime import Runtime
-from talstream.runtime.core import Fragment, is_markup
+from talstream.runtime.state import State
 
 # What JavaScript's `trim` and `\s` take for it.
 WHITE_SPACE = "\t\n\v\f\r \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(
@@ -158,7 +158,7 @@ def text(value: Any) -> str:
     return str.__str__(part.spelled()) if type(part) is Fragment else source(part, str)
 
 
-def escaping(runtime: Runtime) -> Callable[[str], str]:
+def escaping(runtime: State) -> Callable[[str], str]:
     table = (IN_ELEMENT[runtime.routine.program.markup],)
     return lambda text: runtime.escape(text, table, None)
 

@@ -6,17 +6,15 @@ from typing import Any
 
 from markupsafe import Markup
 
-from talstream.dialects.tal import names
 from talstream.errors import RenderError, TemplateNotFound, TemplateWarning
-from talstream.program import ops
-from talstream.program.builder import Builder
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal, primitive
-from talstream.program.routine import NOWHERE, Program, Routine
-from talstream.program.runtime import Runtime
+from talstream.program.routine import Program
+from talstream.runtime.state import State
+from talstream.runtime.tal import names
 
 
 @primitive("tal.step_by_variable", runtime=True)
-def step_by_variable(runtime: Runtime, value: Any, key: Any, traversal: Traversal) -> Any:
+def step_by_variable(runtime: State, value: Any, key: Any, traversal: Traversal) -> Any:
     """`a/?b`. As in Zope, a list in `b` is several segments."""
     if key is MISSING:
         return MISSING
@@ -28,7 +26,7 @@ def step_by_variable(runtime: Runtime, value: Any, key: Any, traversal: Traversa
 
 
 @primitive("tal.warn_unless_boolean", runtime=True)
-def warn_unless_boolean(runtime: Runtime, value: Any) -> Any:
+def warn_unless_boolean(runtime: State, value: Any) -> Any:
     program, place = runtime.routine.program, runtime.place
     if not isinstance(value, bool) and ("warned", place) not in program.cache:
         program.cache["warned", place] = True
@@ -40,16 +38,16 @@ def warn_unless_boolean(runtime: Runtime, value: Any) -> Any:
 
 
 @primitive("tal.as_markup", runtime=True)
-def as_markup(runtime: Runtime, value: Any, printer: Any) -> Any:
+def as_markup(runtime: State, value: Any, printer: Any) -> Any:
     if value is None or value is DEFAULT:
         return value
     return Markup(runtime.escape(value, ("markup", "raw"), printer))
 
 
 @primitive("tal.load", runtime=True)
-def load_template(runtime: Runtime, name: str, fallback: Any) -> Any:
+def load_template(runtime: State, name: str, fallback: Any) -> Any:
     try:
-        return runtime.routine.program.owner._load(name)
+        return runtime.routine.program.find(name)
     except TemplateNotFound:
         if fallback is REQUIRED:
             raise
@@ -57,8 +55,8 @@ def load_template(runtime: Runtime, name: str, fallback: Any) -> Any:
 
 
 @primitive("tal.deferred", runtime=True)
-def deferred(runtime: Runtime, text: str, once: bool) -> Callable[[], Any]:
-    routine = routine_for(text, runtime.routine.program)
+def deferred(runtime: State, text: str, once: bool) -> Callable[[], Any]:
+    routine = names.routine_for(text, runtime.routine.program)
     known: list[Any] = []
 
     def value() -> Any:
@@ -79,25 +77,7 @@ def custom_evaluator(program: Program, prefix: str, text: str, types: Any) -> An
 
 
 @primitive("tal.custom", runtime=True)
-def custom(runtime: Runtime, expression: tuple[str, str]) -> Any:
+def custom(runtime: State, expression: tuple[str, str]) -> Any:
     program = runtime.routine.program
-    types = program.owner._options.expression_types
+    types = program.options.expression_types
     return custom_evaluator(program, *expression, types)(names.Variables(runtime))
-
-
-def routine_for(text: str, program: Program) -> Routine:
-    """An expression that turns up while a template renders, compiled as a part of it."""
-    from talstream.dialects.tal.expressions import Emitter
-    from talstream.dialects.tal.tales import Parser
-
-    routine: Routine | None = program.cache.get(("expression", text))
-    if routine is None:
-        builder = Builder(Program(program.source, program.markup, program.contextual))
-        builder.program.owner = program.owner
-        builder.place = NOWHERE
-        parser = Parser(program.owner._options, program)
-        parser.parse(text).emit(Emitter(builder, parser))
-        builder.emit(ops.RETURN)
-        routine = builder.routine
-        program.remember(("expression", text), routine)
-    return routine

@@ -9,7 +9,7 @@ from talstream.errors import RenderError
 from talstream.escaping import context as contexts
 from talstream.markup import elements
 from talstream.program.operands import DEFAULT, Printer, primitive
-from talstream.program.runtime import Runtime
+from talstream.runtime.state import State
 
 BOOLEANS = {"none": frozenset(), "classic": elements.HTML4_BOOLEANS, "html5": elements.BOOLEANS}
 HTML_NAME = re.compile(r"""[^\x00-\x20"'<>/=&`\x7f-\x9f\ud800-\udfff]+""")
@@ -70,7 +70,7 @@ def escaper_for(markup: str, tag: str, name: str) -> tuple[str, ...]:
 
 
 @primitive("tal.spell_attributes", runtime=True)
-def spell(runtime: Runtime, entries: Entries, style: tuple[str, str, str], printer: Printer) -> str:
+def spell(runtime: State, entries: Entries, style: tuple[str, str, str], printer: Printer) -> str:
     tag, booleans, deleted = style
     program, written = runtime.routine.program, []
     for key, (name, value) in entries.items():

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from talstream.program.operands import MISSING, Traversal, is_missing, primitive
-from talstream.program.runtime import LoopState, Runtime
+from talstream.runtime.loops import Loop
+from talstream.runtime.state import State
 
 NUMERALS = dict(
     zip(
@@ -15,7 +16,7 @@ NUMERALS = dict(
 )
 
 
-def roman(loop: LoopState) -> str:
+def roman(loop: Loop) -> str:
     rest, text = loop.index + 1, ""
     for worth, numeral in NUMERALS.items():
         count, rest = divmod(rest, worth)
@@ -23,7 +24,7 @@ def roman(loop: LoopState) -> str:
     return text
 
 
-def letter(loop: LoopState) -> str:
+def letter(loop: Loop) -> str:
     """The index in base 26, as both Zope and Chameleon count: after z comes ba."""
     rest, text = loop.index, ""
     while rest or not text:
@@ -32,7 +33,7 @@ def letter(loop: LoopState) -> str:
     return text
 
 
-Fields = dict[str, Callable[[LoopState], Any]]
+Fields = dict[str, Callable[[Loop], Any]]
 
 ZOPE_FIELDS: Fields = {
     "index": lambda loop: loop.index,
@@ -131,7 +132,7 @@ class Boundary:
 
 
 class RepeatVariable:
-    def __init__(self, loop: LoopState, repeats: "Repeats") -> None:
+    def __init__(self, loop: Loop, repeats: "Repeats") -> None:
         self._loop, self._repeats = loop, repeats
 
     def __getattr__(self, name: str) -> Any:
@@ -156,7 +157,7 @@ class RepeatVariable:
 class Repeats(Mapping[Any, RepeatVariable]):
     """The running loops, by the names of their variables."""
 
-    def __init__(self, runtime: Runtime, flavour: str, traversal: Traversal) -> None:
+    def __init__(self, runtime: State, flavour: str, traversal: Traversal) -> None:
         self._runtime, self._fields, self._traversal = runtime, FIELDS[flavour], traversal
 
     def _step(self, item: Any, key: str) -> Any:
@@ -184,7 +185,7 @@ class Repeats(Mapping[Any, RepeatVariable]):
 REPEATS = primitive("tal.repeats", runtime=True)(Repeats)
 
 
-def loop_field(runtime: Runtime, wanted: tuple[str, str, str]) -> Any:
+def loop_field(runtime: State, wanted: tuple[str, str, str]) -> Any:
     """`repeat/x/even` in one go, with no objects made on the way; MISSING if there is no `x`."""
     flavour, name, field = wanted
     loop = runtime.loop(name)

@@ -14,7 +14,8 @@ from typing import Any
 
 from talstream.errors import RenderError, TemplateSyntaxError, did_you_mean
 from talstream.program.operands import MISSING, Traversal, primitive
-from talstream.program.runtime import EXPRESSION_FILE, Runtime
+from talstream.runtime.faults import EXPRESSION_FILE
+from talstream.runtime.state import State
 
 SAFE_BUILTINS = frozenset(
     "abs all any ascii bin bool bytes callable chr complex dict divmod enumerate filter float "
@@ -60,8 +61,8 @@ def safe_module(name: str) -> Mapping[str, Any]:
 class Modules(Mapping[str, Any]):
     """`modules`: any module if the template is trusted; else the safe ones, and the user's."""
 
-    def __init__(self, runtime: Runtime, trusted: bool) -> None:
-        self._allowed = runtime.routine.program.owner._options.modules
+    def __init__(self, runtime: State, trusted: bool) -> None:
+        self._allowed = runtime.routine.program.options.modules
         self._trusted = trusted
 
     def __getitem__(self, name: str) -> Any:
@@ -100,7 +101,7 @@ MODULES = primitive("tal.modules", runtime=True)(Modules)
 
 
 @primitive("tal.import", runtime=True)
-def import_dotted(runtime: Runtime, dotted: str, traversal: Traversal) -> Any:
+def import_dotted(runtime: State, dotted: str, traversal: Traversal) -> Any:
     """The longest start of the name that is a module, and then attributes."""
     modules = Modules(runtime, not traversal.restricted)
     names = dotted.split(".")
@@ -120,12 +121,12 @@ def builtin(name: str) -> Any:
 
 
 @primitive("tal.guarded_builtin", runtime=True)
-def guarded_builtin(runtime: Runtime, name: str) -> Any:
+def guarded_builtin(runtime: State, name: str) -> Any:
     only_attribute = ("attribute",)
     required = Traversal(only_attribute, only_attribute, only_attribute, True)
 
     def getattr(value: Any, name: str, *default: Any) -> Any:
-        how = required._replace(fallback=default[0]) if default else required
+        how = required.otherwise(default[0]) if default else required
         return runtime.step(value, str.__str__(name), how)
 
     def hasattr(value: Any, name: str) -> bool:
@@ -149,15 +150,15 @@ class RouteAttributes(ast.NodeTransformer):
 
 def compiled(source: str, mode: str, traversal: Traversal) -> CodeType:
     try:
-        return code_for(source, mode, traversal)
+        return code_for(source, mode, traversal.restricted, traversal.other)
     except SyntaxError as error:  # such as `yield`, which parses but does not compile
         raise TemplateSyntaxError(f"this Python cannot run here: {error.msg}") from None
 
 
 @lru_cache(maxsize=1024)
-def code_for(source: str, mode: str, traversal: Traversal) -> CodeType:
+def code_for(source: str, mode: str, restricted: bool, ways: tuple[str, ...]) -> CodeType:
     """`mode` is "eval" or "exec". The source is known to parse."""
-    if traversal.restricted:
+    if restricted:
         from RestrictedPython.compile import compile_restricted_eval
 
         result = compile_restricted_eval(source, EXPRESSION_FILE)
@@ -166,7 +167,7 @@ def code_for(source: str, mode: str, traversal: Traversal) -> CodeType:
             raise TemplateSyntaxError(f"restricted Python refuses this: {reason}")
         return result.code
     tree: Any = ast.parse(source, EXPRESSION_FILE, mode)
-    if mode == "eval" and traversal.other != ("attribute",):
+    if mode == "eval" and ways != ("attribute",):
         tree = ast.fix_missing_locations(RouteAttributes().visit(tree))
     code: CodeType = compile(tree, EXPRESSION_FILE, mode)
     return code
@@ -189,7 +190,7 @@ def prepare(source: str, mode: str, names: tuple[str, ...], traversal: Traversal
     return compiled(source, mode, traversal), names, traversal
 
 
-def namespace(runtime: Runtime, values: tuple[Any, ...], whole: Whole) -> dict[str, Any]:
+def namespace(runtime: State, values: tuple[Any, ...], whole: Whole) -> dict[str, Any]:
     """As globals, so that comprehensions and lambdas see the template's variables too."""
     _, names, traversal = whole
     found = {name: value for name, value in zip(names, values, strict=True) if value is not MISSING}
@@ -198,13 +199,13 @@ def namespace(runtime: Runtime, values: tuple[Any, ...], whole: Whole) -> dict[s
 
 
 @primitive("tal.eval", runtime=True)
-def evaluate(runtime: Runtime, *operands: Any) -> Any:
+def evaluate(runtime: State, *operands: Any) -> Any:
     whole = operands[-1]
     return eval(whole[0], namespace(runtime, operands[:-1], whole))
 
 
 @primitive("tal.exec", runtime=True)
-def execute(runtime: Runtime, *operands: Any) -> dict[str, Any]:
+def execute(runtime: State, *operands: Any) -> dict[str, Any]:
     """Run a code block, and give the names that it has at its end."""
     whole = operands[-1]
     names = namespace(runtime, operands[:-1], whole)

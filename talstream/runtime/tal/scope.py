@@ -10,7 +10,7 @@ from typing import Any
 from talstream.errors import RenderError
 from talstream.program.operands import MISSING, primitive
 from talstream.program.routine import Routine
-from talstream.program.runtime import Runtime
+from talstream.runtime.state import State
 
 SCOPE = "%scope"
 
@@ -39,12 +39,12 @@ class Scope:
 TOP = Scope()
 
 
-def current(runtime: Runtime) -> Scope:
+def current(runtime: State) -> Scope:
     scope: Scope = runtime.get(SCOPE)
     return TOP if scope is MISSING else scope  # type: ignore[comparison-overlap]
 
 
-def use_macro(runtime: Runtime, macro: Any, use: tuple[dict[str, Routine], bool, str]) -> Scope:
+def use_macro(runtime: State, macro: Any, use: tuple[dict[str, Routine], bool, str]) -> Scope:
     routine = getattr(macro, "_routine", None)
     if type(routine) is not Routine:
         found = "nothing" if macro is None else f"a value of type {type(macro).__name__}"
@@ -86,7 +86,7 @@ def find_fill(innermost: Scope | None, slot: tuple[str, bool]) -> Scope | None:
     return scope
 
 
-def set_domain(runtime: Runtime, setting: tuple[str | None, str | None]) -> Scope:
+def set_domain(runtime: State, setting: tuple[str | None, str | None]) -> Scope:
     scope = current(runtime).copy()
     if setting[0] is not None:
         scope.domain = setting[0]

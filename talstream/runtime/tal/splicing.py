@@ -9,8 +9,8 @@ from typing import Any
 from talstream.errors import RenderError
 from talstream.markup import Event, tokenize
 from talstream.program.operands import Printer, primitive
-from talstream.program.runtime import Runtime
 from talstream.runtime.pieces import splicer
+from talstream.runtime.state import State
 from talstream.runtime.tal.mappings import DELETED
 
 
@@ -57,7 +57,7 @@ class FirstTag:
 
 
 @primitive("tal.with_attributes", runtime=True)
-def with_attributes(runtime: Runtime, value: Any, changes: str, printer: Printer) -> Any:
+def with_attributes(runtime: State, value: Any, changes: str, printer: Printer) -> Any:
     markup = runtime.routine.program.markup
     first, convert = FirstTag(changes, markup == "xml"), splicer(markup, value)
 

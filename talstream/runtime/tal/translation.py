@@ -11,12 +11,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from talstream.catalogues import PLACEHOLDER, fill, is_message, untranslated, with_catalogue
 from talstream.errors import RenderError
 from talstream.escaping import context as contexts
+from talstream.kinds import Fragment, is_message
 from talstream.program.operands import DEFAULT, MISSING, Printer, Sentinel, primitive
-from talstream.program.runtime import Runtime
-from talstream.runtime.core import Fragment
+from talstream.runtime.messages import PLACEHOLDER, fill, untranslated, with_catalogue
+from talstream.runtime.state import State
 from talstream.runtime.tal import scope
 
 NAMES = "%names"
@@ -28,19 +28,19 @@ DOLLAR = f"\ufdd3{os.urandom(8).hex()}\ufdd3"  # stands for a `$` that must not 
 TOKEN = re.compile("\ufdd0([0-9]+)\ufdd1")  # noncharacters, which no translation holds
 
 
-def translator(runtime: Runtime) -> Callable[..., Any]:
-    options = runtime.routine.program.owner._options
+def translator(runtime: State) -> Callable[..., Any]:
+    options = runtime.routine.program.options
     found = runtime.get(PER_RENDER)
     if found is MISSING and options.dialect == "chameleon" and callable(runtime.get("translate")):
         found = runtime.data.get("translate", MISSING)
     if found is MISSING:
-        found = options.translate or runtime.start.program.owner._options.translate or untranslated
+        found = options.translate or runtime.start.program.options.translate or untranslated
     if not callable(found):
         return partial(with_catalogue, found)
     return found  # type: ignore[no-any-return]
 
 
-def translate(runtime: Runtime, msgid: Any, **keywords: Any) -> Any:
+def translate(runtime: State, msgid: Any, **keywords: Any) -> Any:
     where = scope.current(runtime)
     language = runtime.get("target_language")
     keywords.setdefault("domain", where.domain)
@@ -50,7 +50,7 @@ def translate(runtime: Runtime, msgid: Any, **keywords: Any) -> Any:
 
 
 @primitive("tal.translate_function", runtime=True)
-def translate_function(runtime: Runtime) -> Callable[..., Any]:
+def translate_function(runtime: State) -> Callable[..., Any]:
     return lambda msgid, **keywords: translate(runtime, msgid, **keywords)
 
 
@@ -65,7 +65,7 @@ def plain(translated: Any, original: Any) -> Any:
     return translated
 
 
-def print_message(runtime: Runtime, value: Any) -> Any:
+def print_message(runtime: State, value: Any) -> Any:
     if not is_message(value):
         return value
     domain = value.domain or scope.current(runtime).domain
@@ -74,7 +74,7 @@ def print_message(runtime: Runtime, value: Any) -> Any:
     return value if translated is None else plain(translated, value)
 
 
-def print_any(runtime: Runtime, value: Any) -> Any:
+def print_any(runtime: State, value: Any) -> Any:
     if value is None or value is DEFAULT or isinstance(value, (int, float, bytes)):
         return value
     translated = translate(runtime, value)
@@ -88,7 +88,7 @@ PRINTERS = {
 
 
 @primitive("tal.translate_value", runtime=True)
-def translate_value(runtime: Runtime, value: Any, msgid: str) -> Any:
+def translate_value(runtime: State, value: Any, msgid: str) -> Any:
     """Dynamic content or an attribute. It is escaped afterwards, like any value."""
     if value is None or type(value) is Sentinel or (is_message(value) and not msgid):
         return value
@@ -102,13 +102,13 @@ def translate_value(runtime: Runtime, value: Any, msgid: str) -> Any:
 
 
 @primitive("tal.escaped", runtime=True)
-def escaped(runtime: Runtime, text: Any, table: str) -> str:
+def escaped(runtime: State, text: Any, table: str) -> str:
     """The translation of the author's own text is the author's too: only its markup is escaped."""
     return runtime.escape(text, (table,), None)
 
 
 @primitive("tal.name_part", runtime=True)
-def name_part(runtime: Runtime, text: str, name: str) -> str:
+def name_part(runtime: State, text: str, name: str) -> str:
     """Put a part by, and give its placeholder. In a macro that is used elsewhere, there is none."""
     parts = runtime.get(NAMES)
     if parts is MISSING:
@@ -119,7 +119,7 @@ def name_part(runtime: Runtime, text: str, name: str) -> str:
 
 
 @primitive("tal.translate_body", runtime=True)
-def translate_body(runtime: Runtime, body: str, message: tuple[str, tuple[str, ...], bool]) -> str:
+def translate_body(runtime: State, body: str, message: tuple[str, tuple[str, ...], bool]) -> str:
     """An element's rendered content, with a placeholder for each named part. Gives markup."""
     msgid, names, tidy = message
     mapping = dict.fromkeys(names, "") | runtime.get(NAMES)
@@ -167,7 +167,7 @@ def has_own_markup(text: str, mapping: dict[str, str]) -> bool:
     return "<" in text
 
 
-def placed(runtime: Runtime, text: str, parts: list[str]) -> str | None:
+def placed(runtime: State, text: str, parts: list[str]) -> str | None:
     """A translation may put a placeholder in an attribute or a script, where what was escaped as
     text is not safe. Then each is escaped for where it is; otherwise None."""
     context = contexts.start(runtime.routine.program.markup)

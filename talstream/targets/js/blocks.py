@@ -24,13 +24,13 @@ def simplified(instructions: list[Instruction]) -> list[Instruction]:
         if skipping:  # the NEXT, JUMP and LABEL that take the first item
             skipping -= 1
             continue
-        reachable = reachable or (this.op == ops.LABEL and this.a in wanted)
+        reachable = reachable or (this.op == ops.LABEL and this.label in wanted)
         if reachable:
             kept.append(this)
             skipping = 3 * (this.op == ops.LOOP)
             reachable = this.op not in ops.DEAD_ENDS
             if this.op in ops.JUMPS:
-                wanted.add(this.a)
+                wanted.add(this.label)
     return optimizer.merge_text(optimizer.drop_idle_labels(optimizer.drop_idle_jumps(kept)))
 
 
@@ -39,12 +39,12 @@ def openings(instructions: list[Instruction]) -> dict[int, list[Label]]:
     first: dict[Label, int] = {}
     for index, this in enumerate(instructions):
         if this.op in ops.JUMPS:
-            first.setdefault(this.a, index)
+            first.setdefault(this.label, index)
     found = defaultdict[int, list[Label]](list)
     ended: list[Label | None] = []  # reading backwards; None for a loop
     for index, this in reversed(list(enumerate(instructions))):
         if this.op in (ops.LABEL, ops.NEXT):
-            ended.append(this.a if this.op == ops.LABEL else None)
+            ended.append(this.label if this.op == ops.LABEL else None)
         elif this.op == ops.LOOP:
             ended.pop()
         while ended and (label := ended[-1]) and first[label] >= index:
@@ -59,9 +59,9 @@ def liveness(instructions: list[Instruction]) -> tuple[list[bool], dict[Label, b
     for this in reversed(instructions):
         after.append(live)
         if this.op == ops.LABEL:
-            at_label[this.a] = live
+            at_label[this.label] = live
         elif this.op == ops.JUMP:
-            live = at_label[this.a]
+            live = at_label[this.label]
         elif this.op not in IGNORE:
-            live = this.op not in OVERWRITE and (this.op != ops.APPLY or this.b > 0)
+            live = this.op not in OVERWRITE and (this.op != ops.APPLY or this.count > 0)
     return after[::-1], at_label

@@ -84,8 +84,8 @@ def bound(programs: Mapping[str, Program]) -> dict[Routine, Variants]:
                 variants[context] = error
                 continue
             for each in instructions:
-                if each.op == ops.ENTER and each.a not in calling:
-                    calling.append(each.a)
+                if each.op == ops.ENTER and each.context not in calling:
+                    calling.append(each.context)
                     if len(calling) > MOST_CONTEXTS:
                         deep = LimitError("defs are called in too many kinds of place")
                         raise routine.program.source.blame(deep, each.place)
@@ -193,7 +193,7 @@ class Module:
             for routine in self.program.routines
             for each in routine.instructions
             if each.op == ops.TEXT
-            for reference in REFERENCE.findall(each.a)
+            for reference in REFERENCE.findall(each.text)
             if reference not in KNOWN_REFERENCES and len(reference) < 40
         }
         found = {reference: text for reference, text in found.items() if text != reference}

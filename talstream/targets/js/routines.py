@@ -206,20 +206,20 @@ class Function:
 
     def text(self, this: Instruction) -> None:
         self.put_by()
-        self.statement(f"o += {string(this.a)};")
+        self.statement(f"o += {string(this.text)};")
 
     def write(self, this: Instruction) -> None:
         if this.op == ops.MARKUP:
             self.statement(f"o += rt.markup(here, {self.taken()});")
             return
-        self.module.mention(*this.a)
-        if any("name" in encoder for encoder in this.a):
+        self.module.mention(*this.escaper)
+        if any("name" in encoder for encoder in this.escaper):
             self.due = this.place
-        writer = self.module.constant(f"rt.writer(here, {', '.join(map(string, this.a))})")
+        writer = self.module.constant(f"rt.writer(here, {', '.join(map(string, this.escaper))})")
         self.statement(f"o += {writer}({self.taken()});")
 
     def const(self, this: Instruction) -> None:
-        self.replace(self.literal(this.a))
+        self.replace(self.literal(this.constant))
 
     def push_value(self, this: Instruction) -> None:
         self.push(self.taken())
@@ -229,21 +229,21 @@ class Function:
         self.give(self.pop().text)
 
     def step(self, this: Instruction) -> None:
-        is_method = "attribute" in this.b.builtin
-        flags = ", true, true" if is_method else ", true" * (this.b.fallback is REQUIRED)
+        is_method = "attribute" in this.traversal.builtin
+        flags = ", true, true" if is_method else ", true" * (this.traversal.fallback is REQUIRED)
         self.due = this.place if flags else self.due
-        self.give(f"rt.step({self.value}, {string(this.a)}{flags})")
+        self.give(f"rt.step({self.value}, {string(this.key)}{flags})")
 
     def apply(self, this: Instruction) -> None:
-        name = this.a.name
+        name = this.primitive.name
         if name == "tatl.variables":
             self.passes_variables = True
             self.replace(f"rt.variables(own{', given' * self.routine.facts['open']})")
             return
-        if this.b > MOST_OPERANDS:
+        if this.count > MOST_OPERANDS:
             message = f"this has over {MOST_OPERANDS:,} items, too many for JavaScript"
             raise LimitError(message, None, *this.place)
-        operands = [self.value, *[self.pop().text for _ in range(this.b - 1)]][::-1]
+        operands = [self.value, *[self.pop().text for _ in range(this.count - 1)]][::-1]
         if name == "tatl.external":
             module, member = map(json.loads, operands)
             self.give(self.module.external(module, member, this.place))
@@ -261,25 +261,25 @@ class Function:
         return [f"  const own = {{ {', '.join(getters)} }};"] * self.passes_variables
 
     def load(self, this: Instruction) -> None:
-        value = self.variable(this.a)
-        if isinstance(this.b, Computed):
-            name, _, is_strict = this.b.arguments
+        value = self.variable(this.name)
+        if isinstance(this.fallback, Computed):
+            name, _, is_strict = this.fallback.arguments
             self.module.mention(name)
             self.due = this.place if is_strict else self.due
-            arguments = ", ".join(map(self.literal, this.b.arguments))
+            arguments = ", ".join(map(self.literal, this.fallback.arguments))
             arguments += ', given("%")' * (name == "options" and self.routine.facts["open"])
             value = f"{value} !== undefined ? {value} : rt.free(here, {arguments})"
         self.replace(value)
 
     def store(self, this: Instruction) -> None:
-        self.statement(f"{self.variable(this.a)} = {self.taken()};")
+        self.statement(f"{self.variable(this.name)} = {self.taken()};")
 
     def unpack(self, this: Instruction) -> None:
-        self.statement(f"[{', '.join(map(self.variable, this.a))}] = {self.taken()};")
+        self.statement(f"[{', '.join(map(self.variable, this.names))}] = {self.taken()};")
 
     def bind(self, this: Instruction) -> None:
-        hides = this.a in self.variables
-        value, variable = self.taken(), self.variable(this.a)
+        hides = this.name in self.variables
+        value, variable = self.taken(), self.variable(this.name)
         self.push(variable * hides, variable)
         # On entry, a def's own variables are undefined already, and UNPACK is about to set some.
         if hides or not (variable.startswith("$") or variable == "given"):
@@ -292,12 +292,12 @@ class Function:
         self.pop()
 
     def jump(self, this: Instruction) -> None:
-        label = this.a
+        label = this.label
         if this.op == ops.JUMP:
             self.live, test = self.live_at[label], ""
             self.put_by()
         elif this.op == ops.JUMP_IF_IS:
-            other = "== null" if this.b is None else f"=== {self.literal(this.b)}"
+            other = "== null" if this.constant is None else f"=== {self.literal(this.constant)}"
             test = f"if (({self.taken(self.live_at[label])}) {other}) "
         else:
             value = self.taken(self.live_at[label])
@@ -309,11 +309,11 @@ class Function:
         self.put_by()
         self.settle()
         self.close()
-        self.stack = self.stacks.pop(this.a)
+        self.stack = self.stacks.pop(this.label)
         self.settled, self.is_test = len(self.stack), False
 
     def loop(self, this: Instruction) -> None:
-        source = self.value if this.b is None else f"rt.items({self.value})"
+        source = self.value if this.primitive is None else f"rt.items({self.value})"
         self.settle()
         self.open(f"for (v of {source}) {{")
         self.give("v")
@@ -328,7 +328,11 @@ class Function:
 
     def enter(self, this: Instruction) -> None:
         limit = "Infinity" if self.is_diverted() else "limit"
-        context = "context" if this.a == self.called_in else string(self.module.context(this.a))
+        context = (
+            "context"
+            if this.context == self.called_in
+            else string(self.module.context(this.context))
+        )
         self.statement(f"[o, v] = yield* rt.enter({self.value}, o, {limit}, {context});")
         self.give("v")
 

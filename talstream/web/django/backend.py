@@ -19,10 +19,10 @@ from django.utils.functional import cached_property, lazy
 from django.utils.module_loading import import_string
 from django.utils.safestring import SafeString
 
-from talstream.catalogues import with_catalogue
 from talstream.environment import Environment
 from talstream.errors import TemplateNotFound
 from talstream.rendering import Renderable
+from talstream.runtime.messages import with_catalogue
 from talstream.web.django.faults import explained
 from talstream.web.names import find
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from talstream import Environment, Template
-from talstream.catalogues import fill
+from talstream.runtime.messages import fill
 
 CONTENT = "<div>Hello world!</div>"
 INPUTS = Path(__file__).resolve().parents[4] / "shared/data/chameleon/inputs"

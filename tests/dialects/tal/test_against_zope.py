@@ -7,7 +7,7 @@ import html5lib
 import pytest
 
 from talstream import Template
-from talstream.catalogues import fill
+from talstream.runtime.messages import fill
 from tests import generated, peers
 
 TESTS = files("zope.tal") / "tests"

@@ -8,7 +8,7 @@ from translationstring import ChameleonTranslate, TranslationString, Translator
 from zope.i18nmessageid import Message
 
 from talstream import Catalogues, Environment, RenderError, Template
-from talstream.catalogues import fill
+from talstream.runtime.messages import fill
 from tests.ways import rendered
 
 HELLO = '<p i18n:translate="">Hello\n <b i18n:name="who" tal:content="who"/>!</p>'
