@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from talstream.errors import TemplateError
 from talstream.options import Options
 from talstream.program import ops
 from talstream.program.operands import Primitive
@@ -60,6 +61,14 @@ class Builder:
     def enter(self, routine: Routine) -> None:
         self.emit(ops.CONST, routine)
         self.emit(ops.ENTER)
+
+    def fault(self, error: TemplateError) -> None:
+        """Raise it; or, if faults are being collected, note it, and the compiler goes on."""
+        program = self.program
+        program.source.blame(error, self.place)
+        if program.faults is None:
+            raise error
+        program.faults.append(error)
 
     def begin_replayed(self) -> None:
         """From here to `end_replayed`, one-pass mode must not cut: a loop's body, say."""

@@ -127,6 +127,7 @@ class Program:
         self.routines = [self.main]
         self.macros: dict[str, Routine] = {}  # those that render on their own, or for others
         self.facts: dict[str, Any] = {}  # plain data that a dialect found, such as front matter
+        self.faults: list[TemplateError] | None = None  # a list, if all are wanted, not the first
         self.owner: Any = None  # the template
         # The template that a name means in this one: beside it, or else wherever the loader has it.
         self.find: Callable[[str], Any] = alone

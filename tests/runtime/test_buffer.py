@@ -1,14 +1,23 @@
-"""The C twin against the standard library, and against its Python tables."""
+"""The C twin against the standard library, and against its Python original."""
 
+import importlib.util
 import random
 import struct
 import tracemalloc
+from pathlib import Path
 
 import pytest
 
+import talstream.runtime
 from talstream import Template
 from talstream.escaping import tables
 from talstream.runtime import buffer
+
+specification = importlib.util.spec_from_file_location(
+    "original", Path(talstream.runtime.__file__).with_name("buffer.py")
+)
+original = importlib.util.module_from_spec(specification)
+specification.loader.exec_module(original)
 
 ALPHABETS = [
     "ab <>&\"'\t\r\n\0\x1f\x7f",
@@ -69,7 +78,7 @@ def test_a_lone_surrogate_stays_in_text_and_is_replaced_in_bytes():
 
 def test_large_buffers_that_come_and_go_never_share_their_contents():
     chance = random.Random(0)
-    pairs = [(buffer.new_buffer(0), tables.new_buffer(0)) for _ in range(3)]
+    pairs = [(buffer.new_buffer(0), original.new_buffer(0)) for _ in range(3)]
     for turn in range(600):
         index, size = chance.randrange(3), chance.choice([10, 5000, 70_000, 300_000])
         ours, theirs = pairs[index]
@@ -80,7 +89,7 @@ def test_large_buffers_that_come_and_go_never_share_their_contents():
         else:
             assert ours.take_text(size) == theirs.take_text(size)
         if action == "drop":
-            pairs[index] = (buffer.new_buffer(0), tables.new_buffer(0))
+            pairs[index] = (buffer.new_buffer(0), original.new_buffer(0))
 
 
 def test_tracemalloc_sees_a_buffer_that_is_used_again():
