@@ -8,12 +8,14 @@ A later error is raised from the body, with no gzip trailer. The server then dro
 which is the only way that HTTP has to say that a body is not whole.
 """
 
+import codecs
 import zlib
-from collections.abc import AsyncGenerator, Callable
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import AsyncGenerator, Callable, Generator
+from contextlib import aclosing, closing
 from contextvars import copy_context
 from typing import Any, Self, TypeVar
 
+from talstream.escaping.transcoding import Encoder
 from talstream.rendering import Data, Renderable
 
 GZIP_FORMAT = 16 + zlib.MAX_WBITS
@@ -60,9 +62,11 @@ class BaseBody:
 class Body(BaseBody):
     """An iterator of bytes. Unlike a generator, it closes its sources even if it is never read."""
 
-    def __init__(self, page: Renderable, data: Data, gzip: bool = False) -> None:
+    def __init__(
+        self, page: Renderable, data: Data, gzip: bool = False, charset: str | None = None
+    ) -> None:
         super().__init__(gzip)
-        self.chunks = page._bytes(data, self.ended)
+        self.chunks = chunks_of(page, data, charset, self.ended)
         chunk = next(self.chunks, b"")
         self.begin(chunk + b"".join(self.chunks) if self.ended.is_so else chunk)
 
@@ -76,7 +80,7 @@ class Body(BaseBody):
         return chunk
 
     def drop(self) -> None:
-        """Answer HEAD. One empty chunk is left: given none, a server claims a length of 0."""
+        """Send no content. One empty chunk is left: given none, a server claims a length of 0."""
         self.close()
         self.first = b""
 
@@ -86,44 +90,31 @@ class Body(BaseBody):
 
 
 class ViewBody(Body):
-    """A body that outlives its view, and still has the context variables that the view had.
-
-    If there is more to render after the first chunk, `meanwhile` is entered until that ends.
-    """
+    """A body that outlives its view, and still has the context variables that the view had."""
 
     def __init__(
-        self,
-        page: Renderable,
-        data: Data,
-        gzip: bool = False,
-        meanwhile: AbstractContextManager[Any] | None = None,
+        self, page: Renderable, data: Data, gzip: bool = False, charset: str | None = None
     ) -> None:
         self.context = copy_context()
-        self.cleanup: ExitStack | None = None
-        self.run(super().__init__, page, data, gzip)
-        self.cleanup = ExitStack()
-        if meanwhile is not None and self.length is None:
-            self.run(self.cleanup.enter_context, meanwhile)
-        self.cleanup.callback(self.chunks.close)
+        self.is_closed = self.is_dropped = False
+        self.run(super().__init__, page, data, gzip, charset)
 
     def run(self, function: Callable[..., T], *arguments: Any) -> T:
         return self.context.run(function, *arguments)
 
     def __next__(self) -> bytes:
-        try:
-            return self.run(super().__next__)
-        except BaseException as error:
-            self.close(None if isinstance(error, StopIteration) else error)
-            raise
+        if self.is_closed and not (self.is_dropped or self.ended.is_so):
+            raise ValueError("this page was closed before its end, when its request ended")
+        return self.run(super().__next__)
 
-    def close(self, error: BaseException | None = None) -> None:
-        cleanup, self.cleanup = self.cleanup, None
-        self.first = self.packer = None
-        if cleanup is not None:
-            self.run(cleanup.__exit__, None if error is None else type(error), error, None)
+    def drop(self) -> None:
+        self.is_dropped = True
+        super().drop()
 
-    def __del__(self) -> None:
-        self.close()  # middleware may drop a response without closing it
+    def close(self) -> None:
+        if not self.is_closed:
+            self.is_closed = True
+            self.run(super().close)
 
 
 class AsyncBody(BaseBody):
@@ -151,3 +142,30 @@ class AsyncBody(BaseBody):
     async def aclose(self) -> None:
         self.first = self.packer = None
         await self.chunks.aclose()
+
+
+def chunks_of(
+    page: Renderable, data: Data, charset: str | None, ended: Callable[[], None]
+) -> Generator[bytes, None, None]:
+    """`charset` is one that the response names in place of the page's own."""
+    chunks = page._bytes(data, ended)
+
+    def texts() -> Generator[str, None, None]:
+        with closing(chunks):
+            yield from codecs.iterdecode(chunks, page.encoding)
+
+    return chunks if charset is None else Encoder(charset, page.markup).chunks(texts())
+
+
+def async_chunks_of(
+    page: Renderable, data: Data, charset: str | None, ended: Callable[[], None]
+) -> AsyncGenerator[bytes, None]:
+    chunks = page._bytes_async(data, ended)
+
+    async def texts() -> AsyncGenerator[str, None]:
+        decoder = codecs.getincrementaldecoder(page.encoding)()
+        async with aclosing(chunks):
+            async for chunk in chunks:
+                yield decoder.decode(chunk)
+
+    return chunks if charset is None else Encoder(charset, page.markup).async_chunks(texts())

@@ -6,15 +6,19 @@ streams if it has the option `stream=True`, or if the setting `talstream.stream`
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
+from inspect import getmodule
 from typing import Any, TypeVar
 
+import pyramid.session
 from pyramid.asset import asset_spec_from_abspath
-from pyramid.interfaces import ITranslationDirectories
+from pyramid.csrf import CookieCSRFStoragePolicy, get_csrf_token
+from pyramid.interfaces import ICSRFStoragePolicy, ISessionFactory, ITranslationDirectories
 from pyramid.path import AssetResolver
 from pyramid.settings import asbool
 from pyramid.threadlocal import RequestContext, get_current_request
+from pyramid.tweens import INGRESS
 from translationstring import ChameleonTranslate  # type: ignore[import-untyped]
 
 from talstream.environment import Reloading, beside_file
@@ -24,6 +28,7 @@ from talstream.rendering import Renderable
 from talstream.runtime.messages import untranslated
 from talstream.web import headers
 from talstream.web.bodies import ViewBody
+from talstream.web.life import Head, Life, ending_strays
 from talstream.web.names import fragment
 from talstream.web.settings import option_from
 
@@ -33,6 +38,7 @@ T = TypeVar("T")
 
 MACRO = re.compile(r"#([^#/\\]+)(?=\.\w+$)")
 STREAMING = "talstream.streaming"  # in the WSGI environment, while a view that streams runs
+LIFE = "talstream.life"  # an attribute of the request: each retry has a request of its own
 SWITCHES = ("stream", "gzip")
 
 
@@ -53,6 +59,7 @@ def includeme(config: Any) -> None:
     for suffix in ("pt", "txt", *DIALECT_BY_SUFFIX):
         config.add_renderer(f".{suffix}", renderers)
     config.add_view_deriver(talstream_view)
+    config.add_tween(f"{__name__}.talstream_tween", under=INGRESS)
 
 
 def options_from(settings: Mapping[str, Any], suffix: str, **defaults: Any) -> Options:
@@ -123,7 +130,7 @@ class Renderer:
     def implementation(self) -> TemplateFile:
         return self.template
 
-    def __call__(self, value: Any, system: dict[str, Any]) -> str | bytes | ViewBody:
+    def __call__(self, value: Any, system: dict[str, Any]) -> str | bytes | Iterable[bytes]:
         request, is_for_view = system.get("request"), system.get("view") is not None
         try:
             system.update(value)
@@ -141,18 +148,31 @@ class Renderer:
             declare(getattr(request, "response", None), headers.content_type(page), as_bytes)
         return output
 
-    def stream(self, page: Renderable, names: dict[str, Any], request: Any) -> bytes | ViewBody:
+    def stream(
+        self, page: Renderable, names: dict[str, Any], request: Any
+    ) -> Iterable[bytes] | bytes:
         response = request.response
         compressed = self.gzip and headers.accepts_gzip(request.headers.get("Accept-Encoding", ""))
-        body = RequestBody(page, names, compressed, request)
-        if response.content_type == response.default_content_type:
-            del response.content_type
-        else:
+        chosen = None if response.charset == response.default_charset else response.charset
+        given = None
+        if response.content_type != response.default_content_type:
             del response.charset
+            given = response.headers.get("Content-Type")
+        content_type = headers.content_type(page, given, chosen)
+        charset = headers.other_charset(page, [("Content-Type", content_type)])
+        body = RequestBody(page, names, compressed, charset, request)
+        if body.length is None:
+            outlive_the_view(request, page, body)
+        fields = response.headerlist
+        if response.status_code not in headers.WITHOUT_CONTENT:
+            fields = headers.replaced(fields, "Content-Type", content_type)
         response.headerlist = headers.completed(
-            response.headerlist, page, None, self.gzip, compressed
+            fields, page, None, self.gzip, compressed, response.status_code
         )
-        return body if body.length is None else b"".join(body)
+        if response.status_code in headers.WITHOUT_CONTENT:
+            return iter(())
+        # pyramid_retry throws away an exception view's response, and does not close it.
+        return body if body.length is None and request.exception is None else b"".join(body)
 
 
 def declare(response: Any, content_type: str, is_encoded: bool) -> None:
@@ -167,9 +187,11 @@ def declare(response: Any, content_type: str, is_encoded: bool) -> None:
 class RequestBody(ViewBody):
     """Each step has the thread-local request and its context, which the router takes away."""
 
-    def __init__(self, page: Renderable, names: dict[str, Any], gzip: bool, request: Any) -> None:
+    def __init__(
+        self, page: Renderable, names: dict[str, Any], gzip: bool, charset: str | None, request: Any
+    ) -> None:
         self.request, self.resource = request, request.context
-        super().__init__(page, names, gzip, unfinished(request))
+        super().__init__(page, names, gzip, charset)
 
     def run(self, function: Callable[..., T], *arguments: Any) -> T:
         vars(self.request).setdefault("context", self.resource)
@@ -177,23 +199,75 @@ class RequestBody(ViewBody):
             return super().run(function, *arguments)
 
 
-@contextmanager
-def unfinished(request: Any) -> Iterator[None]:
-    """Keep back the finished callbacks, which close databases, until the stream has ended."""
-    callbacks, kept_back = request.finished_callbacks, []
+def outlive_the_view(request: Any, page: Renderable, body: RequestBody) -> None:
+    life = vars(request).get(LIFE)
+    if life is None:
+        life = vars(request)[LIFE] = Life()
+        keep_unfinished(request, life)
+    registry = request.registry
+    has_session = registry.queryUtility(ISessionFactory) is not None
+    head = Head(
+        page,
+        session=lambda: has_session and dict(request.session),
+        # Even reading a session adds a callback, to renew its cookie.
+        response=lambda: (
+            request.response.headerlist,
+            [c for c in request.response_callbacks if getmodule(c) is not pyramid.session],
+        ),
+    )
+    life.hold(body, head)
+    policy = registry.queryUtility(ICSRFStoragePolicy)
+    if has_session or isinstance(policy, CookieCSRFStoragePolicy):
+        request.response_callbacks.appendleft(allow_for_the_rest)  # before the session is saved
 
-    def keep_back(request: Any) -> None:
-        kept_back.extend(callbacks)
+
+def allow_for_the_rest(request: Any, response: Any) -> None:
+    """The rest of the page may read the session, or hold a form."""
+    response.headerlist = headers.varied(response.headerlist, "Cookie")
+    if "public" not in response.headers.get("Cache-Control", ""):
+        get_csrf_token(request)
+
+
+def keep_unfinished(request: Any, life: Life) -> None:
+    """Keep back the finished callbacks, which close databases, for the end of the life."""
+    callbacks, resource, responses = request.finished_callbacks, request.context, []
+
+    def answered(request: Any, response: Any) -> None:
+        life.answered()
+        responses.append(response)
+
+    def finishing(request: Any) -> None:
+        response = responses.pop() if responses else None
+        if response is not None and not life.has_failed() and streams(request, response):
+            length = response.content_length  # a new app_iter would clear it
+            if response is vars(request).get("response"):
+                request.response = copy(response)  # so that the life does not keep its own reader
+                request.response.app_iter = []
+            response.app_iter = life.sending(response.app_iter)
+            response.content_length = length
+        kept_back = list(callbacks)
         callbacks.clear()
+        life.defer(lambda error: finish(kept_back))
 
-    callbacks.appendleft(keep_back)
-    try:
-        yield
-    finally:
-        if keep_back in callbacks:
-            callbacks.remove(keep_back)
-        for callback in kept_back:
-            callback(request)
+    def finish(kept_back: list[Any]) -> None:
+        callbacks.extendleft(reversed(kept_back))  # before those that the page has added
+        vars(request).setdefault("context", resource)
+        with RequestContext(request):
+            while callbacks:
+                callbacks.popleft()(request)
+        vars(request).pop("context", None)
+
+    request.add_response_callback(answered)
+    callbacks.appendleft(finishing)
+
+
+def streams(request: Any, response: Any) -> bool:
+    is_whole = isinstance(response.app_iter, list | tuple)
+    return not is_whole and headers.has_content(request.method, response.status_code)
+
+
+def talstream_tween(handler: Any, registry: Any) -> Any:
+    return ending_strays(handler)
 
 
 def talstream_view(view: Any, info: Any) -> Any:

@@ -4,8 +4,6 @@ from talstream.rendering import Data, Renderable
 from talstream.web import headers as head
 from talstream.web.headers import Fields, Headers
 
-WITHOUT_CONTENT = (204, 304)
-
 
 class BaseResponse:
     def __init__(
@@ -26,10 +24,13 @@ class BaseResponse:
         self._data = data
         self._status = int(status)
         self._fields = head.checked_fields(headers)
+        self._charset = head.other_charset(template, self._fields)
         self._gzip = gzip
 
     def _compresses(self, accept_encoding: str) -> bool:
         return self._gzip and head.accepts_gzip(accept_encoding)
 
     def _head(self, compressed: bool, length: int | None) -> Fields:
-        return head.completed(self._fields, self._page, length, self._gzip, compressed)
+        return head.completed(
+            self._fields, self._page, length, self._gzip, compressed, self._status
+        )

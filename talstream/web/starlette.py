@@ -5,6 +5,7 @@ plain `def` may block, so it gets a thread: the same one throughout, as SQLite i
 """
 
 import asyncio
+from collections import deque
 from collections.abc import (
     AsyncGenerator,
     AsyncIterable,
@@ -25,10 +26,10 @@ from typing import Any, Unpack
 
 import anyio
 from starlette.background import BackgroundTask
-from starlette.datastructures import URL
+from starlette.datastructures import URL, MutableHeaders
 from starlette.requests import Request
 from starlette.responses import Response
-from starlette.types import Receive, Scope, Send
+from starlette.types import Message, Receive, Scope, Send
 
 from talstream.environment import Environment
 from talstream.errors import RenderError
@@ -38,13 +39,15 @@ from talstream.rendering import Renderable
 from talstream.runtime.async_streams import under_asyncio
 from talstream.runtime.restrictions import is_ordinary
 from talstream.web import asgi
-from talstream.web.headers import content_type
+from talstream.web.bodies import chunks_of
+from talstream.web.headers import WITHOUT_CONTENT, content_type
+from talstream.web.life import Head
 from talstream.web.names import Name, find, select
-from talstream.web.responses import WITHOUT_CONTENT
 
 __all__ = ["Templates"]
 
 REQUEST: ContextVar[Request] = ContextVar("request")  # for `url_for`, which is a global
+MOST_HELD = 1 << 20  # bytes of a request's body that are read before the page asks for them
 
 
 class Templates:
@@ -176,17 +179,69 @@ class PageResponse(Response):
             info = {"template": self.template, "context": self.context}
             await send({"type": "http.response.debug", "info": info})
         kind = ThreadedResponse if self.may_block and under_asyncio() else asgi.Response
-        fields = self.headers.items()
         response = kind(
-            self.template, self.context, status=self.status_code, headers=fields, gzip=self.gzip
+            self.template,
+            self.context,
+            status=self.status_code,
+            headers=self.headers.items(),
+            gzip=self.gzip,
+            listen_after=0,
         )
+        head = Head(
+            self.template,
+            session=lambda: scope.get("session"),
+            response=lambda: (self.status_code, self.raw_headers),
+        )
+
+        async def send_on(message: Message) -> None:
+            if message["type"] != "http.response.start":
+                return await send(message)
+            fields = MutableHeaders(scope=message)
+            if "session" in scope and "content-length" not in fields:  # it may yet be read
+                fields.add_vary_header("Cookie")
+            await send(message)
+            head.send()
+
         token = REQUEST.set(self.request)
         try:
-            await response(scope, receive, send)
+            await response(scope, Inbox(self.request, receive).listen, send_on)
+            head.compare()
         finally:
             REQUEST.reset(token)
         if self.background is not None:
             await self.background()
+
+
+class Inbox:
+    """Shares `receive` between a request and the listener, which holds what it hears for it."""
+
+    def __init__(self, request: Request, receive: Receive) -> None:
+        self.source = receive
+        self.held: deque[Message] = deque()
+        self.size = 0
+        self.turn = anyio.Lock()
+        self.taken = anyio.Event()
+        own, state = request.receive, vars(request)  # the property has no setter
+        state.update({name: self.receive for name, value in state.items() if value is own})
+
+    async def listen(self) -> Message:
+        while self.size > MOST_HELD:
+            self.taken = anyio.Event()
+            await self.taken.wait()
+        async with self.turn:
+            self.held.append(message := await self.source())
+        self.size += len(message.get("body", b""))
+        return message
+
+    async def receive(self) -> Message:
+        if not self.held:
+            async with self.turn:
+                if not self.held:
+                    return await self.source()
+        message = self.held.popleft()
+        self.size -= len(message.get("body", b""))
+        self.taken.set()
+        return message
 
 
 def any_asynchronous(values: Iterable[Any]) -> bool:
@@ -203,7 +258,7 @@ def any_asynchronous(values: Iterable[Any]) -> bool:
 
 class ThreadedResponse(asgi.Response):
     def _chunks(self, on_done: Callable[[], None]) -> AsyncGenerator[bytes, None]:
-        return in_a_thread(self._page._bytes(self._data, on_done))
+        return in_a_thread(chunks_of(self._page, self._data, self._charset, on_done))
 
 
 async def in_a_thread(chunks: Generator[bytes, None, None]) -> AsyncGenerator[bytes, None]:

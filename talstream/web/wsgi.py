@@ -5,7 +5,8 @@ from http import HTTPStatus
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from talstream.web.bodies import Body
-from talstream.web.responses import WITHOUT_CONTENT, BaseResponse
+from talstream.web.headers import WITHOUT_CONTENT
+from talstream.web.responses import BaseResponse
 
 __all__ = ["Response"]
 
@@ -25,11 +26,11 @@ class Response(BaseResponse):
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         status = f"{self._status} {PHRASES.get(self._status, 'Unknown')}"
-        if self._status in WITHOUT_CONTENT:
-            start_response(status, list(self._fields))
-            return []
         compressed = self._compresses(environ.get("HTTP_ACCEPT_ENCODING", ""))
-        body = Body(self._page, self._data, compressed)
+        if self._status in WITHOUT_CONTENT:
+            start_response(status, self._head(compressed, None))
+            return []
+        body = Body(self._page, self._data, compressed, self._charset)
         try:
             if environ.get("REQUEST_METHOD") == "HEAD":
                 body.drop()

@@ -119,7 +119,7 @@ def test_the_extension_takes_options(app):
     Talstream(dialect="chameleon", gzip=True).init_app(app)
     app.jinja_loader = jinja2.DictLoader({"a.pt": LATE + "${1 + 1}"})
     response = get(app, lambda: stream_template("a.pt"), headers={"Accept-Encoding": "gzip"})
-    assert (gzip.decompress(response.data), response.headers["Vary"]) == (b".2", "Accept-Encoding")
+    assert gzip.decompress(response.data) == b".2" and "Accept-Encoding" in response.vary
 
 
 def test_an_early_error_reaches_the_error_handlers(app):

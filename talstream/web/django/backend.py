@@ -103,7 +103,10 @@ class Template:
 
 
 def url(name: str, /, *args: Any, **kwargs: Any) -> Any:
-    return reverse(name, args=args, kwargs=kwargs)
+    """As Django's `{% url %}`, it keeps to the instance of the application that was asked for."""
+    request = REQUEST.get()
+    matched = getattr(getattr(request, "resolver_match", None), "namespace", None)
+    return reverse(name, None, args, kwargs, getattr(request, "current_app", matched))
 
 
 def of_the_request(function: Callable[[Any], Any]) -> Any:

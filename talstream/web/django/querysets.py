@@ -13,7 +13,7 @@ DEEPEST = 4  # dicts and lists within one another
 def streamed(value: Any, depth: int = 0) -> Any:
     """The value, with a `Rows` for each QuerySet or manager in it that has not been loaded."""
     kind = type(value)  # `isinstance` would wake a lazy object
-    if issubclass(kind, Manager) or (issubclass(kind, QuerySet) and value._result_cache is None):
+    if issubclass(kind, Manager) or (issubclass(kind, QuerySet) and not is_loaded(value)):
         return Rows(value)
     if depth > DEEPEST or kind not in (dict, list, tuple):
         return value
@@ -22,6 +22,11 @@ def streamed(value: Any, depth: int = 0) -> Any:
     if all(new is old for new, old in zip(after, before, strict=True)):
         return value
     return dict(zip(value, after, strict=True)) if kind is dict else kind(after)
+
+
+def is_loaded(rows: Any) -> bool:
+    """A slice is a list if the rows are there, and otherwise a query that has not been run."""
+    return isinstance(rows[:0], list)
 
 
 class Rows:
