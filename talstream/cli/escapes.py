@@ -17,7 +17,6 @@ from markupsafe import Markup
 
 from talstream import compiling
 from talstream.cli.faults import Fault
-from talstream.dialects.ibis import marking
 from talstream.errors import TemplateSyntaxError
 from talstream.escaping import context as contexts
 from talstream.escaping.context import Context
@@ -31,6 +30,7 @@ from talstream.program.routine import Instruction, Place, Program, Routine
 from talstream.rendering import settings_for
 from talstream.runtime import core
 from talstream.runtime.code import load
+from talstream.runtime.ibis import marking
 from talstream.runtime.machine import render
 from talstream.runtime.tal import mappings
 from talstream.template import Template

@@ -4,7 +4,6 @@ A path that leads nowhere gives MISSING, which costs the machine nothing to pass
 to jump on. It becomes the `Undefined` object only where other code is going to see it.
 """
 
-from talstream.dialects.ibis import filters, inheritance, loops, marking, names
 from talstream.dialects.ibis.nodes import (
     Call,
     Choice,
@@ -27,6 +26,7 @@ from talstream.program.builder import Builder
 from talstream.program.operands import MISSING, REQUIRED, Made, Primitive
 from talstream.program.routine import Label
 from talstream.runtime import core
+from talstream.runtime.ibis import filters, inheritance, loops, marking, names
 
 MAKERS = {
     "tuple": core.make_tuple,

@@ -10,12 +10,12 @@ from collections.abc import Callable, Generator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from talstream.dialects.ibis import inheritance, loops, whitespace
 from talstream.dialects.ibis.nodes import Literal, Node
 from talstream.dialects.ibis.parser import Parser
 from talstream.program import ops
 from talstream.program.operands import Primitive
 from talstream.program.routine import Label
+from talstream.runtime.ibis import inheritance, loops, whitespace
 
 if TYPE_CHECKING:
     from talstream.dialects.ibis.compiler import Compiler

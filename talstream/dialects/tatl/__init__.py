@@ -10,10 +10,10 @@ They have twins in targets/js/runtime/, and the two must give the same answers.
 
 from collections.abc import Iterable, Iterator
 
-from talstream.dialects.tatl import functions  # noqa: F401 (it brings in the primitives)
 from talstream.markup import Syntax
 from talstream.options import Options
 from talstream.program.builder import Builder
+from talstream.runtime.tatl import functions  # noqa: F401 (it brings in the primitives)
 
 
 def compile(pieces: Iterable[str], builder: Builder, options: Options) -> Iterator[None]:

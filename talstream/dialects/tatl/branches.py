@@ -6,8 +6,8 @@ The tokenizer passes over plain tags, so they are picked out of the text that is
 import re
 from collections import Counter
 
-from talstream.dialects.tatl.elements import ATTRIBUTE
 from talstream.markup import Event, elements
+from talstream.runtime.tatl.elements import ATTRIBUTE
 
 TAG = re.compile(
     r"<(?P<end>/?)(?P<name>[^\W\d][^\t\n\f\r />]*+)"

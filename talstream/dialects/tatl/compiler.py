@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-from talstream.dialects.tatl import calls, statements
+from talstream.dialects.tatl import statements
 from talstream.dialects.tatl.branches import OpenElements
 from talstream.dialects.tatl.expressions import Emitter
 from talstream.dialects.tatl.landings import Landing, queries
@@ -24,6 +24,7 @@ from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Label, Place
+from talstream.runtime.tatl import calls
 
 T = TypeVar("T")
 

@@ -1,6 +1,6 @@
 """Emit the instructions that evaluate an expression, or write it."""
 
-from talstream.dialects.tatl import calls, functions, nodes, paths, values
+from talstream.dialects.tatl import nodes
 from talstream.dialects.tatl.landings import GUARDED, IN_TEXT, Landing
 from talstream.dialects.tatl.nodes import Node, Step
 from talstream.dialects.tatl.scope import Scope
@@ -10,6 +10,7 @@ from talstream.program.builder import Builder
 from talstream.program.operands import DEFAULT, IN_QUOTE, Computed, Made, Primitive, Traversal
 from talstream.program.routine import Label
 from talstream.runtime import core
+from talstream.runtime.tatl import calls, functions, paths, values
 
 SAW_EMPTY = "%%saw_empty"  # the variable of the innermost bare `if`
 

@@ -12,7 +12,7 @@ import re
 from bisect import bisect_left, bisect_right
 from functools import cache
 
-from talstream.dialects.tatl.values import WHITE_SPACE
+from talstream.runtime.tatl.values import WHITE_SPACE
 
 Ranges = list[tuple[int, int]]
 

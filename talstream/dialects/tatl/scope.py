@@ -12,11 +12,11 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from talstream.dialects.tatl import calls
 from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import MISSING
 from talstream.program.routine import Place, Routine
+from talstream.runtime.tatl import calls
 
 
 class Scope:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from talstream.dialects.tatl import calls, nodes, values
+from talstream.dialects.tatl import nodes
 from talstream.dialects.tatl.expressions import SAW_EMPTY
 from talstream.dialects.tatl.nodes import Node, Signature
 from talstream.dialects.tatl.parser import DOT, Parser
@@ -18,6 +18,7 @@ from talstream.markup import Attribute, Event
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING
 from talstream.program.routine import Label, Routine
+from talstream.runtime.tatl import calls, values
 
 if TYPE_CHECKING:
     from talstream.dialects.tatl.compiler import Compiler, Element

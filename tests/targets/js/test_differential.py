@@ -8,12 +8,12 @@ from functools import partial
 import pytest
 
 from talstream import RenderError
-from talstream.dialects.tatl import elements
 from talstream.escaping.context import places
 from talstream.escaping.encoders import ENCODERS
 from talstream.escaping.tables import TABLES
 from talstream.markup.elements import VOID
 from talstream.runtime.buffer import Buffer
+from talstream.runtime.tatl import elements
 from talstream.targets.js.bundling import SOURCES
 
 SEEDS = range(int(os.environ.get("TALSTREAM_SEEDS", 1)))

@@ -11,10 +11,10 @@ from typing import Any
 
 from markupsafe import Markup
 
-from talstream.dialects.ibis import whitespace
-from talstream.dialects.ibis.names import Undefined
 from talstream.errors import RenderError
 from talstream.program.operands import Primitive, primitive
+from talstream.runtime.ibis import whitespace
+from talstream.runtime.ibis.names import Undefined
 from talstream.runtime.state import State
 
 TAG = re.compile(r"<[^>]*>")

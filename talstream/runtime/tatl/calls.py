@@ -11,7 +11,6 @@ from importlib import import_module
 from types import CoroutineType, ModuleType
 from typing import Any
 
-from talstream.dialects.tatl.values import Builtin, Function, is_awaitable
 from talstream.errors import RenderError, did_you_mean
 from talstream.kinds import Fragment
 from talstream.program import ops
@@ -19,6 +18,7 @@ from talstream.program.builder import Builder, unplaced
 from talstream.program.operands import DEFAULT, MISSING, Primitive, primitive
 from talstream.program.routine import Program, Routine
 from talstream.runtime.state import State
+from talstream.runtime.tatl.values import Builtin, Function, is_awaitable
 
 SUFFIX = ".tatl"
 WHOLE = "html"  # the def that every template is

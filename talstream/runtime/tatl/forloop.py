@@ -9,11 +9,11 @@ from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sized
 from functools import total_ordering
 from typing import Any
 
-from talstream.dialects.tatl import paths, values
-from talstream.dialects.tatl.calls import Later, invoke
-from talstream.dialects.tatl.values import Builtin, Map
 from talstream.errors import RenderError, did_you_mean
 from talstream.runtime.state import State
+from talstream.runtime.tatl import paths, values
+from talstream.runtime.tatl.calls import Later, invoke
+from talstream.runtime.tatl.values import Builtin, Map
 
 OPTIONS = "cycle firstclass lastclass preclass postclass total totalkey".split()
 BEFORE, AFTER = -1, -2  # the indexes of the rows before the first and after the last

@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from talstream.dialects.ibis import filters, names
 from talstream.errors import RenderError
 from talstream.kinds import Fragment, is_markup
+from talstream.runtime.ibis import filters, names
 from talstream.runtime.state import State
 
 REFERENCE = re.compile(r"(&#?\w+;)")

@@ -14,10 +14,14 @@ from typing import Any
 
 from markupsafe import Markup
 
-from talstream.dialects.tatl import elements, paths, values
-from talstream.dialects.tatl.calls import BUILTINS, Later, invoke, rendering, settled
-from talstream.dialects.tatl.forloop import Forloop
-from talstream.dialects.tatl.values import (
+from talstream.errors import RenderError
+from talstream.kinds import Fragment
+from talstream.program.operands import Primitive
+from talstream.runtime.state import State
+from talstream.runtime.tatl import elements, paths, values
+from talstream.runtime.tatl.calls import BUILTINS, Later, invoke, rendering, settled
+from talstream.runtime.tatl.forloop import Forloop
+from talstream.runtime.tatl.values import (
     Builtin,
     Map,
     held,
@@ -30,10 +34,6 @@ from talstream.dialects.tatl.values import (
     ready,
     text,
 )
-from talstream.errors import RenderError
-from talstream.kinds import Fragment
-from talstream.program.operands import Primitive
-from talstream.runtime.state import State
 
 NOT_IN_URL = re.compile("[^-./0-9A-Za-z_~]+")
 EXACT = 2**53

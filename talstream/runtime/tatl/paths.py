@@ -2,7 +2,10 @@
 
 from typing import Any
 
-from talstream.dialects.tatl.values import (
+from talstream.errors import RenderError
+from talstream.program.operands import MISSING, REQUIRED, Traversal, primitive
+from talstream.runtime.state import State
+from talstream.runtime.tatl.values import (
     LIST,
     MAP,
     NUMBER,
@@ -15,9 +18,6 @@ from talstream.dialects.tatl.values import (
     text,
     whole,
 )
-from talstream.errors import RenderError
-from talstream.program.operands import MISSING, REQUIRED, Traversal, primitive
-from talstream.runtime.state import State
 
 ANY_ITEM = Traversal(("item",), ("item",), ("item",), True, MISSING)
 

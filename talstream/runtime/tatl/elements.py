@@ -10,13 +10,13 @@ from typing import Any
 
 from markupsafe import Markup
 
-from talstream.dialects.tatl import values
 from talstream.errors import RenderError
 from talstream.escaping import context as contexts
 from talstream.kinds import Fragment, is_markup
 from talstream.markup import elements
 from talstream.markup.elements import BOOLEANS
 from talstream.runtime.state import State
+from talstream.runtime.tatl import values
 
 # The attributes that are true by being there (HTML, "Boolean attributes"), past and present.
 SPACE = r"[\t\n\f\r ]"

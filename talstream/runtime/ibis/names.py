@@ -5,7 +5,6 @@ from datetime import datetime
 from inspect import isawaitable
 from typing import Any
 
-from talstream.dialects.ibis import loops
 from talstream.options import Options
 from talstream.program.operands import (
     MISSING,
@@ -16,6 +15,7 @@ from talstream.program.operands import (
     Traversal,
     primitive,
 )
+from talstream.runtime.ibis import loops
 from talstream.runtime.state import State
 
 WAYS = ("attribute", "item", "index")

@@ -13,12 +13,12 @@ import posixpath
 from collections.abc import Sequence
 from typing import Any
 
-from talstream.dialects.ibis.names import UNDEFINED
 from talstream.errors import RenderError, TemplateError, TemplateNotFound
 from talstream.program import ops
 from talstream.program.builder import Builder, unplaced
 from talstream.program.operands import MISSING, Primitive, primitive
 from talstream.program.routine import Place, Program, Routine
+from talstream.runtime.ibis.names import UNDEFINED
 from talstream.runtime.state import State
 
 BLOCK = "%block"  # the Block that is running; None for one that overrides nothing

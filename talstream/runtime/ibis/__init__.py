@@ -1,0 +1,1 @@
+"""What Ibis programs call: names and loops, inheritance, and the filters."""
