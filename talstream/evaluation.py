@@ -20,8 +20,7 @@ def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) ->
     'Hi Ada'
     """
     from talstream import compiling
-    from talstream.dialects.tal.expressions import Emitter
-    from talstream.dialects.tal.tales import Parser
+    from talstream.dialects.tal import emit_expression
 
     settled = checked(options).for_file(None)._replace(markup="text")
     if settled.dialect not in ("tal", "chameleon"):
@@ -29,9 +28,8 @@ def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) ->
     owner = Template.__new__(Template)
     owner._adopt(settled, None, "<expression>", None)
     builder = compiling.new_builder(Source("<expression>", expression), settled, owner)
-    parser = Parser(settled, builder.program)
     try:
-        parser.parse(expression).emit(Emitter(builder, parser))
+        emit_expression(expression, builder)
     except TemplateError as error:
         raise builder.program.source.blame(error, builder.place) from None
     builder.emit(ops.RETURN)

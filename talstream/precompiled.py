@@ -11,7 +11,7 @@ from importlib import import_module
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from typing import Any
 
-from talstream import compiling
+from talstream import compiling, dialects
 from talstream.environment import Environment
 from talstream.errors import RenderError, TemplateError
 from talstream.kinds import Fragment
@@ -28,7 +28,7 @@ NUMBERS = {name: number for number, name in ops.NAMES.items()}
 
 def primitive_named(name: str) -> operands.Primitive:
     if name not in operands.PRIMITIVES:  # each is known once its dialect has been imported
-        import_module(f"talstream.dialects.{name.partition('.')[0].replace('core', 'tal')}")
+        dialects.package_of(name.partition(".")[0])
     return operands.PRIMITIVES[name]
 
 

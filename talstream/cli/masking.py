@@ -14,17 +14,15 @@ from typing import NamedTuple
 
 from talstream.cli.faults import Fault
 from talstream.compiling import new_builder
-from talstream.dialects.chameleon.compiler import ChameleonCompiler
 from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import BY_URI, CLAUSE
-from talstream.dialects.tal.interpolation import end_of
+from talstream.dialects.tal.expressions.braces import end_of
 from talstream.errors import TemplateError
 from talstream.markup import Attribute, Event
 from talstream.options import Options
 from talstream.program.routine import Source
 
 LINE_END = re.compile(r"\r\n?|\n")
-COMPILERS = {"tal": Compiler, "chameleon": ChameleonCompiler}
 LISTS = ("define", "attributes")
 # Without one of these, the statements that belong inside it are at fault too, and name it.
 ENCLOSING = {
@@ -109,7 +107,7 @@ class Masked:
     def tag_before(self, at: int) -> tuple[Event | None, int]:
         """The last start tag that begins by an index, as the dialect reads it, and its index."""
         builder = new_builder(Source(None), self.options, None)
-        compiler = COMPILERS[self.options.dialect](builder, self.options)
+        compiler = Compiler(builder)
         found: tuple[Event | None, int] = None, 0
         with suppress(TemplateError):
             for event in chain.from_iterable(compiler.batches([self.text])):

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import IO, Any
 
+from talstream.dialects.tal.flavour import FLAVOURS
 from talstream.options import Options, checked
-from talstream.web.messages import READERS, messages_in
+from talstream.web.messages import messages_in
 from talstream.web.settings import option_from
 
 __all__ = ["extract"]
@@ -45,8 +46,8 @@ def template_options(given: Mapping[str, Any], filename: str | None) -> Options:
     keywords["source_encoding"] = keywords.pop("encoding", keywords.get("source_encoding"))
     keywords["expression_types"] = dict.fromkeys(keywords.get("expression_types", ()), unevaluated)
     options = checked(keywords | {"trusted": True}).for_file(filename)  # nothing is run
-    if options.dialect not in READERS:
-        raise ValueError(f"{filename}: only {' and '.join(READERS)} templates have messages")
+    if options.dialect not in FLAVOURS:
+        raise ValueError(f"{filename}: only {' and '.join(FLAVOURS)} templates have messages")
     return options
 
 

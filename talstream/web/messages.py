@@ -13,12 +13,11 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from talstream import compiling
-from talstream.dialects.chameleon import blocks
-from talstream.dialects.chameleon.compiler import ChameleonCompiler
-from talstream.dialects.tal import attributes
+from talstream.dialects.tal import blocks
 from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import Element
-from talstream.dialects.tal.expressions import Deferred, Expression, PythonExpression
+from talstream.dialects.tal.expressions.nodes import Deferred, Expression, PythonExpression
+from talstream.dialects.tal.statements import attributes
 from talstream.errors import TemplateError, TemplateWarning
 from talstream.markup import Event
 from talstream.options import Options
@@ -49,10 +48,9 @@ def messages_in(source: bytes, filename: str | None, options: Options) -> list[M
     document, options = compiling.opened(source, options, filename)
     text = "".join(compiling.repaired(document, options))
     builder = Notes(Program(Source(filename, text), options))
-    reader = builder.reader = READERS[options.dialect](builder, options)
-    is_text = isinstance(reader, ChameleonReader) and options.markup == "text"
+    reader = builder.reader = Reader(builder)
     try:
-        for _ in reader.run_text([text]) if is_text else reader.run([text]):  # type: ignore[attr-defined]
+        for _ in reader.run([text]):
             pass
     except TemplateError as error:
         raise builder.program.source.blame(error, builder.place) from None
@@ -60,8 +58,8 @@ def messages_in(source: bytes, filename: str | None, options: Options) -> list[M
 
 
 class Reader(Compiler):
-    def __init__(self, builder: Builder, options: Options) -> None:
-        super().__init__(builder, options)
+    def __init__(self, builder: Builder) -> None:
+        super().__init__(builder)
         self.found: dict[Message, None] = {}
         self.is_written = True  # False between the fills of a use-macro
 
@@ -131,16 +129,11 @@ class Reader(Compiler):
                     known = {key: value for key, value in known.items() if value}
                 self.note(first_line + call.lineno - 1, name, *arguments, **known)
 
-
-class ChameleonReader(Reader, ChameleonCompiler):
     def other(self, event: Event) -> None:
         super().other(event)
-        if event.kind == "pi" and event.name == "python":
+        if event.kind == "pi" and event.name == "python" and self.flavour.has_code_blocks:
             code = (event.source or "").removeprefix("<?python").removesuffix("?>")
             self.note_calls(ast.parse(blocks.dedented(code)), event.line)
-
-
-READERS: dict[str, type[Reader]] = {"tal": Reader, "chameleon": ChameleonReader}
 
 
 def literal_of(node: ast.expr) -> str | None:

@@ -6,8 +6,8 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["talstream"]):
-    import talstream.dialects.chameleon
     import talstream.dialects.ibis
+    import talstream.dialects.tal
     import talstream.dialects.tatl
     import talstream.markup.xml  # noqa: F401
     from tests.fuzz import harness, seeds

@@ -37,6 +37,7 @@ STRICT_CLASHES = [("tal:repeat", "tal:content"), ("tal:repeat", "tal:replace")]
 
 LISTS = frozenset({"tal:define", "tal:attributes"})  # a `;` after any other means nothing
 LAST_SEMICOLON = re.compile(r"(?<=[^;]);\s*\Z")
+KEYWORD = re.compile(r"\s*(text|structure)\s+(?=[^\s|])")
 CLAUSE = re.compile(r"(?:[^;]|;;)++")
 REFERENCE = re.compile(r"&#?\w+;|\r\n")
 
@@ -82,6 +83,13 @@ class Argument:
 
     def after(self, count: int) -> "Argument":
         return Argument(self.text[count:], self.cursor, self.attribute, self.start + count)
+
+    def without_keyword(self) -> tuple["Argument", bool]:
+        """The expression after `text` or `structure`, and whether it was `structure`."""
+        keyword = KEYWORD.match(self.text)
+        if keyword is None:
+            return self, False
+        return self.after(keyword.end()), keyword[1] == "structure"
 
     def clauses(self) -> Iterator["Argument"]:
         """The parts between semicolons; `;;` is a semicolon in a part."""

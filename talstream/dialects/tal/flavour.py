@@ -16,6 +16,10 @@ class Flavour(NamedTuple):
     keeps_quotes: bool  # a replaced attribute keeps its quote, rather than getting "
     classic_markup_in_attributes: bool  # `__html__` passes there under classic escaping
     fills_void_elements: bool  # `content` on <link> gives it an end tag, rather than an error
+    interpolates: bool  # `${...}` works in text and in attributes
+    literal_kinds: frozenset[str]  # but not in these kinds of event
+    has_code_blocks: bool  # `<?python ... ?>`
+    marks_comments: bool  # `<!--!` drops a comment, and `<!--?` keeps it as it is
     # Statements
     separates_repetitions: bool  # by a line break and an indent, rather than repeating its line
     error_tag_keeps_set_attributes: bool  # on-error keeps the static form of those it would set
@@ -32,7 +36,7 @@ class Flavour(NamedTuple):
 TEXT_ELEMENTS = frozenset({"title", "textarea", "noscript", "iframe", "noembed", "noframes", "xmp"})
 COMMON_TYPES = frozenset({"python", "string", "not", "exists", "load", "structure"})
 
-ZOPE = Flavour(
+TAL = Flavour(
     name="tal",
     default_type="path",
     types=COMMON_TYPES | {"path", "nocall", "defer", "lazy"},
@@ -43,6 +47,10 @@ ZOPE = Flavour(
     keeps_quotes=False,
     classic_markup_in_attributes=False,
     fills_void_elements=False,
+    interpolates=False,
+    literal_kinds=frozenset({"doctype"}),
+    has_code_blocks=False,
+    marks_comments=False,
     separates_repetitions=False,
     error_tag_keeps_set_attributes=True,
     replace_default_drops_tags=True,
@@ -65,6 +73,10 @@ CHAMELEON = Flavour(
     keeps_quotes=True,
     classic_markup_in_attributes=True,
     fills_void_elements=True,
+    interpolates=True,
+    literal_kinds=frozenset({"doctype"}),
+    has_code_blocks=True,
+    marks_comments=True,
     separates_repetitions=True,
     error_tag_keeps_set_attributes=False,
     replace_default_drops_tags=False,
@@ -76,4 +88,4 @@ CHAMELEON = Flavour(
     absent_attribute_is_its_name=True,
 )
 
-FLAVOURS = {flavour.name: flavour for flavour in (ZOPE, CHAMELEON)}
+FLAVOURS = {flavour.name: flavour for flavour in (TAL, CHAMELEON)}

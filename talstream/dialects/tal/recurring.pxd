@@ -5,7 +5,7 @@ from talstream.program.builder cimport Builder
 
 @cython.final
 cdef class Recurring:
-    cdef object compiler
+    cdef object compiler, handle
     cdef dict known
 
     @cython.locals(events=list, builder=Builder)

@@ -5,14 +5,13 @@ second time that one is seen, with the same source from start tag to end tag, it
 From then on it costs two instructions. Only what means the same anywhere is treated so.
 """
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
 from talstream.dialects.tal.element import Element
+from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.markup import Event
 from talstream.program.routine import Routine
-
-if TYPE_CHECKING:
-    from talstream.dialects.tal.compiler import Compiler
 
 SELF_CONTAINED = frozenset(
     "tal:attributes tal:condition tal:content tal:define tal:omit-tag tal:replace "
@@ -23,8 +22,9 @@ MOST_KEPT = 1000
 
 
 class Recurring:
-    def __init__(self, compiler: "Compiler") -> None:
+    def __init__(self, compiler: Compilation, handle: Callable[[Event], None]) -> None:
         self.compiler = compiler
+        self.handle = handle
         self.known: dict[Any, Routine | bool] = {}  # True: seen once. False: it does not qualify
 
     def compile(self, batch: list[Event], index: int) -> int:
@@ -65,6 +65,6 @@ class Recurring:
         compiler.write_indent()
         with builder.writing(routine):
             for event in events:
-                compiler.handle(event)
+                self.handle(event)
         builder.place = place
         return routine

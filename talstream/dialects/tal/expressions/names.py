@@ -5,30 +5,28 @@ Each is the fallback of the LOAD that asks for it, so a name that is not used co
 
 import builtins
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from talstream.dialects.tal.expressions.emitter import Emitter
 from talstream.program.operands import DEFAULT, MISSING, Computed, Made, Traversal
 from talstream.runtime.tal import names as given
 from talstream.runtime.tal import repeat, sandbox, translation
 
-if TYPE_CHECKING:
-    from talstream.dialects.tal.expressions import Emitter
-
 NOT_IN_TALES_1_2 = frozenset({"default", "attrs", "CONTEXTS", "macroname"})
 
 
-def all_standard(emitter: "Emitter") -> Computed:
+def all_standard(emitter: Emitter) -> Computed:
     names = ("nothing", "default", "options", "repeat", "attrs", "template", "modules")
     found = {name: fallback(name, emitter) for name in names}
     return Computed(given.standard, ({k: v for k, v in found.items() if v is not MISSING},))
 
 
-def repeats(emitter: "Emitter") -> Computed:
-    path: Traversal = emitter.parser.path_traversal
+def repeats(emitter: Emitter) -> Computed:
+    path: Traversal = emitter.path_traversal
     return Computed(repeat.REPEATS, (emitter.flavour.name, path))
 
 
-Table = dict[str, Callable[["Emitter"], Any]]
+Table = dict[str, Callable[[Emitter], Any]]
 
 COMMON: Table = {
     "nothing": lambda emitter: None,
@@ -60,19 +58,19 @@ NAMES: dict[str, Table] = {
 ALL = frozenset(name for table in NAMES.values() for name in table)
 
 
-def fallback(name: str, emitter: "Emitter") -> Any:
+def fallback(name: str, emitter: Emitter) -> Any:
     """What a name means when no variable has it; MISSING if nothing."""
     meaning = NAMES[emitter.flavour.name].get(name)
-    if meaning is None or (emitter.parser.strict and name in NOT_IN_TALES_1_2):
+    if meaning is None or (emitter.strict and name in NOT_IN_TALES_1_2):
         return MISSING
     return meaning(emitter)
 
 
-def python_fallback(name: str, emitter: "Emitter") -> Any:
+def python_fallback(name: str, emitter: Emitter) -> Any:
     found = fallback(name, emitter)
     if found is not MISSING:
         return found
-    if emitter.flavour.default_type == "path" and name in emitter.parser.types:
+    if emitter.flavour.default_type == "path" and name in emitter.types:
         return Computed(given.expression_function, (name,))
     if name in sandbox.SAFE_BUILTINS or (emitter.options.trusted and hasattr(builtins, name)):
         return Made(sandbox.builtin, (name,))

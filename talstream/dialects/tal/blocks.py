@@ -4,8 +4,8 @@ import ast
 import textwrap
 from collections.abc import Iterator
 
-from talstream.dialects.tal import python
-from talstream.dialects.tal.compiler import Compiler
+from talstream.dialects.tal.expressions import python
+from talstream.dialects.tal.expressions.emitter import Emitter
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Event
 from talstream.program import ops
@@ -16,9 +16,9 @@ from talstream.runtime.tal.statements import defined
 FRESH = "%defined"
 
 
-def code_block(compiler: Compiler, event: Event) -> None:
+def code_block(compiler: Emitter, event: Event) -> None:
     """`<?python ... ?>`. The names that it binds become variables for the rest of the render."""
-    builder, traversal = compiler.builder, compiler.parser.python_traversal
+    builder, traversal = compiler.builder, compiler.python_traversal
     try:
         if traversal.restricted:
             raise TemplateSyntaxError("a <?python ?> block needs trusted=True")

@@ -7,16 +7,12 @@ import re
 from collections.abc import Hashable
 from functools import lru_cache
 
-from talstream.dialects.tal import expressions as kinds
-from talstream.dialects.tal import interpolation
-from talstream.dialects.tal.expressions import Expression
-from talstream.dialects.tal.flavour import FLAVOURS
-from talstream.dialects.tal.python import Python
+from talstream.dialects.tal.expressions import braces, nodes
+from talstream.dialects.tal.expressions.emitter import Emitter
+from talstream.dialects.tal.expressions.nodes import Expression
+from talstream.dialects.tal.expressions.python import Python
 from talstream.errors import TemplateSyntaxError, did_you_mean
 from talstream.limits import exceeded
-from talstream.options import Options
-from talstream.program.operands import MISSING, Traversal
-from talstream.program.routine import Program
 from talstream.runtime.tal.evaluating import custom_evaluator
 
 PREFIX = re.compile(r"\s*([A-Za-z][\w.-]*):")
@@ -27,7 +23,7 @@ STRICT_SEGMENT = re.compile(r"[\w .,~-]+")  # TALES 1.2, "Path Expressions"
 DOTTED = re.compile(r"\w+(\.\w+)*")
 BARE_NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 BARE_PATH = re.compile(r"[A-Za-z_]\w*(/[\w.~-]*\w)*", re.ASCII)
-PYTHON_BAR = re.compile(rf"{interpolation.STRING}|[][(){{}}|]|\\.", re.DOTALL)
+PYTHON_BAR = re.compile(rf"{braces.STRING}|[][(){{}}|]|\\.", re.DOTALL)
 MOST_CACHED = 1000
 LONGEST_CACHED = 200
 
@@ -39,22 +35,12 @@ def parsed_expressions(kind: Hashable) -> dict[str, Expression]:
 
 
 class Parser:
-    def __init__(self, options: Options, program: Program) -> None:
-        self.options = options
-        self.program = program
-        self.flavour = flavour = FLAVOURS[options.dialect]
-        self.strict = options.strict and flavour.name == "tal"
-        self.types = flavour.types | options.expression_types.keys()
-        self.path_traversal = Traversal(
-            mapping=("item", "attribute", "index"),
-            builtin=("attribute", "item", "index"),
-            other=("attribute", "item", "index"),
-            restricted=not options.trusted,
-        )
-        self.lenient_traversal = self.path_traversal.otherwise(MISSING)
-        ways = flavour.attribute_ways
-        self.python_traversal = Traversal(ways, ways, ways, not options.trusted)
-        kind = (flavour.name, self.strict, options.trusted, options.limits)
+    def __init__(self, emitter: Emitter) -> None:
+        self.options = options = emitter.options
+        self.program = emitter.builder.program
+        self.flavour, self.strict, self.types = emitter.flavour, emitter.strict, emitter.types
+        self.python_traversal = emitter.python_traversal
+        kind = (self.flavour.name, self.strict, options.trusted, options.limits)
         self.cache = {} if options.expression_types else parsed_expressions(kind)
 
     def parse(self, text: str) -> Expression:
@@ -75,7 +61,7 @@ class Parser:
             and kind not in self.options.expression_types
         ):
             name, *segments = text.split("/")
-            return kinds.Path(name, segments, True)
+            return nodes.Path(name, segments, True)
         if depth > self.options.limits.expression_depth:
             found = "the expression is nested too deeply"
             raise exceeded(self.options.limits, "expression_depth", found)
@@ -83,25 +69,25 @@ class Parser:
             kind, text = prefix[1], text[prefix.end() :]
         if kind in self.options.expression_types:
             custom_evaluator(self.program, kind, text, self.options.expression_types)
-            return kinds.Custom(kind, text)
+            return nodes.Custom(kind, text)
         if kind == "string":
             return self.string(text, depth)
         if kind == "import":
             if not DOTTED.fullmatch(text.strip()):
                 raise TemplateSyntaxError(f"import: needs a dotted name, not {text.strip()!r}")
-            return kinds.Import(text.strip())
+            return nodes.Import(text.strip())
         if kind in ("path", "nocall", "python", "load"):
             return self.alternatives(text, kind, depth)
         if not text.strip():
             raise TemplateSyntaxError(f"{kind}: needs an expression after it")
         default = self.flavour.default_type
         if kind == "exists":
-            return kinds.Exists(self.expression(text, default.replace("path", "nocall"), depth + 1))
+            return nodes.Exists(self.expression(text, default.replace("path", "nocall"), depth + 1))
         inner = self.expression(text, default, depth + 1)
         if kind == "not":
-            return kinds.Not(inner)
+            return nodes.Not(inner)
         return (
-            kinds.Structure(inner) if kind == "structure" else kinds.Deferred(text, kind == "lazy")
+            nodes.Structure(inner) if kind == "structure" else nodes.Deferred(text, kind == "lazy")
         )
 
     def prefix(self, text: str, kind: str, start: int = 0) -> re.Match[str] | None:
@@ -123,9 +109,9 @@ class Parser:
             choice, bar = self.up_to_bar(text, start, kind)
             if kind == "python":
                 python = Python(choice, self.python_traversal, self.options.limits)
-                choices.append(kinds.PythonExpression(python))
+                choices.append(nodes.PythonExpression(python))
             elif kind == "load":
-                choices.append(kinds.Load(self.string(choice.strip(), depth)))
+                choices.append(nodes.Load(self.string(choice.strip(), depth)))
             elif choice.strip() or (bar < 0 and not choices):
                 choices.append(self.path(choice.strip(), calls=kind == "path"))
             else:
@@ -138,9 +124,9 @@ class Parser:
             if self.prefix(text, kind, start):
                 choices.append(self.expression(text[start:], kind, depth + 1))
                 break
-        if isinstance(choices[-1], kinds.Alternatives):
+        if isinstance(choices[-1], nodes.Alternatives):
             choices[-1:] = choices[-1].choices
-        return choices[0] if len(choices) == 1 else kinds.Alternatives(choices)
+        return choices[0] if len(choices) == 1 else nodes.Alternatives(choices)
 
     def up_to_bar(self, text: str, start: int, kind: str) -> tuple[str, int]:
         """One alternative, and where the `|` after it is, or -1."""
@@ -167,7 +153,7 @@ class Parser:
                     f"{modifier!r} is not a path modifier; those are if, exists and nocall"
                 )
         if not text and not found:
-            return kinds.Constant(None)
+            return nodes.Constant(None)
         name, *segments = (segment.strip() for segment in text.split("/"))
         if not name and segments:
             name, segments = "root", [] if segments == [""] else segments
@@ -180,10 +166,10 @@ class Parser:
             if self.strict and not STRICT_SEGMENT.fullmatch(segment):
                 raise TemplateSyntaxError(f"TALES 1.2 does not allow the path segment {segment!r}")
         only_tested = "exists" in modifiers and "if" not in modifiers
-        path = kinds.Path(name, segments, calls and "nocall" not in modifiers and not only_tested)
+        path = nodes.Path(name, segments, calls and "nocall" not in modifiers and not only_tested)
         if "if" in modifiers:
-            return kinds.If(path, "exists" in modifiers)
-        return kinds.Exists(path) if only_tested else path
+            return nodes.If(path, "exists" in modifiers)
+        return nodes.Exists(path) if only_tested else path
 
     def string(self, text: str, depth: int) -> Expression:
         parts: list[str | Expression] = []
@@ -198,7 +184,7 @@ class Parser:
             parts += ["".join(fixed), self.expression(inner, self.flavour.default_type, depth + 1)]
             fixed.clear()
         parts.append("".join(fixed) + text[start:])
-        return kinds.String([part for part in parts if part != ""])
+        return nodes.String([part for part in parts if part != ""])
 
     def substitution(self, text: str, dollar: int) -> tuple[str | None, int]:
         """The expression that the `$` starts, or None for a plain dollar; and where it ends."""
@@ -210,7 +196,7 @@ class Parser:
                 return bare[0], bare.end()
         else:
             if in_python or text.startswith("${python:", dollar):
-                end = interpolation.end_of(text, dollar, self.options.limits, final=True)
+                end = braces.end_of(text, dollar, self.options.limits, final=True)
             else:
                 end = text.find("}", dollar) + 1
             if end > 0 and text[dollar + 2 : end - 1].strip():

@@ -1,27 +1,23 @@
-"""The i18n statements. translation.py has what they do while a template renders."""
+"""The i18n statements. runtime/tal/translation.py has what they do while a template renders."""
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from talstream.dialects.tal.element import Argument, Element
-from talstream.dialects.tal.expressions import (
+from talstream.dialects.tal.expressions.emitter import Emitter
+from talstream.dialects.tal.expressions.nodes import (
     Alternatives,
     Constant,
-    Emitter,
     Expression,
     String,
     Structure,
 )
+from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.runtime import core
 from talstream.runtime.messages import PLACEHOLDER
 from talstream.runtime.tal import scope, translation
-
-if TYPE_CHECKING:
-    from talstream.dialects.tal.compiler import Compiler
-    from talstream.dialects.tal.output import Output
 
 LANGUAGE = re.compile(r"\s*[a-z]{2,3}([-_]\w+)?\s*")
 
@@ -52,13 +48,13 @@ class TranslatedString(String):
         super().__init__(parts)
         self.msgid = msgid
 
-    def write(self, output: "Output", quote: str) -> None:
-        builder = output.builder
+    def write_parts(self, emitter: Emitter, quote: str) -> None:
+        builder = emitter.builder
         if all(isinstance(part, str) for part in self.parts):
-            self.emit(output.emitter)
+            self.emit(emitter)
         else:
             builder.emit(ops.HOLD)
-            super().write(output, quote)
+            super().write_parts(emitter, quote)
             builder.emit(ops.COLLECT)
             if quote:
                 builder.apply(core.unescape)
@@ -69,7 +65,7 @@ class TranslatedString(String):
         builder.emit(ops.MARKUP)
 
 
-def translated(compiler: "Compiler", element: Element, expression: Expression) -> Expression:
+def translated(compiler: Compilation, element: Element, expression: Expression) -> Expression:
     """Dynamic content, translated if its element says so."""
     if "i18n:translate" not in element.statements:
         return expression
@@ -80,12 +76,12 @@ def translated(compiler: "Compiler", element: Element, expression: Expression) -
     return Translated(expression, msgid, in_code and compiler.markup == "html")
 
 
-def translate(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def translate(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     compiler.builder.place = element.place
     return message(compiler, argument.text.strip())
 
 
-def message(compiler: "Compiler", msgid: str) -> Iterator[None]:
+def message(compiler: Compilation, msgid: str) -> Iterator[None]:
     builder, place = compiler.builder, compiler.builder.place
     builder.apply(core.make_dict, operands=0)
     builder.emit(ops.BIND, translation.NAMES)
@@ -100,7 +96,7 @@ def message(compiler: "Compiler", msgid: str) -> Iterator[None]:
     builder.emit(ops.UNBIND)
 
 
-def name(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def name(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     wanted = argument.text.strip()
     if not compiler.messages:
         raise element.fault("i18n:name must be inside an element with i18n:translate")
@@ -109,7 +105,7 @@ def name(compiler: "Compiler", element: Element, argument: Argument) -> Iterator
     return part(compiler, wanted)
 
 
-def part(compiler: "Compiler", wanted: str) -> Iterator[None]:
+def part(compiler: Compilation, wanted: str) -> Iterator[None]:
     builder = compiler.builder
     compiler.messages[-1].append(wanted)
     builder.emit(ops.HOLD)
@@ -119,22 +115,22 @@ def part(compiler: "Compiler", wanted: str) -> Iterator[None]:
     builder.emit(ops.MARKUP)
 
 
-def in_domain(compiler: "Compiler", setting: tuple[str | None, str | None]) -> Iterator[None]:
+def in_domain(compiler: Compilation, setting: tuple[str | None, str | None]) -> Iterator[None]:
     compiler.builder.apply(scope.SET_DOMAIN, setting, operands=0)
     compiler.builder.emit(ops.BIND, scope.SCOPE)
     yield
     compiler.builder.emit(ops.UNBIND)
 
 
-def domain(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def domain(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     return in_domain(compiler, (argument.text.strip(), None))
 
 
-def context(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def context(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     return in_domain(compiler, (None, argument.text.strip()))
 
 
-def target(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def target(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     builder = compiler.builder
     expression = compiler.parse(argument)
     if compiler.flavour.default_type == "path" and LANGUAGE.fullmatch(argument.text):
@@ -151,7 +147,7 @@ def target(compiler: "Compiler", element: Element, argument: Argument) -> Iterat
     builder.emit(ops.UNBIND)
 
 
-def attribute_messages(compiler: "Compiler", element: Element) -> dict[str, str]:
+def attribute_messages(compiler: Compilation, element: Element) -> dict[str, str]:
     """The attributes to translate, each with its message id, or "" if its value is that."""
     found = dict.fromkeys(compiler.options.implicit_i18n_attributes, "")
     if ignored := element.statements.get("i18n:ignore-attributes"):

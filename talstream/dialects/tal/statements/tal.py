@@ -2,21 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from talstream.dialects.tal import attributes, i18n, tags
 from talstream.dialects.tal.element import Argument, Element
-from talstream.dialects.tal.expressions import String
-from talstream.dialects.tal.output import Write, without_keyword
+from talstream.dialects.tal.expressions.nodes import String, Write
+from talstream.dialects.tal.statements import attributes, i18n, tags
+from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING
 from talstream.program.routine import Label
 from talstream.runtime import core
 from talstream.runtime.tal.splicing import with_attributes
 from talstream.runtime.tal.statements import SWITCH, error_info, items, matches
-
-if TYPE_CHECKING:
-    from talstream.dialects.tal.compiler import Compiler
 
 NAME = r"[^\W\d][\w-]*"
 TARGET = re.compile(
@@ -26,20 +23,20 @@ TARGET = re.compile(
 )
 
 
-def target(compiler: "Compiler", argument: Argument) -> tuple[bool, Any, Argument]:
+def target(compiler: Compilation, argument: Argument) -> tuple[bool, Any, Argument]:
     """Of `[global] name expression`: whether it is global, the name or names, and the rest."""
     found = TARGET.match(argument.text)
     if found is None:
         raise argument.fault(
             f"a name and then an expression are needed, not {argument.text[:60]!r}"
         )
-    if found["names"] and compiler.parser.strict:
+    if found["names"] and compiler.strict:
         raise argument.fault("TAL 1.0 cannot unpack; give one name")
     names = found["name"] or tuple(name.strip() for name in found["names"].split(","))
     return found["scope"] == "global", names, argument.after(found.end())
 
 
-def define(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def define(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     builder, bound = compiler.builder, 0
     for clause in argument.clauses():
         is_global, names, rest = target(compiler, clause)
@@ -66,9 +63,9 @@ def define(compiler: "Compiler", element: Element, argument: Argument) -> Iterat
         builder.emit(ops.UNBIND)
 
 
-def publish(compiler: "Compiler", names: str | tuple[str, ...]) -> None:
+def publish(compiler: Compilation, names: str | tuple[str, ...]) -> None:
     # Zope's global also replaces the locals of that name. TALES 1.2 looks at locals first.
-    builder, everywhere = compiler.builder, not compiler.parser.strict
+    builder, everywhere = compiler.builder, not compiler.strict
     if isinstance(names, str):
         builder.emit(ops.PUBLISH, names, everywhere)
         return
@@ -78,14 +75,14 @@ def publish(compiler: "Compiler", names: str | tuple[str, ...]) -> None:
         builder.emit(ops.PUBLISH, name, everywhere)
 
 
-def condition(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def condition(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     compiler.evaluate(argument)
     skip = compiler.builder.jump(ops.JUMP_IF_FALSE)
     yield
     compiler.builder.mark(skip)
 
 
-def repeat(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def repeat(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     builder, separator = compiler.builder, compiler.separator(element)
     is_global, names, rest = target(compiler, argument)
     if is_global:
@@ -123,7 +120,7 @@ def repeat(compiler: "Compiler", element: Element, argument: Argument) -> Iterat
         builder.emit(ops.UNBIND)
 
 
-def once_with_the_same(compiler: "Compiler", names: tuple[str, ...], single: bool) -> None:
+def once_with_the_same(compiler: Compilation, names: tuple[str, ...], single: bool) -> None:
     """A cancelled repeat runs once, and its variables keep what they were."""
     builder = compiler.builder
     cancelled = builder.jump(ops.JUMP_IF_IS, DEFAULT)
@@ -139,7 +136,7 @@ def once_with_the_same(compiler: "Compiler", names: tuple[str, ...], single: boo
     builder.mark(done)
 
 
-def switch(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def switch(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     """The hidden variable holds a list of the value, until a case takes it out."""
     compiler.evaluate(argument)
     compiler.builder.apply(core.make_list)
@@ -150,7 +147,7 @@ def switch(compiler: "Compiler", element: Element, argument: Argument) -> Iterat
     compiler.builder.emit(ops.UNBIND)
 
 
-def case(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def case(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     if not compiler.switches:
         raise element.fault("tal:case must be inside an element with tal:switch")
     builder = compiler.builder
@@ -163,17 +160,17 @@ def case(compiler: "Compiler", element: Element, argument: Argument) -> Iterator
     builder.mark(skip)
 
 
-def insert(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def insert(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     """Write the value in place of what follows, which is kept for when it is `default`."""
     builder, keep = compiler.builder, Label()
-    argument, structure = without_keyword(argument)
+    argument, structure = argument.without_keyword()
     expression = i18n.translated(compiler, element, element.content or compiler.parse(argument))
 
     def unless_default(write: Write) -> None:
         builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
         write()
 
-    compiler.output.expression(expression, structure, unless_default)
+    expression.write(compiler, structure, "", unless_default)
     done = builder.jump()
     builder.mark(keep)
     reachable = compiler.reachable
@@ -186,10 +183,10 @@ def insert(compiler: "Compiler", element: Element, argument: Argument) -> Iterat
 content = insert
 
 
-def replace(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
-    rest, structure = without_keyword(argument)
+def replace(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
+    rest, structure = argument.without_keyword()
     structure = structure or rest.text.lstrip().startswith("structure:")
-    if "tal:attributes" in element.statements and not structure and compiler.parser.strict:
+    if "tal:attributes" in element.statements and not structure and compiler.strict:
         raise argument.fault("beside tal:attributes, TAL 1.0 needs tal:replace to be 'structure'")
     if compiler.flavour.replace_default_drops_tags:
         element.replaced = not compiler.parse(rest).cancels
@@ -198,7 +195,7 @@ def replace(compiler: "Compiler", element: Element, argument: Argument) -> Itera
     return replace_and_set(compiler, element, rest)
 
 
-def replace_and_set(compiler: "Compiler", element: Element, rest: Argument) -> Iterator[None]:
+def replace_and_set(compiler: Compilation, element: Element, rest: Argument) -> Iterator[None]:
     builder = compiler.builder
     compiler.evaluate(rest)
     place = builder.place
@@ -208,16 +205,16 @@ def replace_and_set(compiler: "Compiler", element: Element, rest: Argument) -> I
     attributes.collect_changes(compiler, element)
     builder.place = place
     builder.apply(with_attributes, compiler.printer, operands=2)
-    compiler.output.value(structure=True)
+    compiler.write_value(structure=True)
     builder.emit(ops.JUMP, done)
     builder.mark(keep)
     yield
     builder.mark(done)
 
 
-def on_error(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def on_error(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     builder = compiler.builder
-    argument, structure = without_keyword(argument)
+    argument, structure = argument.without_keyword()
     compiler.parse(argument)
     builder.begin_replayed()
     failed = builder.jump(ops.TRY)
@@ -232,25 +229,25 @@ def on_error(compiler: "Compiler", element: Element, argument: Argument) -> Iter
     builder.text(element.indent)
     start_tag, end_tag = tags.as_written(compiler, element)
     builder.text(start_tag)
-    expression = compiler.parse(argument)
-    compiler.output.expression(expression, structure)
+    compiler.parse(argument).write(compiler, structure)
     builder.text(end_tag)
     builder.emit(ops.UNBIND)
     builder.mark(done)
     builder.end_replayed()
 
 
-def flush(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def flush(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     if argument.text.strip():
         raise argument.fault('tal:flush takes no value; write tal:flush=""')
     yield
     compiler.builder.emit(ops.FLUSH)
 
 
-def interpolation(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def interpolation(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     setting = {"true": True, "on": True, "false": False, "off": False}.get(argument.text.strip())
     if setting is None:
         raise argument.fault(f"meta:interpolation is true, on, false or off, not {argument.text!r}")
-    before, compiler.interpolating = compiler.interpolating, setting
+    before = compiler.interpolating
+    compiler.interpolating = setting and compiler.flavour.interpolates
     yield
     compiler.interpolating = before

@@ -1,59 +1,22 @@
 """The kinds of TALES expression, each of which emits the instructions that leave its value."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from operator import call
+from typing import Any
 
-from talstream.dialects.tal import names
-from talstream.dialects.tal.python import Python
-from talstream.options import Options
+from talstream.dialects.tal.expressions import names
+from talstream.dialects.tal.expressions.emitter import Emitter
+from talstream.dialects.tal.expressions.python import Python
 from talstream.program import ops
-from talstream.program.builder import Builder
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal
 from talstream.program.routine import Label
 from talstream.runtime import core
-from talstream.runtime.tal import evaluating, repeat, sandbox
-from talstream.runtime.tal.translation import PRINTERS
+from talstream.runtime.tal import evaluating, sandbox
 
-if TYPE_CHECKING:
-    from talstream.dialects.tal.output import Output
-    from talstream.dialects.tal.tales import Parser
+Write = Callable[[], None]
 
 # What `|` and `exists:` take for absence, in an expression that is not a path.
 ABSENCE = ("NameError", "AttributeError", "LookupError", "TypeError")
-
-
-class Emitter:
-    """What an expression needs to know of its surroundings."""
-
-    def __init__(self, builder: Builder, parser: "Parser") -> None:
-        self.builder = builder
-        self.parser = parser
-        self.flavour = parser.flavour
-        self.options: Options = parser.options
-        self.printer = PRINTERS[self.flavour.name]
-        self.has_default: bool = True
-
-    def attributes(self) -> tuple[tuple[str, str], ...]:
-        """Those of the element that the expression is in, for `attrs`."""
-        return ()
-
-    def try_loop_field(self, name: str, field: str) -> Label | None:
-        """Emit the short way to a loop's field. The long way must follow, and then the label."""
-        if field not in repeat.ZOPE_FIELDS:
-            return None
-        builder = self.builder
-        builder.emit(ops.LOAD, "repeat", MISSING)
-        unhidden = builder.jump(ops.JUMP_IF_IS, MISSING)
-        long_way = builder.jump()
-        builder.mark(unhidden)
-        if field in ("index", "number"):
-            builder.emit(ops.INDEX, name, int(field == "number"))
-        else:
-            builder.apply(repeat.LOOP_FIELD, (self.flavour.name, name, field), operands=0)
-        builder.emit(ops.JUMP_IF_IS, long_way, MISSING)
-        done = builder.jump()
-        builder.mark(long_way)
-        return done
 
 
 class Expression:
@@ -71,6 +34,39 @@ class Expression:
     def split(self) -> "tuple[Expression | None, String | None]":
         """If it ends in a `string:`: what is tried first (MISSING if absent), and that string."""
         return self, None
+
+    def write(
+        self,
+        emitter: Emitter,
+        structure: bool = False,
+        quote: str = "",
+        around_value: Callable[[Write], None] = call,
+        around_string: Callable[[Write], None] = call,
+    ) -> None:
+        """Evaluate and write. Each `around` is given the function that emits the writing.
+
+        `around_value` runs with the value at hand, and may jump past the writing. With escaping by
+        context, a `string:` is not joined first: its fixed parts are template text and each
+        `${...}` is a value, so that each is escaped for the very place where it lands.
+        """
+        builder = emitter.builder
+        first: Expression | None = self
+        string = done = None
+        if isinstance(self, Structure):
+            first, structure = self.inner, True
+        elif builder.program.contextual and not structure:
+            first, string = self.split()
+        if first is not None:
+            first.emit(emitter)
+            absent = builder.jump(ops.JUMP_IF_IS, MISSING) if string else None
+            around_value(lambda: emitter.write_value(quote, structure))
+            if absent is not None:
+                done = builder.jump()
+                builder.mark(absent)
+        if string is not None:
+            around_string(lambda: string.write_parts(emitter, quote))
+        if done is not None:
+            builder.mark(done)
 
 
 class Constant(Expression):
@@ -106,12 +102,12 @@ class Path(Expression):
         self.calls = calls
 
     def emit(self, emitter: Emitter) -> None:
-        self.walk(emitter, emitter.parser.path_traversal)
+        self.walk(emitter, emitter.path_traversal)
         if self.calls:
             emitter.builder.emit(ops.RESOLVE)
 
     def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
-        self.walk(emitter, emitter.parser.lenient_traversal)
+        self.walk(emitter, emitter.lenient_traversal)
         emitter.builder.emit(ops.JUMP_IF_IS, absent, MISSING)
         if self.calls:
             emitter.builder.emit(ops.RESOLVE)
@@ -219,7 +215,7 @@ class Not(Expression):
         self.inner.emit(emitter)
         if self.cancels:
             builder.emit(ops.JUMP_IF_IS, done, DEFAULT)
-        if emitter.parser.strict and not isinstance(self.inner, (Not, Exists)):
+        if emitter.strict and not isinstance(self.inner, (Not, Exists)):
             builder.apply(evaluating.warn_unless_boolean)
         no, yes = emitter.flavour.truths
         true = builder.jump(ops.JUMP_IF_TRUE)
@@ -250,13 +246,13 @@ class String(Expression):
     def split(self) -> "tuple[Expression | None, String | None]":
         return None, self
 
-    def write(self, output: "Output", quote: str) -> None:
+    def write_parts(self, emitter: Emitter, quote: str) -> None:
         """Part by part, each escaped for where it lands."""
         for part in self.parts:
             if isinstance(part, str):
-                output.builder.emit(ops.LITERAL, part)
+                emitter.builder.emit(ops.LITERAL, part)
             else:
-                output.part(part, quote)
+                part.write(emitter, quote=quote)
 
 
 class Structure(Expression):
@@ -287,7 +283,7 @@ class Import(Expression):
         self.dotted = dotted
 
     def emit(self, emitter: Emitter) -> None:
-        traversal = emitter.parser.python_traversal
+        traversal = emitter.python_traversal
         emitter.builder.apply(sandbox.import_dotted, self.dotted, traversal, operands=0)
 
 

@@ -1,35 +1,31 @@
 """Write an element's own start and end tags, unless they are omitted."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from talstream.dialects.tal import attributes
 from talstream.dialects.tal.element import Element
-from talstream.dialects.tal.expressions import Hidden, String
+from talstream.dialects.tal.expressions.nodes import Hidden, String
 from talstream.dialects.tal.flavour import TEXT_ELEMENTS
-from talstream.dialects.tal.output import without_keyword
+from talstream.dialects.tal.statements import attributes
+from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.markup.elements import VOID
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.runtime import core
-
-if TYPE_CHECKING:
-    from talstream.dialects.tal.compiler import Compiler
 
 OMITTED = "%omitted"
 CONTENT = "%content"
 PLAIN_TEXT = TEXT_ELEMENTS | {"script", "style"}
 
 
-def is_void(compiler: "Compiler", element: Element) -> bool:
+def is_void(compiler: Compilation, element: Element) -> bool:
     return compiler.markup != "xml" and element.event.name in VOID
 
 
-def is_plain_text(compiler: "Compiler", element: Element) -> bool:
+def is_plain_text(compiler: Compilation, element: Element) -> bool:
     return element.event.name in PLAIN_TEXT and compiler.markup == "html"
 
 
-def write(compiler: "Compiler", element: Element) -> Iterator[None]:
+def write(compiler: Compilation, element: Element) -> Iterator[None]:
     builder, statements = compiler.builder, element.statements
     untouched = len(element.attributes) == len(element.event.attributes) and not element.family
     if untouched and attributes.are_plain(compiler, element):
@@ -53,7 +49,7 @@ def write(compiler: "Compiler", element: Element) -> Iterator[None]:
             raise element.fault(f"<{element.event.name}> can have no content in HTML; {advice}")
     if element.event.self_closing and is_plain_text(compiler, element):
         element.gains_end_tag |= builder.program.contextual  # a browser leaves <script/> open
-    early = compiler.parser.strict and content_first(compiler, element)
+    early = compiler.strict and content_first(compiler, element)
     if "tal:omit-tag" not in statements:
         start_tag(compiler, element)
         yield
@@ -76,11 +72,11 @@ def write(compiler: "Compiler", element: Element) -> Iterator[None]:
         builder.emit(ops.UNBIND)
 
 
-def content_first(compiler: "Compiler", element: Element) -> bool:
+def content_first(compiler: Compilation, element: Element) -> bool:
     """TAL 1.0 evaluates `content` before `attributes`; Zope, like a stream, goes left to right."""
     if "tal:content" not in element.statements or "tal:attributes" not in element.statements:
         return False
-    argument, _ = without_keyword(element.statements["tal:content"])
+    argument, _ = element.statements["tal:content"].without_keyword()
     expression = compiler.parse(argument)
     if isinstance(expression, String):
         return False
@@ -90,7 +86,7 @@ def content_first(compiler: "Compiler", element: Element) -> bool:
     return True
 
 
-def decide_omission(compiler: "Compiler", element: Element) -> None:
+def decide_omission(compiler: Compilation, element: Element) -> None:
     builder = compiler.builder
     if compiler.evaluate(element.statements["tal:omit-tag"]).cancels:
         cancelled = builder.jump(ops.JUMP_IF_IS, DEFAULT)
@@ -101,7 +97,7 @@ def decide_omission(compiler: "Compiler", element: Element) -> None:
     builder.apply(core.OPERATORS["truth"])
 
 
-def around_plain_text(compiler: "Compiler", element: Element) -> Iterator[None]:
+def around_plain_text(compiler: Compilation, element: Element) -> Iterator[None]:
     """With its tags the content of a <textarea> is plain text, and without them it is markup. As
     a routine of its own, it is escaped once for each."""
     builder = compiler.builder
@@ -119,7 +115,7 @@ def around_plain_text(compiler: "Compiler", element: Element) -> Iterator[None]:
     builder.mark(done)
 
 
-def start_tag(compiler: "Compiler", element: Element) -> None:
+def start_tag(compiler: Compilation, element: Element) -> None:
     compiler.builder.text(element.event.head)
     attributes.write(compiler, element)
     compiler.builder.text(tail(element, element.gains_end_tag))
@@ -135,7 +131,7 @@ def tail(element: Element, opened: bool) -> str:
     return text
 
 
-def as_written(compiler: "Compiler", element: Element) -> tuple[str, str]:
+def as_written(compiler: Compilation, element: Element) -> tuple[str, str]:
     """The tags with no statement carried out, to go round what `on-error` writes."""
     if element.omitted:
         return "", ""

@@ -4,20 +4,17 @@ An attribute that is set keeps its place in the tag. New ones follow, in the sta
 """
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from talstream.dialects.tal import i18n
 from talstream.dialects.tal.element import Element
-from talstream.dialects.tal.expressions import Constant, Expression, String
-from talstream.dialects.tal.output import Write, without_keyword
+from talstream.dialects.tal.expressions.nodes import Constant, Expression, String, Write
+from talstream.dialects.tal.statements import i18n
+from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.markup import Attribute, elements, unescape
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Label, Place
 from talstream.runtime.tal import mappings
-
-if TYPE_CHECKING:
-    from talstream.dialects.tal.compiler import Compiler
 
 NAMED = re.compile(r"((?:[\w:@.-]|(?<=\w)\[\w*\](?=\s+[\w'\"(]))*[\w\]])\s+(?=[^\s|])")
 SETTERS = frozenset({"tal:attributes", "i18n:attributes"})
@@ -32,7 +29,9 @@ class Setting(NamedTuple):
     after_mapping: bool = False  # so it wins over the mapping
 
 
-def settings_of(compiler: "Compiler", element: Element) -> tuple[dict[str, Setting], list[Setting]]:
+def settings_of(
+    compiler: Compilation, element: Element
+) -> tuple[dict[str, Setting], list[Setting]]:
     """What `tal:attributes` sets by name, and its mappings."""
     named: dict[str, Setting] = {}
     unnamed: list[Setting] = []
@@ -40,7 +39,7 @@ def settings_of(compiler: "Compiler", element: Element) -> tuple[dict[str, Setti
     for clause in argument.clauses() if argument else ():
         found = NAMED.match(clause.text)
         if found is None or is_expression(compiler, found[1], clause.text[found.end() :]):
-            if compiler.parser.strict:
+            if compiler.strict:
                 raise clause.fault("an attribute's name and then an expression are needed")
             unnamed.append(Setting("", compiler.parse(clause), clause.place))
             continue
@@ -51,21 +50,21 @@ def settings_of(compiler: "Compiler", element: Element) -> tuple[dict[str, Setti
             raise clause.fault(f"{key!r} cannot be the name of an attribute in XML")
         rest, structure = clause.after(found.end()), False
         if rest.text.startswith("structure"):
-            rest, structure = without_keyword(rest)
+            rest, structure = rest.without_keyword()
         expression = compiler.parse(rest)
         named[key] = Setting(found[1], expression, compiler.builder.place, structure, bool(unnamed))
     return named, unnamed
 
 
-def is_expression(compiler: "Compiler", word: str, rest: str) -> bool:
+def is_expression(compiler: Compilation, word: str, rest: str) -> bool:
     """Whether what looks like a name begins an expression, as in `python:a or b`."""
     prefix, colon, _ = word.partition(":")
-    if colon and prefix in compiler.parser.types:
+    if colon and prefix in compiler.types:
         return True
     return compiler.flavour.default_type == "python" and rest.startswith(("if ", "or ", "and "))
 
 
-def are_plain(compiler: "Compiler", element: Element) -> bool:
+def are_plain(compiler: Compilation, element: Element) -> bool:
     """Whether the attributes go out as they are, unless a statement sets them."""
     if compiler.options.implicit_i18n_attributes:
         return False
@@ -79,14 +78,14 @@ def spaced(source: str) -> str:
     return source if source[:1].isspace() else f" {source}"
 
 
-def booleans(compiler: "Compiler", element: Element) -> str:
+def booleans(compiler: Compilation, element: Element) -> str:
     """Which attributes are boolean here: a key of `mappings.BOOLEANS`."""
     if compiler.markup == "xml" and element.event.namespace != elements.HTML:
         return "none"
     return "html5" if compiler.builder.program.contextual else "classic"
 
 
-def write(compiler: "Compiler", element: Element) -> None:
+def write(compiler: Compilation, element: Element) -> None:
     builder = compiler.builder
     if not SETTERS & element.statements.keys() and are_plain(compiler, element):
         builder.text("".join([spaced(each.source or "") for each in element.attributes]))
@@ -126,7 +125,7 @@ def write(compiler: "Compiler", element: Element) -> None:
             )
 
 
-def gather(compiler: "Compiler", named: dict[str, Setting], unnamed: list[Setting]) -> None:
+def gather(compiler: Compilation, named: dict[str, Setting], unnamed: list[Setting]) -> None:
     builder = compiler.builder
     for index, setting in enumerate(unnamed):
         if index:
@@ -138,13 +137,13 @@ def gather(compiler: "Compiler", named: dict[str, Setting], unnamed: list[Settin
     builder.emit(ops.BIND, MAPPED)
 
 
-def unless_mapped(compiler: "Compiler", key: str) -> Label:
+def unless_mapped(compiler: Compilation, key: str) -> Label:
     compiler.builder.emit(ops.LOAD, MAPPED, None)
     compiler.builder.apply(mappings.has, key)
     return compiler.builder.jump(ops.JUMP_IF_TRUE)
 
 
-def spill(compiler: "Compiler", element: Element, tag: str = "", deleted: str = "") -> None:
+def spill(compiler: Compilation, element: Element, tag: str = "", deleted: str = "") -> None:
     builder = compiler.builder
     argument = element.statements["tal:attributes"]
     builder.place = argument.place
@@ -155,7 +154,7 @@ def spill(compiler: "Compiler", element: Element, tag: str = "", deleted: str = 
     builder.emit(ops.UNBIND)
 
 
-def collect_changes(compiler: "Compiler", element: Element) -> None:
+def collect_changes(compiler: Compilation, element: Element) -> None:
     """Leave as the value a tag of just the attributes that are set, for `replace` to carry over."""
     builder = compiler.builder
     named, unnamed = settings_of(compiler, element)
@@ -175,7 +174,7 @@ class Writer:
 
     def __init__(
         self,
-        compiler: "Compiler",
+        compiler: Compilation,
         element: Element,
         original: Attribute | None,
         msgid: str | None,
@@ -217,7 +216,7 @@ class Writer:
                     self.builder.text(part if original.quote else part.replace('"', "&quot;"))
                 else:
                     self.builder.place = part[1]
-                    compiler.output.part(part[0], self.quote)
+                    part[0].write(compiler, quote=self.quote)
             self.builder.text(self.quote)
 
     def set(self, setting: Setting, may_keep: bool = True) -> None:
@@ -243,10 +242,9 @@ class Writer:
         builder.place = setting.place
         if boolean:
             expression.emit(self.compiler)
-            unless_absent(lambda: self.compiler.output.value(self.quote))
+            unless_absent(lambda: self.compiler.write_value(self.quote))
         else:
-            output = self.compiler.output
-            output.expression(expression, setting.structure, unless_absent, quoted, self.quote)
+            expression.write(self.compiler, setting.structure, self.quote, unless_absent, quoted)
         builder.emit(ops.JUMP, done)
         builder.mark(keep)
         if may_keep:

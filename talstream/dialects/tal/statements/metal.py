@@ -2,19 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import nullcontext
-from typing import TYPE_CHECKING
 
 from talstream.dialects.tal.element import Argument, Element
+from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Routine
 from talstream.runtime.tal import scope
 
-if TYPE_CHECKING:
-    from talstream.dialects.tal.compiler import Compiler
 
-
-def define_macro(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def define_macro(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     builder, name = compiler.builder, argument.text.strip()
     if name in compiler.macro_names and compiler.flavour.refuses_duplicates:
         raise argument.fault(f"the macro {name!r} is defined twice; rename one")
@@ -31,7 +28,7 @@ def define_macro(compiler: "Compiler", element: Element, argument: Argument) -> 
     builder.enter(macro)
 
 
-def use_macro(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def use_macro(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     """Also `extend-macro`. All but the fills inside is dropped, unless the macro is `default`."""
     builder = compiler.builder
     fills: dict[str, Routine] = {}
@@ -53,13 +50,13 @@ def use_macro(compiler: "Compiler", element: Element, argument: Argument) -> Ite
     builder.end_replayed()
 
 
-def enter_scope(compiler: "Compiler") -> None:
+def enter_scope(compiler: Compilation) -> None:
     compiler.builder.emit(ops.BIND, scope.SCOPE)
     compiler.builder.emit(ops.ENTER)
     compiler.builder.emit(ops.UNBIND)
 
 
-def define_slot(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def define_slot(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     builder, name = compiler.builder, argument.text.strip()
     facts = compiler.macros[-1].facts
     facts.setdefault("slots", {})[name] = True
@@ -74,7 +71,7 @@ def define_slot(compiler: "Compiler", element: Element, argument: Argument) -> I
     builder.mark(done)
 
 
-def fill_slot(compiler: "Compiler", element: Element, argument: Argument) -> Iterator[None]:
+def fill_slot(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     builder, name = compiler.builder, argument.text.strip()
     fills = compiler.uses[-1] if compiler.uses else None
     if fills is None and not compiler.flavour.refuses_duplicates:  # Chameleon allows nested fills

@@ -6,9 +6,10 @@ with any other shape in it, a comprehension or a lambda say, runs as a whole in 
 
 import ast
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from talstream.dialects.tal import names
+from talstream.dialects.tal.expressions import names
+from talstream.dialects.tal.expressions.emitter import Emitter
 from talstream.errors import TemplateSyntaxError
 from talstream.limits import Limits, exceeded
 from talstream.program import ops
@@ -16,9 +17,6 @@ from talstream.program.operands import MISSING, REQUIRED, Made, Primitive, Trave
 from talstream.runtime import core
 from talstream.runtime.tal import sandbox
 from talstream.runtime.tal.statements import formatted
-
-if TYPE_CHECKING:
-    from talstream.dialects.tal.expressions import Emitter
 
 OPERATORS: dict[type, Primitive] = {
     getattr(ast, node): core.OPERATORS[name]
@@ -104,13 +102,13 @@ class Python:
         for operand in operands(node):
             self.check(operand)
 
-    def emit(self, emitter: "Emitter") -> None:
+    def emit(self, emitter: Emitter) -> None:
         if self.names is None:
             self.lower(self.body, emitter)
         else:
             run_whole(emitter, sandbox.evaluate, self.source, "eval", self.names, self.traversal)
 
-    def lower(self, node: ast.expr, emitter: "Emitter", callee: bool = False) -> None:
+    def lower(self, node: ast.expr, emitter: Emitter, callee: bool = False) -> None:
         builder = emitter.builder
         field = None if callee else loop_field(node)
         done = emitter.try_loop_field(*field) if field else None
@@ -147,7 +145,7 @@ class Python:
         if done is not None:
             builder.mark(done)
 
-    def lower_operation(self, node: ast.expr, emitter: "Emitter") -> None:
+    def lower_operation(self, node: ast.expr, emitter: Emitter) -> None:
         """A node that evaluates all its operands in order, and then combines them."""
         builder = emitter.builder
         count = 0
@@ -226,7 +224,7 @@ def loop_field(node: Any) -> tuple[str, str] | None:
 
 
 def run_whole(
-    emitter: "Emitter",
+    emitter: Emitter,
     runner: Primitive,
     source: str,
     mode: str,

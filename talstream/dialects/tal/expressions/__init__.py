@@ -1,0 +1,1 @@
+"""TALES and Python expressions: parsed into nodes, which emit their own instructions."""

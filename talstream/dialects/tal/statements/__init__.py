@@ -1,0 +1,1 @@
+"""The statements, each a generator that emits what goes round its element's content."""

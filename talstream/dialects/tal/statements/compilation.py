@@ -1,0 +1,153 @@
+"""The state of one compilation, which every statement is handed."""
+
+import html
+import re
+from typing import Any
+
+from talstream.dialects.tal.element import Argument, Element
+from talstream.dialects.tal.expressions import braces
+from talstream.dialects.tal.expressions.emitter import Emitter
+from talstream.dialects.tal.expressions.nodes import Constant, Expression
+from talstream.dialects.tal.expressions.parser import Parser
+from talstream.errors import TemplateError
+from talstream.markup.events import Attribute, advance
+from talstream.program.builder import Builder
+from talstream.program.routine import Place
+
+Part = str | tuple[Expression, Place]
+
+DOLLAR = re.compile(r"\$[${]")
+REFERENCE = re.compile(r"&#?\w+;")
+LONGEST_INDENT = 4096
+
+
+class Compilation(Emitter):
+    def __init__(self, builder: Builder) -> None:
+        super().__init__(builder)
+        self.parser = Parser(self)
+        self.open: list[Element] = []
+        self.indent = ""  # a line break and the space after it, not yet written
+        self.interpolating = self.flavour.interpolates
+        self.reachable = True
+        self.switches = 0
+        self.uses: list[dict[str, Any] | None] = []  # the fills of each open use-macro
+        self.macros = [builder.routine]  # the open ones; the template is a macro too
+        self.macro_names: set[str] = set()
+        self.messages: list[list[str]] = []  # the named parts of each open translation
+        self.last_line = 0  # the length of the latest text's last line
+        self.line_end = "\n"
+        self.breaks_line = True
+
+    # Expressions
+
+    def attributes(self) -> tuple[tuple[str, str], ...]:
+        kept = self.open[-1].attributes if self.open else []
+        return tuple({each.name: each.value for each in reversed(kept)}.items())[::-1]
+
+    def parse(self, argument: Argument) -> Expression:
+        """Instructions emitted from now on are blamed on this expression."""
+        return self.parse_at(argument.text, argument.place)
+
+    def parse_at(self, text: str, place: Place) -> Expression:
+        self.builder.place = place
+        try:
+            return self.parser.parse(text)
+        except TemplateError as error:
+            if not self.reachable and not self.flavour.checks_unreachable_expressions:
+                return Constant(None)
+            raise error.locate(None, *place) from None
+
+    def evaluate(self, argument: Argument) -> Expression:
+        expression = self.parse(argument)
+        expression.emit(self)
+        return expression
+
+    # `${...}`
+
+    def split(self, text: str, place: Place, final: bool = True) -> tuple[list[Part], int]:
+        """The fixed parts and the expressions, and how much of the text they cover."""
+        parts: list[Part] = []
+        fixed: list[str] = []
+        start = placed = 0
+        stop = len(text)
+        while found := DOLLAR.search(text, start):
+            dollar = found.start()
+            fixed.append(text[start:dollar])
+            if found[0] == "$$":
+                fixed.append("$")
+                start = dollar + 2
+                continue
+            place, placed = advance(*place, text[placed : dollar + 2]), dollar + 2
+            try:
+                end = braces.end_of(text, dollar, self.options.limits, final)
+            except TemplateError as error:
+                raise error.locate(None, *place) from None
+            if end == braces.NEEDS_MORE:
+                start = stop = dollar
+                break
+            if end < 0 or not text[dollar + 2 : end - 1].strip():
+                fixed.append("${")
+                start = dollar + 2
+                continue
+            code = text[dollar + 2 : end - 1]
+            if "&" in code and self.markup != "text":
+                code = REFERENCE.sub(lambda reference: html.unescape(reference[0]), code)
+            parts += ["".join(fixed), (self.parse_at(code, place), place)]
+            fixed.clear()
+            start = end
+        if not final and stop > start and text[stop - 1] in "$\r":
+            stop -= 1
+        parts.append("".join(fixed) + text[start:stop])
+        return [part for part in parts if part != ""], stop
+
+    def write(self, parts: list[Part]) -> None:
+        self.has_default = False
+        for part in parts:
+            if isinstance(part, str):
+                self.copy(part)
+            else:
+                self.write_indent()
+                self.builder.place = part[1]
+                part[0].write(self)
+        self.has_default = True
+
+    def interpolated(self, element: Element, attribute: Attribute) -> list[Any] | None:
+        """The parts of an attribute's value, if it has `${...}` that counts."""
+        if not self.interpolating or "${" not in (attribute.source or ""):
+            return None
+        return self.split(attribute.raw or "", element.cursor.at(attribute.offset))[0]
+
+    # The lines on which elements stand
+
+    def copy(self, text: str) -> None:
+        """Copy what has no statements, keeping back a last line that is all indent so far."""
+        if self.flavour.separates_repetitions:
+            self.builder.text(text)
+            return
+        text = self.indent + text
+        line = len(text.rstrip(" \t")) - 1
+        if line < len(text) - LONGEST_INDENT or not text.startswith(("\n", "\r"), max(line, 0)):
+            line = len(text)
+        elif line > 0 and text.startswith("\r\n", line - 1):
+            line -= 1
+        self.builder.text(text[:line])
+        self.indent = text[line:]
+
+    def write_indent(self) -> None:
+        self.builder.text(self.indent)
+        self.indent = ""
+
+    def note_line(self, text: str, begins: bool) -> None:
+        line, self.breaks_line = max(text.rfind("\n"), text.rfind("\r")), True
+        self.last_line = len(text) - line - 1 + (0 if begins or line >= 0 else self.last_line)
+        if line >= 0:
+            self.line_end = "\r\n" if text.endswith("\r\n", 0, line + 1) else text[line]
+
+    def separator(self, element: Element) -> str:
+        """What goes between an element's repetitions."""
+        if not self.flavour.separates_repetitions:
+            return ""
+        if element.family == "tal":
+            self.breaks_line = False  # not even for the loops inside, until there is more text
+            return ""
+        return self.line_end * self.breaks_line + " " * self.last_line
