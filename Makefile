@@ -7,7 +7,7 @@ TYPES := $(shell find talstream -name '*.pxd')
 COMPILED := $(TYPES) $(wildcard $(TYPES:.pxd=.py) talstream/runtime/*.pyx talstream/*/*.h)
 FUZZ_SECONDS ?= 300
 
-.PHONY: demo test lint bench fuzz clean
+.PHONY: demo test lint bench dist fuzz clean
 
 demo: .venv/built
 	$(BIN)/python examples/report/demo.py
@@ -23,6 +23,11 @@ lint: .venv/with-test
 
 bench: .venv/with-bench
 	$(BIN)/python -m bench --markdown build/bench.md $(or $(ARGS),--chart docs/speed.svg)
+
+# For Linux. PYTHONS="3.12 /opt/bin/python3.13" chooses the Pythons; else it takes all that it finds.
+dist: | $(BIN)/python
+	$(PIP) auditwheel build patchelf "pip>=22.3"
+	$(BIN)/python -m tests.dist $(PYTHONS)
 
 # Needs clang. The extensions are built with AddressSanitizer in a copy of the package.
 fuzz: .venv/built
