@@ -7,8 +7,8 @@ from contextlib import ExitStack, closing, suppress
 from typing import Any
 
 from talstream.cli import flags
-from talstream.cli.data import DataFile, Incoming, Rows, read_names
-from talstream.cli.faults import WrongCall
+from talstream.cli.data import DataError, DataFile, Incoming, Rows, Trail, read_names
+from talstream.cli.faults import WrongCall, fault_in, report
 from talstream.cli.output import replacing, unread
 from talstream.cli.paths import STANDARD, one_template
 from talstream.cli.progress import Progress
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     data = parser.add_argument_group("data")
     many: dict[str, Any] = {"action": "append", "default": []}
-    data.add_argument("--data", metavar="FILE", help="a JSON object of variables", **many)
+    data.add_argument("--data", metavar="FILE", help="variables, as JSON or TOML", **many)
     data.add_argument("--var", metavar="NAME=TEXT", type=assignment, help="a variable", **many)
     data.add_argument(
         "--rows",
@@ -79,6 +79,20 @@ def separator(word: str) -> str:
 
 def run(arguments: argparse.Namespace) -> int:
     refuse_clashes(arguments)
+    trails: list[Trail] = []
+    try:
+        render(arguments, trails)
+    except Exception as error:
+        fault, rows = fault_in(error), "".join(map(str, trails))
+        # A fault in a data file has its own place, and one with no line is not the template's.
+        if not (rows and fault and fault.line) or isinstance(error, DataError):
+            raise
+        report(fault._replace(excerpt=fault.excerpt + rows))
+        return 1
+    return 0
+
+
+def render(arguments: argparse.Namespace, trails: list[Trail]) -> None:
     found, options = one_template(arguments.template), flags.template_options(arguments)
     with ExitStack() as stack:
         inputs: list[Incoming] = []
@@ -89,7 +103,8 @@ def run(arguments: argparse.Namespace) -> int:
         names |= {name: as_typed(text) for name, text in arguments.var}
         for name, path in arguments.rows:
             inputs.append(file := stack.enter_context(DataFile(path, arguments.data_encoding)))
-            names[name] = Rows(file, arguments.separator)
+            trails.append(trail := Trail(file.name))
+            names[name] = Rows(file, arguments.separator, trail)
         if arguments.one_pass:
             inputs.append(source := stack.enter_context(Incoming(found.path)))
             chunks = process(source, names, **options)
@@ -101,7 +116,6 @@ def run(arguments: argparse.Namespace) -> int:
         for chunk in stack.enter_context(closing(chunks)):
             progress.written += output.write(chunk)
             output.flush()
-    return 0
 
 
 def refuse_clashes(arguments: argparse.Namespace) -> None:

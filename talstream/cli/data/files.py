@@ -87,6 +87,7 @@ class Incoming:
 class DataFile(Incoming):
     def __init__(self, path: str, encoding: str | None = None) -> None:
         super().__init__(path)
+        self.suffix = os.path.splitext(path)[1].lower()
         self.encoding = encoding
         self.copy: IO[bytes] = SpooledTemporaryFile(COPY_IN_MEMORY)
         self.ended = False

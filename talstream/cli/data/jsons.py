@@ -8,6 +8,7 @@ from itertools import chain, islice
 from typing import Any
 
 from talstream.cli.data.files import DataFile, Line
+from talstream.cli.data.trails import Located
 
 # The usual ways in which text that was meant as JSON is not, by what stands at the fault.
 ADVICE = {
@@ -61,19 +62,7 @@ def explained(error: json.JSONDecodeError) -> tuple[str, int]:
     return f"this is not JSON: {message}{''.join(advice)}", at
 
 
-def read_names(file: DataFile) -> dict[str, Any]:
-    """What `--data` gives: the members of one object."""
-    text = joined(file.lines())
-    if not text.strip():
-        raise file.fault("this is empty; for no data, write {}")
-    names = Parser(file).parse(text)
-    if not isinstance(names, dict):
-        advice = 'write {"name": ...} round it, or give a list with --rows NAME=FILE'
-        raise file.fault(f"the data must be a JSON object; {advice}", 1)
-    return names
-
-
-def read_values(file: DataFile, one_document: bool) -> Iterator[Any]:
+def read_values(file: DataFile, one_document: bool) -> Iterator[Located]:
     """The value on each line; or the items of an array, if that is all that the file holds.
 
     A lone line such as `[1, 2]` could be either, so there the file's suffix decides.
@@ -84,10 +73,10 @@ def read_values(file: DataFile, one_document: bool) -> Iterator[Any]:
     if head and head[0][1].lstrip().startswith("["):
         head += islice(lines, 1)
         if is_one_array([text.strip() for _, text in head], one_document):
-            yield from parser.parse(joined(file.lines()))
+            yield from ((None, item) for item in parser.parse(joined(file.lines())))
             return
     for number, text in chain(head, lines):
-        yield parser.parse(text, number)
+        yield number, parser.parse(text, number)
 
 
 def is_one_array(head: list[str], one_document: bool) -> bool:

@@ -1,6 +1,5 @@
 """What a template sees of `--rows`: a sequence that is read anew each time it is repeated over."""
 
-import os
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
@@ -9,6 +8,7 @@ from typing import Any
 from talstream.cli.data.files import DataFile
 from talstream.cli.data.jsons import read_values
 from talstream.cli.data.tables import read_records
+from talstream.cli.data.trails import Located, Trail
 
 IS_JSON = {".jsonl": True, ".ndjson": True, ".json": True, ".csv": False, ".tsv": False}
 
@@ -16,12 +16,20 @@ IS_JSON = {".jsonl": True, ".ndjson": True, ".json": True, ".csv": False, ".tsv"
 class Rows:
     """Only reversing it, and an index other than 0, hold all the rows at once."""
 
-    def __init__(self, file: DataFile, separator: str | None = None) -> None:
+    def __init__(
+        self, file: DataFile, separator: str | None = None, trail: Trail | None = None
+    ) -> None:
         self._file = file
         self._separator = separator
+        self._trail = trail or Trail(file.name)
 
     def __iter__(self) -> Iterator[Any]:
-        suffix = os.path.splitext(self._file.name)[1].lower()
+        return self._trail.follow(self._read())
+
+    def _read(self) -> Iterator[Located]:
+        suffix = self._file.suffix
+        if suffix == ".toml":
+            raise self._file.fault("TOML is not read as rows; give this file with --data")
         if IS_JSON[suffix] if suffix in IS_JSON else self._looks_like_json():
             return read_values(self._file, one_document=suffix == ".json")
         return read_records(self._file, self._separator)
@@ -50,7 +58,7 @@ class Rows:
 
     @cached_property
     def _length(self) -> int:
-        return sum(1 for _ in self)
+        return sum(1 for _ in self._read())
 
     @cached_property
     def _all(self) -> list[Any]:

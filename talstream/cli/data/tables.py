@@ -17,6 +17,7 @@ from typing import Any
 
 from talstream.cli.data.cells import Row, split
 from talstream.cli.data.files import DataError, DataFile, Line
+from talstream.cli.data.trails import Entry, Located
 
 SEPARATORS = ",;\t|"
 ONE_COLUMN = "\r"  # as a separator, since it is in no line
@@ -26,12 +27,12 @@ TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 SAMPLE = 40  # lines
 
 
-class Record(dict[str, str]):
+class Record(Entry):
     """A row. The column `Unit Price` is also found as `unit_price`."""
 
     __slots__ = ()
 
-    def __missing__(self, name: Any) -> str:
+    def __missing__(self, name: Any) -> Any:
         alike = [key for key in self if isinstance(name, str) and folded(key) == folded(name)]
         if len(alike) != 1:
             raise KeyError(name)
@@ -52,7 +53,7 @@ def folded(name: str) -> str:
     return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFC", name).casefold())
 
 
-def read_records(file: DataFile, separator: str | None) -> Iterator[Record]:
+def read_records(file: DataFile, separator: str | None) -> Iterator[Located]:
     lines = file.lines()
     if not (head := first_lines(lines)):
         file.warn("this is empty: it has not even a header", 1)
@@ -76,7 +77,7 @@ def read_records(file: DataFile, separator: str | None) -> Iterator[Record]:
                 file.warn("cells in a column that has no name are left out", number)
             if not names[0] and cells[0]:  # the index that pandas and R write
                 record[""] = cells[0]
-        yield record
+        yield number, record
 
 
 def first_lines(lines: Iterator[Line]) -> list[Line]:
