@@ -21,6 +21,7 @@ lint: .venv/with-test
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
+# chameleon-rs, the closest peer, needs Python 3.12: make clean bench PYTHON=python3.12
 bench: .venv/with-bench
 	$(BIN)/python -m bench --markdown build/bench.md $(or $(ARGS),--chart docs/speed.svg)
 

@@ -8,10 +8,12 @@ To steer a change, race a few everyday pages, or one language against its rivals
     python -m bench everyday -k "query or style"
     python -m bench everyday --languages ibis,tatl
 
-    everyday    the everyday pages' data               leads       who is compared with whom
-    pages/      the templates, in each syntax          workloads   their data
+`calls` takes the same filters, and counts talstream's interpreted calls for each row.
+
+    pages/      the templates, in each syntax          workloads, everyday, application   their data
     engines     how each engine is called              agreement   when outputs are the same
-    timing      the interleaved race                   children    work in a fresh process
-    sections/   one pytest module for each section     probes/     what those processes run
-    report      tables and targets, as Markdown        chart       the README's picture
+    timing      the interleaved race                   leads       who is compared with whom
+    sections/   one pytest module for each section     children    work in a fresh process
+    report      tables and targets, as Markdown        probes/     what those processes run
+    chart       the README's picture                   messages    the translations
 """

@@ -29,8 +29,10 @@ def pytest_configure(config: pytest.Config) -> None:
     given = config.option
     if unknown := [name for name in given.sections.split(",") if name not in SECTIONS]:
         raise pytest.UsageError(f"no section {unknown[0]!r}; there are {', '.join(SECTIONS)}")
-    if given.chart and "render" not in given.sections.split(","):
-        raise pytest.UsageError("--chart draws the render section; name that too")
+    if given.chart and (
+        given.languages or {"everyday", "application"} - {*given.sections.split(",")}
+    ):
+        raise pytest.UsageError("--chart needs everyday and application, without --languages")
     if not set((given.languages or LANGUAGES).split(",")) <= set(LANGUAGES.split(",")):
         raise pytest.UsageError(f"--languages: found {given.languages}; there are {LANGUAGES}")
     if given.workloads and not Path(given.workloads).is_file():
@@ -45,12 +47,15 @@ def outside_file(config: pytest.Config) -> str | None:
 
 
 def method(config: pytest.Config) -> str:
-    pages = "the shared workloads" if outside_file(config) else "the pages in bench/pages"
-    if config.option.shared and not outside_file(config):
+    pages = "the pages in bench/pages"
+    if outside_file(config):
+        pages += " (but the seven workloads are from outside)"
+    elif config.option.shared:
         pages += " (the shared workloads are not there)"
     if config.option.quick:
         return f"A quick run on {pages}: the figures mean little."
-    return f"Races are the best of {timing.FULL.rounds} interleaved rounds, on {pages}."
+    rounds = f"{timing.FULL.rounds} interleaved rounds"
+    return f"Races are the best of {rounds}, on {pages}. In Python they count processor time."
 
 
 def section(path: Path) -> str | None:
@@ -70,7 +75,7 @@ def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
 @pytest.hookimpl(trylast=True)
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
     report = config.stash[REPORT]
-    if not report.tables:
+    if not (report.tables or report.targets):
         return
     for outcome in ("failed", "error", "skipped"):
         for case in terminalreporter.stats.get(outcome, ()):
@@ -78,8 +83,8 @@ def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> Non
     terminalreporter.write(f"\n{report.markdown()}\n")
     if config.option.markdown:
         save(config.option.markdown, report.markdown())
-    if config.option.chart and report.charted:
-        save(config.option.chart, chart.svg(report.charted))
+    if config.option.chart and report.whole_page and report.everyday:
+        save(config.option.chart, chart.svg(report.whole_page, report.everyday))
 
 
 def save(name: str, text: str) -> None:

@@ -35,8 +35,9 @@ class Match(NamedTuple):
         return Lead(max(ours), *min(peers)) if ours and peers else None
 
 
+IN_TAL = Match((TAL, OUR_CHAMELEON), RIVALS)
 MATCHES = {
-    "TAL": Match((TAL, OUR_CHAMELEON), RIVALS),
+    "TAL": IN_TAL,
     "Ibis": Match((OUR_IBIS,), ("MiniJinja",)),
     "TATL": Match((OUR_TATL,), ("MiniJinja",)),
 }

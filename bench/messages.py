@@ -6,6 +6,12 @@ FRENCH = {
     "Print": "Imprimer",
     "Print the label": "Imprimer le bordereau",
     "Reaches ${town} in ${days} days": "Arrive à ${town} sous ${days} jours",
+    "Signed in as ${name}": "Compte de ${name}",
+    "Search your orders": "Chercher une commande",
+    "Sent by ${seller}": "Expédié par ${seller}",
+    "More from this seller": "Autres achats chez ce vendeur",
+    "Older orders": "Commandes précédentes",
+    "Prices include tax": "Prix toutes taxes comprises",
 }
 
 

@@ -7,18 +7,21 @@ SHARED = Path(__file__).parent.parent.parent / "shared" / "tools" / "workloads.p
 
 SECTIONS = {
     "everyday": "what ordinary templates do, one construct a page, in every dialect",
-    "render": "the seven workloads beside the peers, to str and to bytes",
+    "application": "a whole page, with a layout, macros, translations and rows from SQLite",
+    "calls": "talstream's interpreted calls for each row of the everyday pages",
+    "render": "the seven workloads beside the peers, and a tiny page as bytes",
+    "compile": "compiling a new page",
+    "varied": "one pass over markup where every element differs",
+    "install": "installing from source, which takes a minute or two",
     "deform": "a form through deform's own templates",
-    "dialects": "Ibis and TATL beside TAL",
     "modes": "streaming and async beside render",
-    "compile": "compiling a typical page",
     "tokenize": "tokenizing real HTML",
     "startup": "the import and a first render",
     "interpreted": "the engine without its C extension",
     "scaling": "time and memory at ten times the size",
     "javascript": "a compiled module in node",
     "rows": "first chunk and peak memory for generated rows",
-    "process": "100 MB templates in one pass",
+    "process": "20 MB templates in one pass",
     "clients": "200 slow clients on one uvicorn worker",
     "gigabyte": "1 GB templates in one pass (only when named)",
 }
@@ -35,9 +38,16 @@ OPTIONS: dict[str, dict[str, Any]] = {
     },
     "shared": {
         "action": "store_true",
-        "help": "time the pages of ../shared/tools/workloads.py instead of ours, if it is there",
+        "help": "take the seven workloads from ../shared/tools/workloads.py, if it is there",
     },
     "workloads": {"metavar": "FILE", "help": "the same, with that file somewhere else"},
+    "release": {
+        "metavar": "FOLDER",
+        "help": "a built checkout of the last release, whose leads on the workloads are to be kept",
+    },
     "markdown": {"metavar": "FILE", "help": "write the tables there too"},
-    "chart": {"metavar": "FILE", "help": "draw the render section there, as SVG"},
+    "chart": {
+        "metavar": "FILE",
+        "help": "draw the everyday pages and the whole page there, as SVG",
+    },
 }

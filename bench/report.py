@@ -35,8 +35,8 @@ def duration(seconds: float) -> str:
     return f"{figure(seconds / unit)} {name}"
 
 
-def durations(times: Mapping[str, float]) -> dict[str, str]:
-    return {name: duration(seconds) for name, seconds in times.items()}
+def durations(times: Mapping[str, float], only: Iterable[str] = ()) -> dict[str, str]:
+    return {name: duration(times[name]) for name in only or times if name in times}
 
 
 def amount(size: float) -> str:
@@ -74,7 +74,7 @@ class Table(NamedTuple):
 def markdown_table(rows: Iterable[Mapping[str, str]]) -> str:
     """Padded, so that it reads in a terminal too. Columns of figures are set to the right."""
     rows = list(rows)
-    names = list(dict.fromkeys(name for row in rows for name in row))
+    names = list(dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row))
     lines = [names, *([row.get(name, "–") for name in names] for row in rows)]
     columns = []
     for cells in zip(*lines, strict=True):
@@ -105,8 +105,9 @@ class Report:
         self.targets: dict[tuple[str, Target], dict[str, Result]] = {}
         self.absent: list[str] = []
         """The cases that failed or were skipped."""
-        self.charted: dict[str, dict[str, float]] = {}
-        """Seconds, by workload and engine."""
+        self.whole_page: dict[str, float] = {}
+        self.everyday: dict[str, dict[str, float]] = {}
+        """Seconds, by page and engine. These two are what the chart shows."""
 
     def add(self, table: Table, row: Mapping[str, str]) -> None:
         self.tables.setdefault(table, []).append(row)

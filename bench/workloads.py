@@ -99,6 +99,15 @@ DATA = {
     "tiny": guest,
 }
 NAMES = list(DATA)
+ABOUT = {
+    "bigtable": "ten numbers a row",
+    "listing": "dicts into attributes and text, and a condition",
+    "objects": "attributes, a property, a float and the loop's number",
+    "escaping": "long prose with characters to escape",
+    "expressions": "a choice, arithmetic and a method call",
+    "layout": "a layout, and a macro in each row",
+    "tiny": "one value: the fixed cost of a render",
+}
 
 
 def sources(page: str) -> dict[str, Files]:

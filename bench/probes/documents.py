@@ -1,7 +1,7 @@
 """Put a huge template through `process`, making it as it is read.
 
 No two records are alike, but the element with the statement recurs, as it does in a generated
-document, and talstream compiles it once. In a varied template that element differs each time too.
+document, and talstream compiles it once.
 The time includes making the template and taking the checksum of the output.
 """
 
@@ -39,15 +39,13 @@ DOCUMENTS = {
         "</table>\n",
     ),
 }
-RECORDS_PER_STATEMENT = {"dense": 1, "varied": 1, "sparse": 500}
+RECORDS_PER_STATEMENT = {"dense": 1, "sparse": 500}
 
 
 def pieces(markup: str, density: str, size: int, currency: str) -> Iterator[bytes]:
     """The template if `currency` is the statement; what it should give if that is the result."""
     head, record, tail = DOCUMENTS[markup]
     every = RECORDS_PER_STATEMENT[density]
-    if density == "varied":
-        record = record.replace("{currency}", ' title="{key}"{currency}')
 
     def block(currency: str) -> bytes:
         records = (

@@ -7,11 +7,11 @@ from bench.report import Report, Table, Target, amount, duration, figure, ratio
 TABLE = Table(
     "Huge templates in one pass",
     "Through `process`, made as they are read. A dense one has a statement in each record of about "
-    "150 bytes; a varied one is dense, and no two of those elements are alike; a sparse one has a "
+    "150 bytes; a sparse one has a "
     "statement in one record of 500. Memory is the peak above a bare interpreter's. "
     "The last column is the time for each byte, beside that for a tenth of the template.",
 )
-SPEEDS = {"dense": 10, "varied": 10, "sparse": 100}  # MB/s
+SPEEDS = {"dense": 10, "sparse": 100}  # MB/s
 
 
 def measure(markup: str, density: str, size: int, report: Report) -> None:

@@ -23,12 +23,12 @@ def test_everyday(name, languages, race, report):
     calls = engines.to_text(leads.contenders(languages), workload.sources, workload.data(1))
     if not calls.keys() & engines.OURS:
         return
-    times = race(calls)
+    report.everyday[name] = times = race(calls)
     for language, lead in leads.leads(times):
         match = leads.MATCHES[language]
-        shown = {engine: times[engine] for engine in match.ours + match.peers if engine in times}
+        shown = durations(times, match.ours + match.peers)
         about = {"what it has": everyday.PAGES[name]["what"]} if language == "TAL" else {}
-        report.add(TABLES[language], {"page": name, **about, **durations(shown), "lead": str(lead)})
+        report.add(TABLES[language], {"page": name, **about, **shown, "lead": str(lead)})
         work = f"everyday pages in {language}"
         report.judge(f"{work}: geometric mean", TYPICAL, lead.times, name, lead.peer)
         if language == "TAL":

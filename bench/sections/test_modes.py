@@ -3,7 +3,7 @@
 import asyncio
 from collections import deque
 from functools import partial
-from time import perf_counter
+from time import process_time
 
 import pytest
 
@@ -19,18 +19,18 @@ LIMITS = {"stream": 1.1, "stream_bytes": 1.1, "render_async": 1.3, "stream_async
 
 
 async def time_render(template, data, goes):
-    started = perf_counter()
+    started = process_time()
     for _ in range(goes):
         await template.render_async(data)
-    return perf_counter() - started
+    return process_time() - started
 
 
 async def time_stream(template, data, goes):
-    started = perf_counter()
+    started = process_time()
     for _ in range(goes):
         async for _ in template.stream_async(data):
             pass
-    return perf_counter() - started
+    return process_time() - started
 
 
 async def joined(chunks):

@@ -1,13 +1,12 @@
-"""A hundred megabytes of HTML template, in one pass."""
+"""Twenty megabytes of template, in one pass."""
 
 import pytest
 
+from bench.probes import documents
 from bench.sections import onepass
 
 
-@pytest.mark.parametrize("density", onepass.SPEEDS)
+@pytest.mark.parametrize("density", documents.RECORDS_PER_STATEMENT)
 @pytest.mark.parametrize("markup", ["html", "xml"])
 def test_process(markup, density, quick, report):
-    # The gigabyte section has XML at its full size.
-    size = 10**6 if quick else {"html": 10**8, "xml": 10**7}[markup]
-    onepass.measure(markup, density, size, report)
+    onepass.measure(markup, density, 10**6 if quick else 2 * 10**7, report)

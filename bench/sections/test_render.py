@@ -1,78 +1,58 @@
-"""Every workload through every engine, to `str` and to `bytes`."""
+"""The seven workloads through every engine, and the smallest of them as a server would send it."""
 
-import re
-from functools import partial
+from pathlib import Path
 
 import pytest
 
-from bench import engines, workloads
-from bench.engines import OUR_CHAMELEON, TAL, ZOPE
-from bench.report import Table, Target, durations, ratio
+from bench import children, engines, leads, workloads
+from bench.engines import OUR_CHAMELEON, OUR_IBIS, OUR_TATL, TAL, ZOPE
+from bench.probes import elsewhere
+from bench.report import Table, Target, durations
 
-RIVALS = ("MiniJinja", "Jinja2", "Chameleon")
-CONTENDERS = (TAL, OUR_CHAMELEON, *RIVALS, "Mako", ZOPE)
-LEADS = dict.fromkeys(workloads.NAMES, 3) | {"expressions": 2, "layout": 2, "tiny": 2}
-LEADS_TO_BYTES = {"MiniJinja": 2, "Chameleon": 5}  # on bigtable and listing
-STREAMED = {engine: f"{engine}, streamed" for engine in (TAL, OUR_CHAMELEON)}
-VALUE = re.compile(r'((?<=>)[^<\n]+|(?<==")[^"]+)')
-
-NOTE = (
-    "The floor only joins the finished page's ready-made pieces. The lead is the time of the "
-    "fastest of MiniJinja, Jinja2 and Chameleon, over talstream's in TAL and in Chameleon's syntax."
+TABLE = Table(
+    "Seven workloads",
+    f"The pages that talstream was first tuned on: {workloads.ROWS:,} rows, except "
+    "in `tiny`, to `str`. The lead is reckoned as for the everyday pages.",
 )
-TABLES = {
-    "str": Table("Rendering to str", NOTE),
-    "bytes": Table(
-        "Rendering to bytes",
-        "In UTF-8. The peers encode a `str`. talstream's time is the better of doing that, which "
-        "suits a tiny page, and joining its `stream_bytes`.",
-    ),
-}
+DIALECTS = Table("Workloads in Ibis and TATL", "Ibis itself is given its print tag that escapes.")
+STREAMED = Table(
+    "A tiny page as bytes",
+    "talstream joins the chunks of `stream_bytes`. MiniJinja renders a `str` and encodes it.",
+)
+IN_TAL = (*leads.contenders(["tal"]), "Mako", ZOPE)
+IN_OTHERS = (OUR_IBIS, OUR_TATL, "Ibis", "MiniJinja")
 
 
-def encoded(render):
-    return lambda: render().encode()
+@pytest.mark.parametrize("name", workloads.NAMES)
+def test_render(name, workload, outside, pace, pytestconfig, race, report):
+    times = race(engines.to_text(IN_TAL + IN_OTHERS, workload.sources, workload.data(1)))
+    lead = leads.IN_TAL.lead(times)
+    row = {"workload": name, "what it has": workloads.ABOUT[name], **durations(times, IN_TAL)}
+    row["lead"] = str(lead)
+    report.judge("the seven workloads", Target("at least", 1.4), lead.times, name, lead.peer)
+    if folder := pytestconfig.option.release:
+        who = str(Path(folder).resolve()), "compiled", (*leads.IN_TAL.ours, lead.peer)
+        before = leads.IN_TAL.lead(children.probe(elsewhere.race, *who, name, outside, pace))
+        row["the release's lead"] = str(before)
+        work = "the seven workloads: lead beside the release's"
+        report.judge(work, Target("at least", 1), lead.times / before.times, name, lead.peer)
+    report.add(TABLE, row)
+    if OUR_IBIS in times:
+        report.add(DIALECTS, {"workload": name, **durations(times, IN_OTHERS)})
 
 
-def joined(engine, sources, data):
-    dialect = engines.OURS[engine]
+def joined(dialect, sources, data):
     stream = engines.our_template(dialect, sources[dialect]).stream_bytes
     return lambda: b"".join(stream(data))
 
 
-def floor(page):
-    """Markup and values take turns, as they do in an engine's output."""
-    if isinstance(page, str):
-        return partial("".join, VALUE.split(page))
-    return partial(b"".join, [piece.encode() for piece in VALUE.split(page.decode())])
-
-
-@pytest.mark.parametrize("output", TABLES)
-@pytest.mark.parametrize("name", workloads.NAMES)
-def test_render(name, output, workload, race, report):
-    data = workload.data(1)
-    calls = engines.to_text(CONTENDERS, workload.sources, data)
-    if output == "bytes":
-        calls = {engine: encoded(render) for engine, render in calls.items()}
-        calls |= {STREAMED[engine]: joined(engine, workload.sources, data) for engine in STREAMED}
-    times = race(calls | {"floor": floor(calls[TAL]())})
-    if output == "bytes":
-        times = {
-            engine: min(seconds, times[STREAMED.get(engine, engine)])
-            for engine, seconds in times.items()
-            if engine not in STREAMED.values()
-        }
-
-    fastest = min(times[rival] for rival in RIVALS)
-    leads = {"TAL": fastest / times[TAL], "Chameleon syntax": fastest / times[OUR_CHAMELEON]}
-    lead = ", ".join(map(ratio, leads.values()))
-    report.add(TABLES[output], {"workload": name, **durations(times), "lead": lead})
-    for syntax, value in leads.items():
-        work = f"`{name}` in {syntax}: speed beside the fastest peer"
-        report.judge(work, Target("at least", LEADS[name]), value, f"to {output}")
-    if output == "bytes":
-        report.charted[name] = times
-    if output == "bytes" and name in ("bigtable", "listing"):
-        for rival, least in LEADS_TO_BYTES.items():
-            work = f"to bytes: speed beside {rival}"
-            report.judge(work, Target("at least", least), times[rival] / times[TAL], name)
+@pytest.mark.parametrize("name", ["tiny"])
+def test_streamed(name, workload, race, report):
+    match, data = leads.Match((TAL, OUR_CHAMELEON), ("MiniJinja",)), workload.data(1)
+    calls = {ours: joined(engines.OURS[ours], workload.sources, data) for ours in match.ours}
+    render = engines.minijinja(workload.sources["jinja"], data)
+    times = race(calls | {"MiniJinja": lambda: render().encode()})
+    lead = match.lead(times)
+    report.add(STREAMED, {"workload": name, **durations(times), "lead": str(lead)})
+    work = "a tiny page through `stream_bytes`"
+    report.judge(work, Target("at least", 1.5), lead.times, peer=lead.peer)

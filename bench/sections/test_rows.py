@@ -2,8 +2,8 @@
 
 import pytest
 
-from bench import children
-from bench.engines import OUR_IBIS, TAL, ZOPE
+from bench import children, engines
+from bench.engines import OUR_IBIS, RUST, TAL, ZOPE
 from bench.probes.rows import send
 from bench.report import Table, Target, amount, duration
 
@@ -13,7 +13,7 @@ FLAT = Table(
 )
 PEERS = Table(
     "A long report, beside the peers",
-    "The same, with Jinja2's `generate` and Genshi's `serialize`. The others cannot stream.",
+    "The same, with Jinja2's `generate` and Genshi's `serialize`. The others render it whole.",
 )
 PAGES = {
     "TAL": (TAL, "rows"),
@@ -49,10 +49,13 @@ def test_flat_memory(name, quick, report):
 
 
 def test_beside_peers(quick, report):
-    count = 2000 if quick else 500_000
-    results = {
-        name: sent(name, "rows", count) for name in (TAL, "Jinja2", "Genshi", "Chameleon", ZOPE)
-    }
+    count = 2000 if quick else 200_000
+    peers = [
+        "Jinja2",
+        "Genshi",
+        *filter(engines.is_installed, [RUST, "MiniJinja", "Chameleon", ZOPE]),
+    ]
+    results = {name: sent(name, "rows", count) for name in (TAL, *peers)}
     for name, result in results.items():
         assert result["checksum"] == results[TAL]["checksum"], f"{name} sent another page"
     for name, result in results.items():

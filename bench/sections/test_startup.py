@@ -8,11 +8,11 @@ from bench.report import Table, Target, durations
 
 TABLE = Table("Starting", "In a fresh process each time, without the interpreter's own start.")
 SCRIPT = """
-from time import perf_counter
-started = perf_counter()
+from time import process_time
+started = process_time()
 from {package} import Template
 page = Template({source!r}, **{options}).render({data})
-print(perf_counter() - started, page)
+print(process_time() - started, page)
 """
 PACKAGES = {TAL: ("talstream", "tal", {}), "Jinja2": ("jinja2", "jinja", {"autoescape": True})}
 
