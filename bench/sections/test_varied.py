@@ -11,25 +11,28 @@ from bench.report import Table, Target, amount, durations, ratio
 
 TABLE = Table(
     "One pass, where every element differs",
-    "Each element has its own attribute and two values, and each round has new elements. Their "
-    "expressions either recur, or one of the two is new in each element too. `html.parser` only reads the same template.",
+    "Each element has an `id` of its own, and each round has new elements. A plain one has one "
+    "value, whose expression recurs. A busy one has two, and one of its expressions is new. "
+    "`html.parser` only reads the same template.",
 )
 ELEMENTS = {
-    "TAL": '<p id="p{n}" tal:attributes="title shop/city" tal:content="stock/k{key}">Part {n}</p>\n',
-    "Ibis": '<p id="p{n}" title="{{{{ shop.city }}}}">{{{{ stock.k{key} }}}}</p>\n',
+    ("TAL", "plain"): '<p id="p#" tal:content="shop/city">Town #</p>\n',
+    ("TAL", "busy"): '<p id="p#" tal:attributes="title shop/city" tal:content="stock/k#">#</p>\n',
+    ("Ibis", "plain"): '<p id="p#">{{ shop.city }}</p>\n',
+    ("Ibis", "busy"): '<p id="p#" title="{{ shop.city }}">{{ stock.k# }}</p>\n',
 }
-RESULT = '<p id="p{n}" title="Ghent">{key}</p>\n'
+RESULTS = {"plain": '<p id="p#">Ghent</p>\n', "busy": '<p id="p#" title="Ghent">#</p>\n'}
 TARGETS = {"TAL": Target("at least", 0.6), "Ibis": Target("at least", 0.5)}
 
 
-@pytest.mark.parametrize("expressions", ["recurring", "new"])
-@pytest.mark.parametrize("language", ELEMENTS)
-def test_varied(language, expressions, quick, race, report):
-    element, elements = ELEMENTS[language], 100 if quick else 1000
-    starts = count(100_000, elements)
+def document(element, numbers):
+    return "".join(element.replace("#", str(n)) for n in numbers)
 
-    def document(element, numbers):
-        return "".join(element.format(n=n, key=n if expressions == "new" else 0) for n in numbers)
+
+@pytest.mark.parametrize(("language", "kind"), ELEMENTS)
+def test_varied(language, kind, quick, race, report):
+    element, elements = ELEMENTS[language, kind], 100 if quick else 1000
+    starts = count(100_000, elements)
 
     def fresh():
         start = next(starts)
@@ -38,11 +41,11 @@ def test_varied(language, expressions, quick, race, report):
     def processing():
         numbers = fresh()
         source = document(element, numbers).encode()
-        data = {"shop": {"city": "Ghent"}, "stock": {f"k{n}": n for n in (0, *numbers)}}
+        data = {"shop": {"city": "Ghent"}, "stock": {f"k{n}": n for n in numbers}}
         started = process_time()
         output = b"".join(talstream.process(source, data, dialect=language.lower()))
         seconds = process_time() - started
-        assert output.decode() == document(RESULT, numbers), "the output is wrong"
+        assert output.decode() == document(RESULTS[kind], numbers), "the output is wrong"
         return seconds
 
     def reading():
@@ -55,7 +58,7 @@ def test_varied(language, expressions, quick, race, report):
     times = race.sampled({"talstream": processing, "html.parser": reading})
     lead = times["html.parser"] / times["talstream"]
     size = amount(len(document(element, fresh())))
-    row = {"dialect": language, "expressions": expressions, "size": size}
+    row = {"dialect": language, "elements": kind, "size": size}
     report.add(TABLE, {**row, **durations(times), "lead": ratio(lead)})
     work = f"`process` in {language}, where every element differs"
-    report.judge(work, TARGETS[language], lead, f"{expressions} expressions", "html.parser")
+    report.judge(work, TARGETS[language], lead, kind, "html.parser")
