@@ -6,15 +6,15 @@ from typing import Any
 from talstream.dialects import compile_expression, front_end, syntax_for_repair
 from talstream.errors import TemplateError
 from talstream.limits import exceeded
-from talstream.markup import Decoded, read_source
-from talstream.markup.charsets import python_codec
+from talstream.markup import Document, read_source
+from talstream.markup.decoding.charsets import python_codec
 from talstream.options import Options
 from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.routine import Program, Source
 
 
-def opened(source: Any, options: Options, filename: str | None) -> tuple[Decoded, Options]:
+def opened(source: Any, options: Options, filename: str | None) -> tuple[Document, Options]:
     """The document, and the options with its markup and the output's encoding settled."""
     document = read_source(
         source, markup=options.markup, source_encoding=options.source_encoding, filename=filename
@@ -24,10 +24,10 @@ def opened(source: Any, options: Options, filename: str | None) -> tuple[Decoded
     return document, options._replace(markup=document.markup, encoding=encoding)
 
 
-def repaired(document: Decoded, options: Options) -> Iterable[str]:
+def repaired(document: Document, options: Options) -> Iterable[str]:
     if not options.repair or options.markup != "html":
         return document.pieces
-    from talstream.markup.repairing import ZOPE, repair
+    from talstream.markup.html.repairing import ZOPE, repair
 
     text = "".join(document.pieces)
     try:

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 from talstream import loaders
 from talstream.errors import TemplateNotFound, did_you_mean
 from talstream.loaders import Loaded, Place
-from talstream.markup.sources import Source
+from talstream.markup.decoding.sources import Readable
 from talstream.options import DIALECT_BY_SUFFIX, Keywords, Options, checked
 from talstream.template import Template, made
 
@@ -38,7 +38,7 @@ class Environment:
         name = os.fspath(name)
         return self._find(name, self._options.dialect) or self._not_found(name)
 
-    def from_string(self, source: Source) -> Template:
+    def from_string(self, source: Readable) -> Template:
         """A template that is not in the loader, but can use those that are. It is not cached."""
         return made(source, self._options.for_file(None), None, None, self)
 

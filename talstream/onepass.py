@@ -16,7 +16,7 @@ from talstream.escaping import context as contexts
 from talstream.escaping.flow import Flow
 from talstream.escaping.transcoding import Encoder, is_utf8
 from talstream.markup import declare_encoding
-from talstream.markup.sources import Source as Document
+from talstream.markup.decoding.sources import Readable
 from talstream.options import Keywords, Options, checked
 from talstream.program.builder import Builder
 from talstream.program.optimizer import optimize
@@ -33,7 +33,7 @@ TOO_EARLY = " so far; in one pass, a macro must be defined before it is used"
 
 
 def process(
-    source: Document, data: Data = None, **options: Unpack[Keywords]
+    source: Readable, data: Data = None, **options: Unpack[Keywords]
 ) -> Generator[bytes, None, None]:
     """Render a template while reading it, in little memory however long it is.
 

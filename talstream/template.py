@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from talstream import compiling
 from talstream.errors import TemplateError, TemplateNotFound
 from talstream.markup import declare_encoding
-from talstream.markup.sources import Source
+from talstream.markup.decoding.sources import Readable
 from talstream.options import Keywords, Options, checked
 from talstream.program.routine import Program, Routine
 from talstream.rendering import Renderable, settings_for
@@ -35,7 +35,7 @@ class Template(Renderable):
     name: str | None
     """What its environment knows it by."""
 
-    def __init__(self, source: Source, **options: Unpack[Keywords]) -> None:
+    def __init__(self, source: Readable, **options: Unpack[Keywords]) -> None:
         if isinstance(source, os.PathLike):
             raise TypeError("Template() takes markup; for a file, use Template.from_file(path)")
         self._compile(source, checked(options).for_file(None), None, None, None)

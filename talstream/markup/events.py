@@ -266,3 +266,51 @@ class Event:
         closure = self.closure != "tag" and self.closure
         parts = self.kind, self.name, self.attrs, closure, text and repr(text)
         return f"<{' '.join([str(part) for part in parts if part])}>"
+
+
+# For what reads and writes markup. These are no methods, since an event's methods are public.
+
+
+def as_read(kind: str, source: str, line: int, column: int, decoder: Decoder) -> Event:
+    event: Event = Event.__new__(Event)
+    event._begin(kind, source, line, column)
+    event._decoder = decoder
+    return event
+
+
+def attribute_as_read(
+    name: str, source: str, decoder: Decoder, start: int, name_start: int, name_end: int
+) -> Attribute:
+    """`start` is that of its source within the tag's; the other indexes are within its source."""
+    attribute: Attribute = Attribute.__new__(Attribute)
+    attribute.name = attribute.local = name
+    attribute.source = source
+    attribute.namespace = attribute._value = None
+    attribute._decoder = decoder
+    attribute._start, attribute._name_start, attribute._name_end = start, name_start, name_end
+    return attribute
+
+
+def delimit_value(attribute: Attribute, start: int, end: int) -> None:
+    """The indexes are negative if it has none."""
+    attribute._raw_start, attribute._raw_end = start, end
+
+
+def delimit(event: Event, lead: int, trail: int) -> None:
+    event._lead, event._trail = lead, trail
+
+
+def fix_text(event: Event, text: str) -> None:
+    event._text = text
+
+
+def fix_value(attribute: Attribute, value: str) -> None:
+    attribute._value = value
+
+
+def fix_decoder(event: Event, decoder: Decoder) -> None:
+    event._decoder = decoder
+
+
+def decoder_of(read: Event | Attribute) -> Decoder | None:
+    return read._decoder

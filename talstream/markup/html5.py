@@ -7,8 +7,8 @@ from talstream.errors import TemplateError
 from talstream.markup import elements
 from talstream.markup.doctypes import doctype_event, doctype_identifiers
 from talstream.markup.events import Attribute, Event
+from talstream.markup.html.repairing import repair
 from talstream.markup.references import unescape
-from talstream.markup.repairing import repair
 from talstream.markup.serializing import close, serialize
 
 __all__ = ["from_html5lib", "repair", "to_html5lib"]

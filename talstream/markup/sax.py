@@ -19,13 +19,13 @@ from xml.sax.handler import (
 from xml.sax.xmlreader import AttributesImpl, AttributesNSImpl, Locator
 
 from talstream.errors import TemplateSyntaxError
+from talstream.markup.decoding.sources import Readable, read_pieces
 from talstream.markup.doctypes import doctype_event, doctype_identifiers
 from talstream.markup.elements import XML, XMLNS
-from talstream.markup.events import Attribute, Event
-from talstream.markup.reading import tokenize
+from talstream.markup.events import Attribute, Event, decoder_of, fix_decoder
 from talstream.markup.references import Decoder
 from talstream.markup.serializing import close, serialize
-from talstream.markup.sources import Source, read_pieces
+from talstream.markup.tokenizing import tokenize
 
 __all__ = ["EventCollector", "from_sax", "to_sax"]
 
@@ -111,7 +111,7 @@ class Driver(Locator):
             self.handler.processingInstruction(event.name, event.text)
 
     def text(self, event: Event) -> None:
-        decoder = event._decoder
+        decoder = decoder_of(event)
         source = decoder.with_entities(event.source or "") if decoder and decoder.entities else ""
         if "<" in source:  # an entity that holds markup
             for inner in list(tokenize(f"<entity>{source}</entity>", "xml"))[1:-1]:
@@ -188,7 +188,7 @@ class EventCollector(ContentHandler, LexicalHandler):
         self.in_cdata = self.in_dtd = False
 
     def add(self, event: Event) -> None:
-        event._decoder = self.decoder
+        fix_decoder(event, self.decoder)
         if self.locator is not None:
             event.line = self.locator.getLineNumber() or 0
             event.column = (self.locator.getColumnNumber() or 0) + 1
@@ -268,7 +268,7 @@ class EventCollector(ContentHandler, LexicalHandler):
         self.in_dtd = False
 
 
-def from_sax(source: Source, parser: Any = None) -> Iterator[Event]:
+def from_sax(source: Readable, parser: Any = None) -> Iterator[Event]:
     """The events that an incremental SAX parser, by default Python's own, finds in `source`.
 
     >>> list(from_sax("<a>b</a>"))

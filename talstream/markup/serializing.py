@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from talstream.errors import TemplateError
 from talstream.markup import elements
-from talstream.markup.events import Attribute, Event
+from talstream.markup.events import Attribute, Event, decoder_of
 
 XML_NAME = r"(?:[^\W\d]|:)[\w.:\u00b7\u0300-\u036f-]*"
 TAG_NAMES = {"xml": XML_NAME, "html": r"[A-Za-z][^\s\0-\x1f\"'<>/=]*"}
@@ -125,7 +125,7 @@ class Serializer:
         return tag
 
     def attribute(self, event: Event, attribute: Attribute) -> str:
-        source, decoder = attribute.source, attribute._decoder
+        source, decoder = attribute.source, decoder_of(attribute)
         if source and source[0].isspace() and decoder and decoder.markup == self.markup:
             if attribute.raw or attribute.quote or "=" not in source:
                 return source
@@ -195,7 +195,7 @@ class Serializer:
         kind, first = event.kind, self.section is None
         self.section = kind if event.more else None
         opener, closer = SECTIONS[kind]
-        if event.source is not None and first == (event._lead > 0):
+        if event.source is not None and first == bool(event.head):
             self.recent = event.source[-2:]
             return event.source
         if kind == "cdata" and self.markup == "html" and not self.stack[-1].foreign:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from talstream.markup.charsets import label_for, python_codec
+from talstream.markup.decoding.charsets import label_for, python_codec
 from talstream.options import DIALECT_BY_SUFFIX
 from talstream.rendering import Renderable
 

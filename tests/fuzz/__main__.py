@@ -9,7 +9,7 @@ with atheris.instrument_imports(include=["talstream"]):
     import talstream.dialects.ibis
     import talstream.dialects.tal
     import talstream.dialects.tatl
-    import talstream.markup.xml  # noqa: F401
+    import talstream.markup.xml.tokenizer  # noqa: F401
     from tests.fuzz import harness, seeds
 
 corpus = Path(sys.argv[1])

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import pytest
 
 from talstream.markup import read_source, serialize, tokenize
-from talstream.markup.charsets import web_codec
-from talstream.markup.html import HTMLTokenizer
+from talstream.markup.decoding.charsets import web_codec
+from talstream.markup.html.tokenizer import HTMLTokenizer
 from talstream.markup.html5 import doctype_token
 from talstream.markup.sax import to_sax
 

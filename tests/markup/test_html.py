@@ -3,9 +3,10 @@
 import pytest
 
 from talstream.errors import TemplateSyntaxError
-from talstream.markup import nesting, tokenize
+from talstream.markup import tokenize
 from talstream.markup.elements import HTML, MATHML, SVG
-from talstream.markup.html import HTMLTokenizer
+from talstream.markup.html import nesting
+from talstream.markup.html.tokenizer import HTMLTokenizer
 
 TAL = "http://xml.zope.org/namespaces/tal"
 ENDS = {"tag": ")", "empty": "/)", "implied": "~)", "unclosed": "!)"}

@@ -7,7 +7,8 @@ from xml.parsers import expat
 import pytest
 
 from talstream.errors import TemplateError
-from talstream.markup import serialize, tokenize, tokenizer
+from talstream.markup import serialize, tokenize
+from talstream.markup.scanning import base
 
 NAMES = "p p div li ul td tr table b a title script style svg br input tal:block do else".split()
 ATTRIBUTES = ["", "", " tal:x='1'", " a=b", ' t="${"}"', " if", " /", " data-tal-y", " xmlns:t=T"]
@@ -63,10 +64,10 @@ def documents(request):
     return [(rng, markup, make(rng)) for _ in range(400)]
 
 
-@pytest.fixture(params=[tokenizer.PART, 24], autouse=True)
+@pytest.fixture(params=[base.PART, 24], autouse=True)
 def part_size(request, monkeypatch):
     """With small parts, most texts and comments are giant ones."""
-    monkeypatch.setattr(tokenizer, "PART", request.param)
+    monkeypatch.setattr(base, "PART", request.param)
 
 
 def test_any_html_comes_back_as_it_was():
@@ -120,7 +121,7 @@ def test_decoded_text_does_not_depend_on_the_parts(read, documents, monkeypatch)
         return "".join(event.text + "|" * (not event.more) for event in read(text, markup))
 
     in_parts = [outcome(texts, text, markup) for _, markup, text in documents]
-    monkeypatch.setattr(tokenizer, "PART", 1 << 20)
+    monkeypatch.setattr(base, "PART", 1 << 20)
     for found, (_, markup, text) in zip(in_parts, documents, strict=True):
         whole = outcome(texts, text, markup)
         assert found == whole or (isinstance(found, tuple) and isinstance(whole, tuple)), text

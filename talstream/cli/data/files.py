@@ -19,7 +19,7 @@ from typing import IO, Any, Self
 
 from talstream.cli.paths import STANDARD, STDIN_NAME
 from talstream.errors import TemplateError, TemplateWarning
-from talstream.markup.decoding import BOMS, WIDE
+from talstream.markup.decoding.document import BOMS, WIDE
 
 Line = tuple[int, str]  # its number, and its text with "\n" for any line end
 

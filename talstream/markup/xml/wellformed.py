@@ -7,7 +7,7 @@ never reads an external entity. References are weighed here before expat gets to
 from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 
 from talstream.markup.references import PREDEFINED, XML_REFERENCE, html_entities
-from talstream.markup.window import Window
+from talstream.markup.scanning.window import Window
 
 STRETCH = 100_000  # each so many characters of source may expand by the limit once more
 MAX_NESTED_ENTITIES = 1000  # expat follows entities by recursion, on the C stack

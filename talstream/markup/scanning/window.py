@@ -8,9 +8,10 @@ break or a trigger goes on from the last.
 
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.limits import Limits, exceeded
-from talstream.markup import primitives
+from talstream.markup import events
 from talstream.markup.events import Event, advance
 from talstream.markup.references import Decoder
+from talstream.markup.scanning import inner
 from talstream.markup.syntax import Syntax
 
 
@@ -54,14 +55,14 @@ class Window:
         while 0 <= self.next_break < index:
             self.line += 1
             self.line_start = self.next_break + 1
-            self.next_break = primitives.find(self.breaks, "\n", self.line_start, self.size)
+            self.next_break = inner.find(self.breaks, "\n", self.line_start, self.size)
 
     def has(self, text: str, start: int, end: int) -> bool:
         """Whether `buffer[start:end] == text`, without making that string."""
         if end - start != len(text) or end > self.size:
             return False
         for index in range(end - start):
-            if primitives.char_at(self.buffer, start + index) != primitives.char_at(text, index):
+            if inner.char_at(self.buffer, start + index) != inner.char_at(text, index):
                 return False
         return True
 
@@ -92,10 +93,9 @@ class Window:
     def report(self, kind: str, start: int, end: int) -> Event:
         if self.reported < start:
             self.report("verbatim", self.reported, start)
-        event: Event = Event.__new__(Event)
-        event._begin(kind, self.buffer[start:end], self.reported_line, self.reported_column)
-        event._decoder = self.decoder
-        primitives.untrack(event)
+        source = self.buffer[start:end]
+        event = events.as_read(kind, source, self.reported_line, self.reported_column, self.decoder)
+        inner.untrack(event)
         self.events.append(event)
         self.count_lines(end)
         self.reported = end

@@ -1,8 +1,9 @@
 cimport cython
 
-from talstream.markup cimport native as primitives
+from talstream.markup.scanning cimport native as inner
+from talstream.markup cimport events
 from talstream.markup.events cimport Attribute, Event
-from talstream.markup.window cimport Window
+from talstream.markup.scanning.window cimport Window
 
 
 @cython.final

@@ -9,11 +9,12 @@ its names could mean something, is it read again for its attributes.
 from collections.abc import Callable
 
 from talstream.errors import TemplateError
-from talstream.markup import primitives
+from talstream.markup import events
 from talstream.markup.elements import XLINK, XML, XMLNS
 from talstream.markup.events import Attribute, Event
+from talstream.markup.scanning import inner
+from talstream.markup.scanning.window import Window
 from talstream.markup.syntax import NEEDS_MORE, Syntax
-from talstream.markup.window import Window
 
 ASCII_LOWER = {code: code + 32 for code in range(ord("A"), ord("Z") + 1)} | {0: 0xFFFD}
 
@@ -74,7 +75,7 @@ class TagReader:
         buffer, size = self.window.buffer, self.window.size
         self.prefixed = False
         while index < size:
-            char = primitives.char_at(buffer, index)
+            char = inner.char_at(buffer, index)
             if char in "> /\n\t\r\f":
                 return index
             if char == ":":
@@ -98,7 +99,7 @@ class TagReader:
                 index += 1
             if index == size:
                 return -1
-            char = primitives.char_at(buffer, index)
+            char = inner.char_at(buffer, index)
             if char == ">":
                 self.self_closing = index > start and buffer[index - 1] == "/"
                 self.tail_start = start
@@ -113,7 +114,7 @@ class TagReader:
                 index += 1
                 if index == size:
                     return -1
-                char = primitives.char_at(buffer, index)
+                char = inner.char_at(buffer, index)
                 if char in "=> /\n\t\r\f":
                     break
             name_end = index
@@ -139,20 +140,15 @@ class TagReader:
                 index = name_end
 
             if keep:
-                attribute: Attribute = Attribute.__new__(Attribute)
                 name = buffer[name_start:name_end]
                 if self.html and not self.is_folded(name_start, name_end):
                     name = fold(name)
-                attribute.name = attribute.local = name
-                attribute.source = buffer[start:index]
-                attribute.namespace = attribute._value = None
-                attribute._decoder = self.window.decoder
-                attribute._start = start - tag_start
-                attribute._name_start = name_start - start
-                attribute._name_end = name_end - start
-                attribute._raw_start = raw_start - start
-                attribute._raw_end = raw_end - start
-                primitives.untrack(attribute)
+                source, decoder = buffer[start:index], self.window.decoder
+                attribute = events.attribute_as_read(
+                    name, source, decoder, start - tag_start, name_start - start, name_end - start
+                )
+                events.delimit_value(attribute, raw_start - start, raw_end - start)
+                inner.untrack(attribute)
                 self.attributes.append(attribute)
 
     def read_quoted(self, index: int) -> int:
@@ -160,7 +156,7 @@ class TagReader:
         buffer = self.window.buffer
         quote = buffer[index]
         index += 1
-        end = primitives.find(buffer, quote, index, self.window.size)
+        end = inner.find(buffer, quote, index, self.window.size)
         while self.value_islands and end >= 0:
             index = self.window.find_opener(index)
             if index >= end:
@@ -169,13 +165,13 @@ class TagReader:
             if index < 0:
                 return -1
             if index > end:
-                end = primitives.find(buffer, quote, index, self.window.size)
+                end = inner.find(buffer, quote, index, self.window.size)
         return end
 
     def read_unquoted(self, index: int, wary: bool) -> int:
         buffer, size = self.window.buffer, self.window.size
         while 0 <= index < size:
-            char = primitives.char_at(buffer, index)
+            char = inner.char_at(buffer, index)
             if char in "> \n\t\r\f":
                 return index
             if char == "<" and wary:
@@ -189,7 +185,7 @@ class TagReader:
     def is_folded(self, start: int, end: int) -> bool:
         buffer = self.window.buffer
         for index in range(start, end):
-            char = primitives.char_at(buffer, index)
+            char = inner.char_at(buffer, index)
             if "A" <= char <= "Z" or char == "\0":
                 return False
         return True
@@ -261,9 +257,8 @@ class TagReader:
         event.name = name
         event.namespace = namespace
         event.self_closing = self.self_closing
-        event._lead = name_end - start
-        event._trail = end - self.tail_start
+        events.delimit(event, name_end - start, end - self.tail_start)
         if self.attributes:
             event.attributes = tuple(self.attributes)
-            primitives.untrack(event.attributes)
+            inner.untrack(event.attributes)
         return event

@@ -1,6 +1,7 @@
 cimport cython
 
-from talstream.markup cimport native as primitives
+from talstream.markup.scanning cimport native as inner
+from talstream.markup cimport events
 from talstream.markup.events cimport Event
 
 

@@ -1,13 +1,13 @@
 cimport cython
 
 from talstream.markup.events cimport Attribute, Event
-from talstream.markup.tokenizer cimport Tokenizer
+from talstream.markup.scanning.base cimport Tokenizer
 
 
 @cython.final
-cdef class Element:
+cdef class OpenElement:
     cdef str name, namespace
-    cdef Element parent
+    cdef OpenElement parent
     cdef list unbind
     cdef bint reported
     cdef Py_ssize_t line, column
@@ -15,7 +15,7 @@ cdef class Element:
 
 cdef class XMLTokenizer(Tokenizer):
     cdef object judge
-    cdef Element top
+    cdef OpenElement top
     cdef frozenset void
     cdef Py_ssize_t depth, max_depth, next_entity
     cdef bint islands, begun, has_attribute_lists, default_is_statement
@@ -31,7 +31,7 @@ cdef class XMLTokenizer(Tokenizer):
     @cython.locals(colon=Py_ssize_t, reported=bint, pure=bint, name=str)
     cdef Py_ssize_t read_start_tag(self, Py_ssize_t start) except? -9
     cdef apply_attribute_list(self, str element)
-    @cython.locals(element=Element)
+    @cython.locals(element=OpenElement)
     cdef push(self, str name, str namespace, bint reported, Py_ssize_t line, Py_ssize_t column)
     cdef rebound(self)
     @cython.locals(end=Py_ssize_t)

@@ -13,12 +13,13 @@ import re
 
 from talstream.errors import TemplateError
 from talstream.limits import Limits
-from talstream.markup import primitives
+from talstream.markup import events
 from talstream.markup.events import Event
 from talstream.markup.references import Decoder
+from talstream.markup.scanning import inner
+from talstream.markup.scanning.tags import TagReader
+from talstream.markup.scanning.window import Window
 from talstream.markup.syntax import Syntax
-from talstream.markup.tags import TagReader
-from talstream.markup.window import Window
 
 PART = 65536  # giant text, comments and CDATA come in parts of about this size
 MARGIN = 16  # enough to see any delimiter that starts before a cut
@@ -103,7 +104,7 @@ class Tokenizer:
         bracket = -1
         while True:
             if bracket < index:
-                bracket = primitives.find(buffer, "<", index, limit + 1)
+                bracket = inner.find(buffer, "<", index, limit + 1)
                 if bracket < 0:
                     bracket = min(size, limit + 1)
             if islands:
@@ -162,7 +163,7 @@ class Tokenizer:
         self.section = kind if more else ""
         event = self.report_part(kind, start, end, more)
         if event is not None:
-            event._lead, event._trail = lead, trail
+            events.delimit(event, lead, trail)
         return end
 
     def unfinished(self, kind: str, content: int) -> int:
@@ -180,12 +181,13 @@ class Tokenizer:
             while index < closer and buffer[index] in " \n\t\r\f":
                 index += 1
             event = self.window.report("pi", start, end)
-            event.name, event._lead, event._trail = target, index - start, end - closer
+            event.name = target
+            events.delimit(event, index - start, end - closer)
 
     def report_doctype(self, start: int, end: int) -> Event | None:
         if not self.window.wants(start, end):
             return None
         event = self.window.report("doctype", start, end)
         rest = self.window.buffer[start + len("<!DOCTYPE") : end].lstrip(" \n\t\r\f")
-        event._lead, event._trail = end - start - len(rest), rest.endswith(">")
+        events.delimit(event, end - start - len(rest), rest.endswith(">"))
         return event

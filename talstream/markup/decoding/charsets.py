@@ -32,7 +32,7 @@ LABELS = {
 }  # fmt: skip
 
 
-class Label(NamedTuple):
+class Charset(NamedTuple):
     """An encoding's name in a document, and where it is."""
 
     text: str
@@ -71,11 +71,11 @@ def label_for(encoding: str) -> str:
     return LABELS.get(name, name)
 
 
-def xml_label(text: str) -> Label | None:
+def xml_label(text: str) -> Charset | None:
     """The encoding in the XML declaration that `text` starts with."""
     start = XML_START.match(text)
     match = start and re.compile(XML_ENCODING).match(text, start.end() - 1)
-    return Label(match[1], *match.span(1)) if match else None
+    return Charset(match[1], *match.span(1)) if match else None
 
 
 def take_declaration(pieces: Iterator[AnyStr]) -> list[AnyStr]:
@@ -104,7 +104,7 @@ class Prescan:
         self.next_meta = 0  # none starts between the two
         self.worth_retrying = 0  # a long tag that is incomplete is not reread at every character
 
-    def next_label(self, text: str) -> Label | None:
+    def next_label(self, text: str) -> Charset | None:
         while True:
             if self.next_meta < self.index or not META.match(text, self.next_meta):
                 ahead = META.search(text, max(self.index, self.next_meta))
@@ -117,7 +117,7 @@ class Prescan:
                 return None
             self.index = match.start()
             comment, meta, tag = match.groups()
-            values: dict[str, Label] = {}
+            values: dict[str, Charset] = {}
             if meta or tag:
                 end, values = read_attributes(text, match.end())
             else:
@@ -133,24 +133,24 @@ class Prescan:
                 return label
 
 
-def read_attributes(text: str, index: int) -> tuple[int, dict[str, Label]]:
+def read_attributes(text: str, index: int) -> tuple[int, dict[str, Charset]]:
     """The end of a tag (-1 if it is cut short) and its attributes' values."""
-    values: dict[str, Label] = {}
+    values: dict[str, Charset] = {}
     while match := re.compile(ATTRIBUTE).match(text, index):
         index = match.end()
         if match[1] is None:
             return index, values
         if (group := match.lastindex or 1) > 1:
-            values.setdefault(match[1].lower(), Label(match[group], *match.span(group)))
+            values.setdefault(match[1].lower(), Charset(match[group], *match.span(group)))
     return -1, values
 
 
-def meta_label(values: dict[str, Label]) -> Label | None:
+def meta_label(values: dict[str, Charset]) -> Charset | None:
     if "charset" in values:
         return values["charset"]
     pragma, content = values.get("http-equiv"), values.get("content")
     if pragma and content and pragma.text.lower() == "content-type":
         if match := re.search(IN_CONTENT, content.text):
             start, end = match.span(match.lastindex or 0)
-            return Label(content.text[start:end], content.start + start, content.start + end)
+            return Charset(content.text[start:end], content.start + start, content.start + end)
     return None

@@ -15,8 +15,8 @@ from talstream.errors import TemplateSyntaxError
 from talstream.limits import Limits
 from talstream.markup import elements
 from talstream.markup.events import Attribute, Event
-from talstream.markup.reading import event_batches
 from talstream.markup.syntax import NEEDS_MORE, NO_ISLAND, Syntax
+from talstream.markup.tokenizing import event_batches
 
 Token = dict[str, Any]
 

@@ -1,18 +1,18 @@
 cimport cython
 
 from talstream.markup.events cimport Event
-from talstream.markup.tags cimport TagReader
-from talstream.markup.window cimport Window
+from talstream.markup.scanning.tags cimport TagReader
+from talstream.markup.scanning.window cimport Window
 
 cdef int PARAGRAPH_SCOPE, ITEM_SCOPE
 
-cdef class Element
+cdef class OpenElement
 
 
 @cython.final
 cdef class Name:
     cdef str text, prefix, foreign
-    cdef Element innermost
+    cdef OpenElement innermost
     cdef list ends
     cdef int scope
     cdef bint owed, statement, always_void, void, raw, textual, optional, special
@@ -20,10 +20,10 @@ cdef class Name:
 
 
 @cython.final
-cdef class Element:
+cdef class OpenElement:
     cdef Name name
     cdef str namespace, content
-    cdef Element parent, shadowed
+    cdef OpenElement parent, shadowed
     cdef list unbind
     cdef Event doubtful_end
     cdef bint reported, statement, pure, guarded
@@ -37,7 +37,7 @@ cdef class Nesting:
     cdef TagReader tags
     cdef object syntax, doubts
     cdef dict names
-    cdef Element top
+    cdef OpenElement top
     cdef Py_ssize_t max_depth, names_kept, released
     cdef bint withdrawn
 
@@ -45,24 +45,24 @@ cdef class Nesting:
     cdef Name name(self, str written)
     @cython.locals(name=Name)
     cdef forget_names(self)
-    @cython.locals(element=Element)
-    cdef Element element(self, Name name, str namespace, Py_ssize_t index)
-    @cython.locals(depth=Py_ssize_t, shadowed=Element, barrier=bint, inner=bint)
-    cdef push(self, Element element)
-    cdef Element pop(self)
-    cdef Event report_end(self, Element element, str closure, Py_ssize_t start, Py_ssize_t end)
-    cdef finish(self, Element element, Py_ssize_t index)
-    cdef doubt(self, Element element, str closure, Py_ssize_t index)
+    @cython.locals(element=OpenElement)
+    cdef OpenElement element(self, Name name, str namespace, Py_ssize_t index)
+    @cython.locals(depth=Py_ssize_t, shadowed=OpenElement, barrier=bint, inner=bint)
+    cdef push(self, OpenElement element)
+    cdef OpenElement pop(self)
+    cdef Event report_end(self, OpenElement element, str closure, Py_ssize_t start, Py_ssize_t end)
+    cdef finish(self, OpenElement element, Py_ssize_t index)
+    cdef doubt(self, OpenElement element, str closure, Py_ssize_t index)
     cdef settle_void(self, Py_ssize_t index)
     @cython.locals(ended=Name, depth=Py_ssize_t)
     cdef imply_ends(self, Name name, Py_ssize_t index)
     cdef Py_ssize_t fence(self, int scope)
-    @cython.locals(element=Element, guarded=bint)
+    @cython.locals(element=OpenElement, guarded=bint)
     cdef end_from(self, Py_ssize_t depth, Py_ssize_t index)
     cdef end_tag(self, Name name, Py_ssize_t start, Py_ssize_t end)
     cdef stray(self, Name name, Py_ssize_t start, Py_ssize_t end)
-    cdef bint is_out_of_reach(self, Element element)
-    cdef confirm(self, Element element, Py_ssize_t index)
+    cdef bint is_out_of_reach(self, OpenElement element)
+    cdef confirm(self, OpenElement element, Py_ssize_t index)
     cdef close(self, Py_ssize_t index)
-    @cython.locals(element=Element, event=Event)
+    @cython.locals(element=OpenElement, event=Event)
     cdef list release(self, Py_ssize_t index)

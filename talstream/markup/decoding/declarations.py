@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from talstream.markup.charsets import (
+from talstream.markup.decoding.charsets import (
     REACH,
     XML_START,
     Prescan,

@@ -1,9 +1,10 @@
 cimport cython
 
-from talstream.markup cimport native as primitives
+from talstream.markup.scanning cimport native as inner
+from talstream.markup cimport events
 from talstream.markup.events cimport Event
-from talstream.markup.tags cimport TagReader
-from talstream.markup.window cimport Window
+from talstream.markup.scanning.tags cimport TagReader
+from talstream.markup.scanning.window cimport Window
 
 
 cdef class Tokenizer:

@@ -10,11 +10,11 @@ from talstream.markup.serializing import close
 
 PIECE = 65536
 
-Source = str | bytes | os.PathLike[str] | IO[str] | IO[bytes] | Iterable[str | bytes | Event]
+Readable = str | bytes | os.PathLike[str] | IO[str] | IO[bytes] | Iterable[str | bytes | Event]
 Serialize = Callable[[Event, Iterator[Event]], Iterator[str]]
 
 
-def read_pieces(source: Source, serialize: Serialize) -> Generator[Any, None, None]:
+def read_pieces(source: Readable, serialize: Serialize) -> Generator[Any, None, None]:
     """Non-empty pieces of at most PIECE, all of one type. Closes what it opens, and generators."""
     if isinstance(source, str | bytes | bytearray | memoryview):
         yield from cut(source)

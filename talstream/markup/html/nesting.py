@@ -21,9 +21,9 @@ from collections import deque
 
 from talstream.markup import elements
 from talstream.markup.events import Event
+from talstream.markup.scanning.tags import Bindings, TagReader, fold
+from talstream.markup.scanning.window import Window
 from talstream.markup.syntax import Syntax
-from talstream.markup.tags import Bindings, TagReader, fold
-from talstream.markup.window import Window
 
 LOOKAHEAD = 262144
 NAMES_KEPT = 4096
@@ -36,7 +36,7 @@ class Name:
     def __init__(self, text: str, syntax: Syntax) -> None:
         self.text = text
         self.prefix = text.partition(":")[0] if ":" in text else None
-        self.innermost: Element | None = None
+        self.innermost: OpenElement | None = None
         self.owed = False  # an element was forced to end inside a namesake with a statement
         self.ends: list[Name] = []  # what its start tag ends
         self.scope = elements.SCOPES.get(text, -1)  # in which it is ended
@@ -53,14 +53,14 @@ class Name:
         self.foreign = elements.FOREIGN_ROOTS.get(text)
 
 
-class Element:
+class OpenElement:
     """An open element. The fences are the depths of the nearest ones, itself included."""
 
     name: Name
     namespace: str | None
     content: str | None  # the namespace of its children, if that is SVG or MathML
-    parent: "Element"
-    shadowed: "Element | None"  # the next element out that has the same name
+    parent: "OpenElement"
+    shadowed: "OpenElement | None"  # the next element out that has the same name
     unbind: Bindings | None
     depth: int
     reported: bool
@@ -88,7 +88,7 @@ class Nesting:
         self.max_depth = window.limits.element_depth
         self.names: dict[str, Name] = {}
         self.names_kept = NAMES_KEPT
-        self.doubts: deque[Element] = deque()
+        self.doubts: deque[OpenElement] = deque()
         self.released = 0  # how many events
         self.withdrawn = False
         self.top = self.element(Name("", syntax), None, 0)
@@ -124,8 +124,8 @@ class Nesting:
                 self.names[name.text] = name
         self.names_kept = NAMES_KEPT + 2 * len(self.names)
 
-    def element(self, name: Name, namespace: str | None, index: int) -> Element:
-        element: Element = Element.__new__(Element)
+    def element(self, name: Name, namespace: str | None, index: int) -> OpenElement:
+        element: OpenElement = OpenElement.__new__(OpenElement)
         element.name = name
         element.namespace = namespace
         element.content = element.unbind = element.doubtful_end = None
@@ -134,7 +134,7 @@ class Nesting:
         element.doubted = -1
         return element
 
-    def push(self, element: Element) -> None:
+    def push(self, element: OpenElement) -> None:
         parent, name = self.top, element.name
         element.parent = parent
         element.depth = depth = parent.depth + 1
@@ -157,18 +157,18 @@ class Nesting:
         element.foreign_depth = depth if parent.content is None else parent.foreign_depth
         self.top = name.innermost = element
 
-    def pop(self) -> Element:
+    def pop(self) -> OpenElement:
         element = self.top
         element.name.innermost = element.shadowed
         self.top = element.parent
         return element
 
-    def report_end(self, element: Element, closure: str, start: int, end: int) -> Event | None:
+    def report_end(self, element: OpenElement, closure: str, start: int, end: int) -> Event | None:
         if not element.reported:
             return None
         return self.window.report_end(element.name.text, element.namespace, closure, start, end)
 
-    def finish(self, element: Element, index: int) -> None:
+    def finish(self, element: OpenElement, index: int) -> None:
         """End an element that has been popped without its end tag."""
         if element.doubted < 0:
             self.report_end(
@@ -180,7 +180,7 @@ class Nesting:
         if element.unbind is not None:
             self.tags.restore(element.unbind)
 
-    def doubt(self, element: Element, closure: str, index: int) -> None:
+    def doubt(self, element: OpenElement, closure: str, index: int) -> None:
         element.doubted = self.window.offset + index
         element.doubtful_end = self.report_end(element, closure, index, index)
         if element.doubtful_end is not None:
@@ -257,7 +257,7 @@ class Nesting:
         if pure or self.window.wants(start, end):
             self.window.report_end(name.text, namespace if pure else None, "stray", start, end)
 
-    def is_out_of_reach(self, element: Element) -> bool:
+    def is_out_of_reach(self, element: OpenElement) -> bool:
         """Whether an end tag is to be ignored, since what is open inside its element goes on."""
         if element.depth < self.top.pure_fence and not element.pure:
             return True
@@ -266,7 +266,7 @@ class Nesting:
         inline = not element.name.special and element.content is None
         return (inline or element.doubted >= 0) and element.depth < self.top.block_fence
 
-    def confirm(self, element: Element, index: int) -> None:
+    def confirm(self, element: OpenElement, index: int) -> None:
         """Its end tag has come, so neither it nor what was around it ended earlier."""
         if self.window.offset + index - element.doubted > LOOKAHEAD:
             tag = element.name.text

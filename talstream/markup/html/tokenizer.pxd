@@ -1,8 +1,9 @@
 cimport cython
 
+from talstream.markup cimport events
 from talstream.markup.events cimport Event
-from talstream.markup.nesting cimport Element, Name, Nesting
-from talstream.markup.tokenizer cimport Tokenizer
+from talstream.markup.html.nesting cimport OpenElement, Name, Nesting
+from talstream.markup.scanning.base cimport Tokenizer
 
 cdef str HTML
 cdef int UNESCAPED, ESCAPED, DOUBLY_ESCAPED
@@ -10,7 +11,7 @@ cdef int UNESCAPED, ESCAPED, DOUBLY_ESCAPED
 
 cdef class HTMLTokenizer(Tokenizer):
     cdef Nesting nesting
-    cdef Element textual
+    cdef OpenElement textual
     cdef bint islands, statements_inside
     cdef int escape, settled_escape
     cdef Py_ssize_t escape_checked, namesakes, settled_namesakes
@@ -26,7 +27,7 @@ cdef class HTMLTokenizer(Tokenizer):
     cdef Py_ssize_t report_cut_short(self, Py_ssize_t start) except? -9
     cdef Py_ssize_t read_start_tag(self, Py_ssize_t start) except? -9
     @cython.locals(native=bint, textual=bint, empty=bint)
-    cdef open(self, Element element, Py_ssize_t index)
+    cdef open(self, OpenElement element, Py_ssize_t index)
     cdef bint is_pure(self, Name name)
     cdef bint leaves_foreign(self, Name name)
     cdef bint is_integration_point(self, Name name, str namespace)
@@ -37,13 +38,13 @@ cdef class HTMLTokenizer(Tokenizer):
     cdef Py_ssize_t read_to(self, str closer, Py_ssize_t start) except? -9
     cdef Py_ssize_t read_bogus_comment(self, Py_ssize_t start) except? -9
     cdef Py_ssize_t read_instruction(self, Py_ssize_t start) except? -9
-    cdef Py_ssize_t read_textual(self, Element element, Py_ssize_t start) except? -9
-    cdef leave_textual(self, Element element, Name name, Py_ssize_t index)
+    cdef Py_ssize_t read_textual(self, OpenElement element, Py_ssize_t start) except? -9
+    cdef leave_textual(self, OpenElement element, Name name, Py_ssize_t index)
     @cython.locals(end=Py_ssize_t)
     cdef int has_name(self, Py_ssize_t index, str name) except? -9
     cdef check_escape(self, Py_ssize_t index)
     cdef int change_escape(self, int escape, Py_ssize_t index) except? -9
     @cython.locals(char=Py_UCS4)
-    cdef int ends_textual(self, Element element, Py_ssize_t index) except? -9
+    cdef int ends_textual(self, OpenElement element, Py_ssize_t index) except? -9
     @cython.locals(name_end=Py_ssize_t)
-    cdef int is_statement(self, Element element, Py_ssize_t start) except? -9
+    cdef int is_statement(self, OpenElement element, Py_ssize_t start) except? -9

@@ -3,13 +3,13 @@
 from collections.abc import Generator, Iterable, Mapping
 
 from talstream.limits import Limits
-from talstream.markup.decoding import read_source
+from talstream.markup.decoding.document import read_source
+from talstream.markup.decoding.sources import Readable
 from talstream.markup.events import Event
-from talstream.markup.html import HTMLTokenizer
+from talstream.markup.html.tokenizer import HTMLTokenizer
+from talstream.markup.scanning.base import Tokenizer
 from talstream.markup.serializing import close
-from talstream.markup.sources import Source
 from talstream.markup.syntax import PLAIN, Syntax
-from talstream.markup.tokenizer import Tokenizer
 
 
 def event_batches(
@@ -26,7 +26,7 @@ def event_batches(
         if markup == "html":
             tokenizer = HTMLTokenizer(syntax, limits, filename)
         elif markup == "xml":
-            from talstream.markup.xml import XMLTokenizer  # and expat with it
+            from talstream.markup.xml.tokenizer import XMLTokenizer  # and expat with it
 
             tokenizer = XMLTokenizer(syntax, limits, filename)
         else:
@@ -41,7 +41,7 @@ def event_batches(
 
 
 def tokenize(
-    source: Source,
+    source: Readable,
     markup: str | None = "html",
     *,
     source_encoding: str | None = None,

@@ -15,7 +15,7 @@ from itertools import chain
 from typing import Any
 
 from talstream.errors import TemplateError, TemplateSyntaxError, TemplateWarning
-from talstream.markup.charsets import (
+from talstream.markup.decoding.charsets import (
     REACH,
     XML_START,
     Prescan,
@@ -25,9 +25,9 @@ from talstream.markup.charsets import (
     web_codec,
     xml_label,
 )
+from talstream.markup.decoding.sources import Readable, read_pieces
 from talstream.markup.events import Event, advance
 from talstream.markup.serializing import serialize
-from talstream.markup.sources import Source, read_pieces
 
 BOMS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -43,7 +43,7 @@ WESTERN = ("utf-8", "cp1252")  # a stray byte in these is most likely windows-12
 AS_WINDOWS_1252 = "talstream.windows-1252"
 
 
-class Decoded:
+class Document:
     """A document being read. `pieces` is its text, without any BOM.
 
     `encoding` is what the bytes are read as (None for str); in HTML it is UTF-8 until a piece has
@@ -51,7 +51,7 @@ class Decoded:
     """
 
     def __init__(
-        self, source: Source, markup: str | None, encoding: str | None, filename: str | None
+        self, source: Readable, markup: str | None, encoding: str | None, filename: str | None
     ) -> None:
         if filename is None and isinstance(source, os.PathLike):
             filename = os.fspath(source)
@@ -65,7 +65,7 @@ class Decoded:
         self.pieces = self.read(source, encoding)
         next(self.pieces)  # it sniffs, and from here on closing it closes the source
 
-    def read(self, source: Source, given: str | None) -> Generator[str, None, None]:
+    def read(self, source: Readable, given: str | None) -> Generator[str, None, None]:
         raw = read_pieces(source, self.serialize)
         try:
             head = next(raw, "")
@@ -232,12 +232,12 @@ codecs.register_error(AS_WINDOWS_1252, as_windows_1252)
 
 
 def read_source(
-    source: Source,
+    source: Readable,
     *,
     markup: str | None = None,
     source_encoding: str | None = None,
     filename: str | None = None,
-) -> Decoded:
+) -> Document:
     """Start reading a document. Close its `pieces` to stop early.
 
     >>> read_source(b"<?xml version='1.0' encoding='latin-1'?><a/>").markup
@@ -245,4 +245,4 @@ def read_source(
     """
     if markup not in (None, "html", "xml", "text"):
         raise ValueError(f"markup is 'html', 'xml' or 'text', not {markup!r}")
-    return Decoded(source, markup, source_encoding, filename)
+    return Document(source, markup, source_encoding, filename)

@@ -13,12 +13,12 @@ import re
 
 from talstream.errors import TemplateError
 from talstream.limits import Limits
-from talstream.markup.events import Event
+from talstream.markup.events import Event, fix_value
 from talstream.markup.references import Decoder
+from talstream.markup.scanning.base import Tokenizer
+from talstream.markup.scanning.tags import Bindings
 from talstream.markup.syntax import PLAIN, Syntax
-from talstream.markup.tags import Bindings
-from talstream.markup.tokenizer import Tokenizer
-from talstream.markup.wellformed import Judge
+from talstream.markup.xml.wellformed import Judge
 
 COMMENT_CLOSER = re.compile("-->")
 CDATA_CLOSER = re.compile("]]>")
@@ -28,12 +28,12 @@ DOCTYPE_MARK = re.compile(r"""["'\[\]>]|<!--|<\?""")
 DOCTYPE_CLOSERS = {'"': '"', "'": "'", "<!--": "-->", "<?": "?>"}
 
 
-class Element:
+class OpenElement:
     """An open element."""
 
     name: str
     namespace: str | None
-    parent: "Element | None"
+    parent: "OpenElement | None"
     unbind: Bindings | None
     reported: bool
     line: int
@@ -49,7 +49,7 @@ class XMLTokenizer(Tokenizer):
     def __init__(
         self, syntax: Syntax = PLAIN, limits: Limits | None = None, filename: str | None = None
     ) -> None:
-        self.top: Element | None = None
+        self.top: OpenElement | None = None
         Tokenizer.__init__(self, syntax, limits or Limits(), filename, Decoder("xml"))
         self.judge = Judge(self.window)
         self.depth = 0
@@ -207,7 +207,7 @@ class XMLTokenizer(Tokenizer):
                 tags.notable = True
         for attribute in tags.attributes:
             if decoder.types.get((element, attribute.name), "CDATA") != "CDATA":
-                attribute._value = " ".join(filter(None, attribute.value.split(" ")))
+                fix_value(attribute, " ".join(filter(None, attribute.value.split(" "))))
 
     def push(
         self, name: str, namespace: str | None, reported: bool, line: int, column: int
@@ -217,7 +217,7 @@ class XMLTokenizer(Tokenizer):
             raise self.window.exceeded(
                 "element_depth", "elements are nested too deeply", self.index
             )
-        element: Element = Element.__new__(Element)
+        element: OpenElement = OpenElement.__new__(OpenElement)
         element.name, element.namespace, element.reported = name, namespace, reported
         element.parent, element.unbind = self.top, self.tags.unbind
         element.line, element.column = line, column

@@ -1,4 +1,4 @@
-# What compiled modules use in place of primitives.py: the same operations, from Python's C API.
+# What compiled modules use in place of inner.py: the same operations, from Python's C API.
 
 cdef extern from "Python.h":
     Py_UCS4 char_at "PyUnicode_READ_CHAR" (object text, Py_ssize_t index)

@@ -11,13 +11,13 @@ Each method that reads returns the index after what it read, or -1 if it needs m
 import re
 
 from talstream.limits import Limits
-from talstream.markup import elements
+from talstream.markup import elements, events
 from talstream.markup.events import Event
-from talstream.markup.nesting import Element, Name, Nesting
+from talstream.markup.html.nesting import Name, Nesting, OpenElement
 from talstream.markup.references import HTML_DECODER
+from talstream.markup.scanning.base import PART, Tokenizer
+from talstream.markup.scanning.tags import fold
 from talstream.markup.syntax import PLAIN, Syntax
-from talstream.markup.tags import fold
-from talstream.markup.tokenizer import PART, Tokenizer
 
 HTML = elements.HTML
 COMMENT_CLOSER = re.compile("--!?>")
@@ -41,7 +41,7 @@ class HTMLTokenizer(Tokenizer):
         Tokenizer.__init__(self, syntax, limits or Limits(), filename, HTML_DECODER)
         self.nesting = Nesting(self.window, self.tags, syntax)
         self.islands = syntax.island is not None
-        self.textual: Element | None = None  # the raw text or RCDATA element that is open
+        self.textual: OpenElement | None = None  # the raw text or RCDATA element that is open
         self.statements_inside = False
         # Text may be read more than once, so these change for good only when it is reported.
         self.escape = self.settled_escape = UNESCAPED
@@ -107,7 +107,7 @@ class HTMLTokenizer(Tokenizer):
     def report_dropped(self, start: int, end: int) -> int:
         event = self.report_part("text", start, end, False)
         if event is not None:
-            event._text = ""
+            events.fix_text(event, "")
         return end
 
     def report_cut_short(self, start: int) -> int:
@@ -162,7 +162,7 @@ class HTMLTokenizer(Tokenizer):
         self.open(element, end)
         return end
 
-    def open(self, element: Element, index: int) -> None:
+    def open(self, element: OpenElement, index: int) -> None:
         name, nesting = element.name, self.nesting
         native = element.namespace is HTML and not element.pure
         textual = native and name.textual and self.textual is None
@@ -223,7 +223,7 @@ class HTMLTokenizer(Tokenizer):
             end = start + 3 + ahead.index(">")
             event = self.report_part("comment", start, end, False)
             if event is not None:
-                event._lead = end - start
+                events.delimit(event, end - start, 0)
             return end
         if ahead.startswith("--"):
             return self.read_section("comment", start, 4, COMMENT_CLOSER)
@@ -254,7 +254,7 @@ class HTMLTokenizer(Tokenizer):
         end = self.read_to(">", start)
         event = self.report_part("comment", start, end, False) if end >= 0 else None
         if event is not None:
-            event._lead, event._trail = 2, self.window.buffer[end - 1] == ">"
+            events.delimit(event, 2, self.window.buffer[end - 1] == ">")
         return end
 
     def read_instruction(self, start: int) -> int:
@@ -270,7 +270,7 @@ class HTMLTokenizer(Tokenizer):
 
     # Raw text and RCDATA
 
-    def read_textual(self, element: Element, start: int) -> int:
+    def read_textual(self, element: OpenElement, start: int) -> int:
         self.escape, self.namesakes = self.settled_escape, self.settled_namesakes
         self.escape_checked = start
         raw = element.name.raw
@@ -285,10 +285,10 @@ class HTMLTokenizer(Tokenizer):
                 event.raw = raw
                 if not raw and "\0" in self.window.buffer[start:end]:
                     written = self.window.buffer[start:end]
-                    event._text = HTML_DECODER.text(HTML_DECODER.literal(written))
+                    events.fix_text(event, HTML_DECODER.text(HTML_DECODER.literal(written)))
         return end
 
-    def leave_textual(self, element: Element, name: Name, index: int) -> None:
+    def leave_textual(self, element: OpenElement, name: Name, index: int) -> None:
         """An end tag counts here only if it is the top element's, or the textual element's own."""
         if name is self.nesting.top.name and self.nesting.top is not element:
             self.settled_namesakes = self.outer_namesakes.pop()
@@ -315,7 +315,7 @@ class HTMLTokenizer(Tokenizer):
         self.floor = self.escape_checked = index + 1
         return 0
 
-    def ends_textual(self, element: Element, index: int) -> int:
+    def ends_textual(self, element: OpenElement, index: int) -> int:
         buffer, name, top = self.window.buffer, element.name.text, self.nesting.top
         if name == "plaintext":
             return 0
@@ -350,7 +350,7 @@ class HTMLTokenizer(Tokenizer):
             return self.change_escape(DOUBLY_ESCAPED, index) if verdict > 0 else verdict
         return 0
 
-    def is_statement(self, element: Element, start: int) -> int:
+    def is_statement(self, element: OpenElement, start: int) -> int:
         """Whether what looks like a start tag, inside a textual element, counts as one."""
         window, tags = self.window, self.tags
         name_end = start + 1

@@ -1,0 +1,1 @@
+"""Reading XML: its tokenizer, and expat as the judge of well-formedness."""
