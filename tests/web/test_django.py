@@ -2,26 +2,31 @@ import asyncio
 import gzip
 import re
 import sys
+import time
 import types
+from contextvars import ContextVar
 
 import django
 import pytest
 from django.conf import settings
+from django.contrib import messages
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import connection
 from django.db.models.signals import post_init
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.template import TemplateDoesNotExist, TemplateSyntaxError, engines
 from django.template.loader import get_template
 from django.test import AsyncClient, Client, RequestFactory, override_settings
-from django.urls import path
+from django.urls import include, path
 from django.utils import translation
 from django.utils.functional import SimpleLazyObject, empty, lazystr
 from django.utils.safestring import mark_safe
 from django.views.decorators.csrf import csrf_protect
 from django.views.generic import ListView
 
+from talstream import TemplateWarning
 from talstream.web.django import StreamingTemplateResponse, Talstream, querysets
 
 LATE = '<i tal:replace="string:." tal:flush=""/>'
@@ -358,3 +363,107 @@ def test_a_queryset_prints_the_same_when_it_streams(name, wrapped):
         for respond in (StreamingTemplateResponse, render)
     )
     assert streamed.render().getvalue() == whole.content and b"staff" in whole.content
+
+
+def late(expression):
+    return template(f'{LATE}<b tal:replace="{expression}"/>')
+
+
+@pytest.fixture
+def sessions():
+    middleware = [
+        "django.contrib.sessions.middleware.SessionMiddleware",
+        "django.contrib.messages.middleware.MessageMiddleware",
+    ]
+    engine = "django.contrib.sessions.backends.signed_cookies"
+    with override_settings(MIDDLEWARE=middleware, SESSION_ENGINE=engine):
+        yield
+
+
+@pytest.mark.filterwarnings("error::talstream.TemplateWarning")
+def test_a_long_page_may_read_the_session_anywhere(fetch, sessions):
+    page = late("python:request.session.get('user')")
+    assert fetch(lambda request: StreamingTemplateResponse(request, page))["Vary"] == "Cookie"
+
+
+@pytest.mark.parametrize(
+    ("expression", "what"),
+    [
+        ("python:request.session.update({'a': 1})", "session"),
+        ("python:[each for each in messages]", "messages"),
+        ("python:request.response.set_cookie('a', '1')", "response"),
+    ],
+)
+def test_a_change_that_is_too_late_is_warned_of(fetch, sessions, expression, what):
+    def view(request):
+        messages.info(request, "Saved")
+        names = {"messages": messages.get_messages(request)}
+        request.response = StreamingTemplateResponse(request, late(expression), names)
+        return request.response
+
+    with pytest.warns(TemplateWarning, match=f"changed the {what} after its first chunk"):
+        fetch(view)
+
+
+@pytest.mark.skipif(django.VERSION < (6,), reason="Django 6 brought the nonce")
+def test_a_script_at_the_foot_has_the_nonce_of_the_header(fetch):
+    from django.template.context_processors import csp
+    from django.utils.csp import CSP
+
+    middleware = ["django.middleware.csp.ContentSecurityPolicyMiddleware"]
+    with override_settings(MIDDLEWARE=middleware, SECURE_CSP={"script-src": [CSP.NONCE]}):
+        response = fetch(lambda r: StreamingTemplateResponse(r, late("csp_nonce"), csp(r)))
+    assert response["Content-Security-Policy"] == f"script-src 'nonce-{response.body[1:].decode()}'"
+
+
+@pytest.mark.parametrize("fetch", ["asgi"], indirect=True)
+@pytest.mark.parametrize("slow", ["source", "page"])
+def test_an_async_source_keeps_its_timeout_and_variables_from_item_to_item(fetch, slow):
+    async def rows():
+        token = name.set("a")
+        try:
+            async with asyncio.timeout(0.05):
+                yield name.get()
+                yield await asyncio.sleep(5, "overdue")
+        except TimeoutError:
+            yield name.get()
+        name.reset(token)
+        yield await model("User").objects.acount()
+
+    name = ContextVar("name")
+    page = template('<tal:each repeat="r rows"><b tal:replace="python:pause(r)"/></tal:each>')
+    names = {"rows": rows(), "pause": lambda r: time.sleep(0.1 * (slow == "page")) or r}
+    assert fetch(lambda request: StreamingTemplateResponse(request, page, names)).body == b"aa7"
+
+
+@pytest.mark.parametrize(("chosen", "expected"), [(None, b"/north/"), ("south", b"/south/")])
+def test_url_keeps_to_the_current_application(respond, chosen, expected):
+    def view(request):
+        if chosen:
+            request.current_app = chosen
+        page = late("python:url('shop:index')")
+        return (
+            HttpResponse(page.render({}, request)) if respond is render else respond(request, page)
+        )
+
+    shop = [path("", view, name="index")], "shop"
+    branches = [path(f"{name}/", include(shop, name)) for name in ("north", "south", "west")]
+    (branched := types.ModuleType("branched")).urlpatterns = branches
+    with override_settings(ROOT_URLCONF=branched):
+        assert Client().get("/north/").getvalue() == b"." + expected
+
+
+@pytest.mark.parametrize(
+    ("keywords", "default"),
+    [
+        ({"content_type": "text/html; charset=windows-1252"}, "utf-8"),
+        ({"charset": "cp1252"}, "utf-8"),
+        ({"content_type": "text/html"}, "windows-1252"),
+        ({}, "windows-1252"),
+    ],
+)
+def test_a_page_is_in_the_charset_that_was_asked_for(fetch, keywords, default):
+    with override_settings(DEFAULT_CHARSET=default):
+        response = fetch(lambda r: StreamingTemplateResponse(r, late("string:éő"), **keywords))
+    assert response["Content-Type"] == "text/html; charset=windows-1252"
+    assert response.body == b".\xe9&#337;"

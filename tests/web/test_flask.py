@@ -1,13 +1,18 @@
 import gzip
 import io
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from contextvars import ContextVar
 
 import flask
 import jinja2
 import pytest
+from flask_babel import Babel
+from flask_wtf import CSRFProtect
 from werkzeug.local import LocalProxy
 
-from talstream import Template, TemplateNotFound
+from talstream import Template, TemplateNotFound, TemplateWarning
 from talstream.web.flask import Talstream, render_template, stream_template
 
 LATE = '<i tal:replace="string:." tal:flush=""/>'
@@ -215,3 +220,166 @@ def test_templates_reload_in_debug_mode(app, tmp_path):
         render_template("list.pt", n=1)
         (tmp_path / "templates/list.pt").write_text("new")
         assert render_template("list.pt") == "new"
+
+
+def test_teardown_can_reset_a_variable_that_a_hook_set(app):
+    tenant = ContextVar("tenant", default=None)
+    app.before_request(lambda: setattr(flask.g, "token", tenant.set("acme")))
+    app.teardown_request(lambda error: tenant.reset(flask.g.token))
+    assert get(app, lambda: stream_template(ROWS, rows=["a", "b"])).text == "ab"
+    assert tenant.get() is None
+
+
+@pytest.mark.parametrize("testing", [False, True])
+@pytest.mark.parametrize("where", ["view", "signal"])
+def test_a_request_that_fails_after_its_page_began_is_torn_down_at_once(
+    app, teardowns, where, testing
+):
+    def fail(*arguments, **keywords):
+        raise error
+
+    def view():
+        response = three_rows()
+        return fail() if where == "view" else response
+
+    app.testing, error = testing, LookupError()
+    with flask.request_finished.connected_to(fail), suppress(LookupError):
+        assert get(app, view).status_code == 500
+    assert teardowns == [error]
+
+
+def test_an_error_page_may_stream(app, teardowns):
+    app.testing = False
+    app.register_error_handler(500, lambda error: (three_rows(), 500))
+    response = get(app, lambda: 1 / 0)
+    assert (teardowns[:], response.text) == ([], "123")
+    assert list(map(type, teardowns)) == [ZeroDivisionError]
+
+
+def test_other_contexts_are_torn_down_at_their_own_ends(app):
+    def inner():
+        with app.app_context():
+            flask.g.name = "inner"
+        in_a_thread = flask.copy_current_request_context(lambda: setattr(flask.g, "name", "copy"))
+        with ThreadPoolExecutor() as pool:
+            pool.submit(in_a_thread).result()
+        return "!"
+
+    def view():
+        flask.g.name = "request"
+        response = stream_template(Template(LATE + '<b tal:replace="inner"/>'), inner=inner)
+        inner()
+        return response
+
+    log = []
+    app.teardown_appcontext(lambda error: log.append(flask.g.name))
+    assert get(app, view).text == ".!"
+    assert log == ["inner", "copy", "inner", "copy", "request"]
+
+
+def test_an_applications_own_response_class_streams(app, teardowns):
+    app.response_class = type("Own", (flask.Response,), {})
+    assert (get(app, three_rows).text, teardowns) == ("123", [None])
+
+
+def test_a_client_that_keeps_the_context_leaves_the_page_its_database(app, teardowns):
+    app.view = three_rows
+    with app.test_client() as client:
+        response = client.get("/shop/1")
+    assert response.text == "123"
+
+
+def test_a_page_from_a_context_that_was_pushed_by_hand_can_be_read_after_it(app):
+    with app.test_request_context():
+        response = stream_template(ROWS, rows=["a", "b"])
+    assert response.get_data() == b"ab"
+
+
+def test_a_page_that_its_request_has_closed_does_not_seem_to_end(app):
+    def view():
+        chunks = stream_template(ROWS, rows=["a", "b"]).response
+        return flask.Response(map(bytes, chunks), headers={"Content-Length": "2"})
+
+    with pytest.raises(ValueError, match="closed before its end"):
+        get(app, view)
+
+
+def late(expression):
+    return Template(f"{LATE}${{{expression}}}", dialect="chameleon")
+
+
+def test_a_form_at_the_foot_can_be_posted(app):
+    CSRFProtect(app)
+    app.add_url_rule("/", "form", lambda: stream_template(late("csrf_token()")))
+    app.add_url_rule("/", "save", lambda: "saved", methods=["POST"])
+    token = (client := app.test_client()).get("/").text[1:]
+    assert client.post("/").status_code == 400
+    assert client.post("/", data={"csrf_token": token}).text == "saved"
+
+
+def test_a_public_page_is_given_no_cookie(app):
+    CSRFProtect(app)
+    view = lambda: (stream_template(late("1")), {"Cache-Control": "public"})  # noqa: E731
+    assert "Set-Cookie" not in get(app, view, buffered=True).headers
+
+
+@pytest.mark.parametrize(("key", "varies"), [("for tests", True), (None, False)])
+def test_a_long_page_varies_by_cookie_if_there_are_sessions(app, key, varies):
+    app.secret_key = key
+    response = get(app, lambda: stream_template(late("session.get('user')")), buffered=True)
+    assert ("Cookie" in response.vary) == varies
+
+
+@pytest.mark.parametrize(
+    ("expression", "what"),
+    [
+        ("session.update(a=1)", "session"),
+        ("get_flashed_messages()", "session"),
+        ("g.response.set_cookie('a', '1')", "response"),
+    ],
+)
+def test_a_change_that_is_too_late_is_warned_of(app, expression, what):
+    def view():
+        flask.flash("Saved")
+        flask.g.response = stream_template(late(expression))
+        return flask.g.response
+
+    with pytest.warns(TemplateWarning, match=f"changed the {what} after its first chunk"):
+        get(app, view, buffered=True)
+
+
+@pytest.mark.filterwarnings("error::talstream.TemplateWarning")
+def test_a_change_before_the_headers_leave_is_not(app):
+    app.after_request(lambda response: flask.session.update(b=1) or response)
+    page = Template("${session.update(a=1)}" + LATE + "${session['b']}", dialect="chameleon")
+    assert get(app, lambda: stream_template(page)).text == ".1"
+
+
+@pytest.mark.parametrize(
+    ("markup", "expected"), [("html", "<i>R&amp;D</i>"), ("text", "<i>R&D</i>")]
+)
+def test_flask_babels_functions_work_as_in_jinja(app, render, markup, expected):
+    Babel(app)
+    source = "${_('<i>%(who)s</i>', who='R&D')} ${ngettext('%(num)d hat', '%(num)d hats', 2)}"
+    page = Template(source, dialect="chameleon", markup=markup, chunk_size=1)
+    assert get(app, lambda: render(page)).text == f"{expected} 2 hats"
+
+
+def test_a_filter_may_ask_for_jinjas_context(app, render):
+    app.add_template_filter(jinja2.pass_context(lambda context, n: f"{context['site']}{n}"), "half")
+    assert get(app, lambda: render("list.ibis#row", n=1)).text == "<li>Acme1</li>"
+
+
+def test_a_templates_own_globals_come_before_flasks(app, render):
+    page = Template("${config} ${extra()}", dialect="chameleon", globals={"config": "own"})
+    assert get(app, lambda: render(page)).text == "own global"
+
+
+def test_a_receiver_may_be_async(app):
+    async def note(sender, template, context):
+        seen.append(sender)
+
+    seen = []
+    with flask.template_rendered.connected_to(note, app), app.app_context():
+        render_template("list.pt", n=1)
+    assert seen == [app]

@@ -8,12 +8,21 @@ import pytest
 from babel.messages.catalog import Catalog
 from babel.messages.mofile import write_mo
 from pyramid.config import Configurator
-from pyramid.csrf import CookieCSRFStoragePolicy
-from pyramid.events import BeforeRender
+from pyramid.csrf import (
+    CookieCSRFStoragePolicy,
+    LegacySessionCSRFStoragePolicy,
+    SessionCSRFStoragePolicy,
+    check_csrf_token,
+)
+from pyramid.events import BeforeRender, NewResponse
 from pyramid.i18n import TranslationString
 from pyramid.renderers import get_renderer, render, render_to_response
 from pyramid.request import Request
+from pyramid.response import Response
+from pyramid.session import SignedCookieSessionFactory
 from pyramid.threadlocal import get_current_request
+
+from talstream import TemplateWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(pkg_resources|declare_namespace)")
 
@@ -225,3 +234,117 @@ def test_text_sets_the_type_only_of_a_response_that_is_made_from_it(package):
     assert get(application(package, OURS, sends_it)).content_type == "text/plain"
     response = get(application(package, OURS, mails_it, renderer="t/list.pt"))
     assert response.content_type == "text/html"
+
+
+@pytest.fixture
+def site(package, tmp_path):
+    """Makes an application with sessions, whose page evaluates `expression` after a flush."""
+
+    def site(expression, view=lambda request: {}, configure=lambda config: None):
+        (file := tmp_path / "late.pt").write_text(
+            f'<i tal:replace="\'.\'" tal:flush=""/>{expression}'
+        )
+        config = Configurator(package=package, session_factory=SignedCookieSessionFactory("key"))
+        config.include(OURS)
+        config.add_view(view, renderer=str(file), stream=True)
+        config.add_view(lambda request: Response(str(check_csrf_token(request))), name="save")
+        configure(config)
+        return config.make_wsgi_app()
+
+    return site
+
+
+def finishing(log):
+    def view(request):
+        request.add_finished_callback(lambda request: log.append("view's"))
+        late = lambda request: log.append(type(request.context).__name__)  # noqa: E731
+        return {"add": lambda: request.add_finished_callback(late)}
+
+    return view
+
+
+def test_a_finished_callback_may_be_added_by_the_foot_of_the_page(site):
+    log = []
+    assert (get(site("${add()}", finishing(log))).text, log) == (
+        ".",
+        ["view's", "DefaultRootFactory"],
+    )
+
+
+@pytest.mark.parametrize("where", ["commit", "response callback", "subscriber"])
+def test_finished_callbacks_run_at_once_if_the_response_is_lost(site, where):
+    def fail(*arguments):
+        raise LookupError
+
+    def view(request):
+        if where == "commit":
+            request.tm.get().addBeforeCommitHook(fail)
+        if where == "response callback":
+            request.add_response_callback(fail)
+        return finishing(log)(request)
+
+    def configure(config):
+        config.add_settings({"tm.manager_hook": "pyramid_tm.explicit_manager"})
+        config.include("pyramid_tm")
+        if where == "subscriber":
+            config.add_subscriber(fail, NewResponse)
+
+    log = []
+    with pytest.raises(LookupError):
+        get(site("", view, configure))
+    assert log == ["view's"]
+
+
+def test_an_exception_view_does_not_outlive_its_request(site, tmp_path):
+    def configure(config):
+        config.add_exception_view(finishing(log), renderer=str(tmp_path / "late.pt"), stream=True)
+
+    log = []
+    response = get(site("!", lambda request: 1 / 0, configure))
+    assert (log[:], response.text) == (["view's"], ".!")
+
+
+@pytest.mark.filterwarnings("error::talstream.TemplateWarning")
+@pytest.mark.parametrize(
+    "view", [lambda request: {}, lambda request: request.session.flash(1) or {}]
+)
+@pytest.mark.parametrize(
+    "policy", [LegacySessionCSRFStoragePolicy, SessionCSRFStoragePolicy, CookieCSRFStoragePolicy]
+)
+def test_a_form_at_the_foot_can_be_posted(site, policy, view):
+    app = site("${get_csrf_token()}", view, lambda config: config.set_csrf_storage_policy(policy()))
+    form = get(app)
+    cookies = "; ".join(each.partition(";")[0] for each in form.headers.getall("Set-Cookie"))
+    saved = get(app, "/save", POST={"csrf_token": form.text[1:]}, headers={"Cookie": cookies})
+    assert (saved.text, form.vary) == ("True", ("Cookie",))
+
+
+def test_a_public_page_is_given_no_cookie(site):
+    def view(request):
+        request.response.cache_control.public = True
+        return {}
+
+    response = get(site("", view))
+    assert response.text == "." and "Set-Cookie" not in response.headers
+
+
+@pytest.mark.parametrize(
+    ("expression", "what"),
+    [
+        ("request.session.flash('Saved')", "session"),
+        ("request.response.set_cookie('a', '1')", "response"),
+        ("request.add_response_callback(len)", "response"),
+    ],
+)
+def test_a_change_that_is_too_late_is_warned_of(site, expression, what):
+    with pytest.warns(TemplateWarning, match=f"changed the {what} after its first chunk"):
+        assert get(site(f"${{{expression}}}")).text == "."
+
+
+def test_a_stream_is_in_the_charset_that_the_view_chose(site):
+    def view(request):
+        request.response.charset = "latin-1"
+        return {}
+
+    response = get(site("é€", view))
+    assert (response.charset, response.body) == ("iso-8859-1", b".\xe9&#8364;")

@@ -3,12 +3,14 @@
 import asyncio
 import gzip
 import zlib
+from functools import partial
 from wsgiref.util import setup_testing_defaults
 from wsgiref.validate import validator
 
 import pytest
+import trio
 
-from talstream import Environment, Template
+from talstream import Environment, RenderError, Template
 from talstream.web import asgi, wsgi
 
 LOOP = '<tal:each repeat="r rows"><p tal:content="r" tal:flush=""/></tal:each>'
@@ -272,3 +274,108 @@ def test_a_disconnect_ends_the_wait_for_a_first_chunk():
     response = asgi.Response(Template('<p tal:repeat="r rows"/>'), {"rows": rows()})
     asyncio.run(asyncio.wait_for(response({"type": "http"}, receive, None), 10))
     assert log == ["closed"]
+
+
+def test_a_304_has_the_vary_and_etag_of_the_200(answer):
+    options = {"status": 304, "gzip": True, "headers": {"ETag": '"1"'}}
+    sent = answer(Exchange(accept="gzip"), SMALL, **options)
+    assert sent.headers == {"etag": 'W/"1"', "vary": "Accept-Encoding"}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "named", "expected"),
+    [
+        ("utf-8", "ISO-8859-1", b"\xe9&#8364;"),
+        ("cp1252", '"utf-8"', "é€".encode()),
+        ("utf-8-sig", "utf-8", "\ufeffé€".encode()),
+    ],
+)
+@pytest.mark.parametrize("chunk_size", [1, 100])
+def test_the_bytes_are_in_the_charset_that_is_named(answer, encoding, named, expected, chunk_size):
+    page = Template('<b tal:replace="n"/>', encoding=encoding, chunk_size=chunk_size)
+    headers = {"Content-Type": f"text/html; charset={named}"}
+    assert answer(Exchange(), page, {"n": "é€"}, headers=headers).body == expected
+
+
+@pytest.fixture(params=[asyncio, trio], ids=["asyncio", "trio"])
+def library(request):
+    return request.param
+
+
+def serve(library, response, scope, receive, send):
+    call = partial(response, {"type": "http"} | scope, receive, send)
+    trio.run(call) if library is trio else asyncio.run(call())
+
+
+@pytest.mark.parametrize(("method", "page"), [("GET", SMALL), ("GET", ROWS), ("HEAD", ROWS)])
+def test_the_disconnect_after_the_last_message_cancels_no_middleware(library, method, page):
+    log, done = [], library.Event()
+
+    async def receive():
+        await done.wait()
+        return {"type": "http.disconnect"}
+
+    async def send(message):
+        if message.get("more_body") is False:
+            done.set()
+            log.append(await library.sleep(0.02))
+
+    serve(library, asgi.Response(page, {"n": 1, "rows": [1]}), {"method": method}, receive, send)
+    assert log == [None]
+
+
+class Upload:
+    """A request with a body of three parts, whose client leaves when they have been taken."""
+
+    def __init__(self, library):
+        self.library, self.parts, self.sent = library, [b"a", b"b", b"c"], b""
+
+    async def receive(self):
+        if not self.parts:
+            return {"type": "http.disconnect"}
+        return {"type": "http.request", "body": self.parts.pop(0), "more_body": bool(self.parts)}
+
+    async def send(self, message):
+        self.sent += message.get("body", b"")
+
+    async def read(self):
+        for _ in range(3):
+            await self.library.sleep(0.005)
+            yield (await self.receive())["body"].decode()
+
+    async def never(self):
+        yield await self.library.sleep(20)
+
+    def serve(self, rows, scope, **options):
+        response = asgi.Response(Template(LOOP), {"rows": rows}, **options)
+        serve(self.library, response, scope, self.receive, self.send)
+        return self.sent
+
+
+SIZED = {"headers": [(b"content-length", b"3")]}
+
+
+@pytest.mark.parametrize(
+    "scope",
+    [
+        SIZED,
+        {"headers": [(b"transfer-encoding", b"chunked")]},
+        {"http_version": "2", "method": "POST"},
+    ],
+)
+def test_a_page_may_read_the_requests_body(library, scope):
+    upload = Upload(library)
+    assert upload.serve(upload.read, scope) == b"<p>a</p><p>b</p><p>c</p>"
+
+
+@pytest.mark.parametrize(("parts", "seconds"), [([], 0.01), ([b"a", b"b"], 0)])
+def test_the_client_of_a_request_with_a_body_is_heard_to_leave(library, parts, seconds):
+    upload = Upload(library)
+    upload.parts = parts[:]
+    assert upload.serve(upload.never, SIZED, listen_after=seconds) == b""
+
+
+def test_listening_takes_no_part_of_a_body_in_silence(library):
+    upload = Upload(library)
+    with pytest.raises(RenderError, match="still unread after 0.01 seconds"):
+        upload.serve(upload.never, SIZED, listen_after=0.01)

@@ -3,13 +3,17 @@ import sqlite3
 import threading
 from typing import Annotated
 
+import anyio
+import fastapi
 import pytest
 from fastapi import BackgroundTasks, Depends, FastAPI, HTTPException, Request
 from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.middleware.sessions import SessionMiddleware
 from starlette.routing import Route
 from starlette.testclient import TestClient
 
-from talstream import RenderError
+from talstream import RenderError, TemplateWarning
 from talstream.web.starlette import Templates
 
 SOURCES = {
@@ -93,6 +97,11 @@ def test_the_old_order_of_arguments_is_refused():
         templates.TemplateResponse("list.pt", {})
 
 
+@pytest.mark.xfail(
+    tuple(map(int, fastapi.__version__.split(".")[:2])) < (0, 118),
+    reason="FastAPI 0.106 to 0.117 closes dependencies before it sends a response",
+    strict=True,
+)
 def test_fastapi_keeps_dependencies_open_and_runs_background_tasks():
     app, log = FastAPI(), []
 
@@ -183,3 +192,56 @@ def test_a_def_sees_url_for(get):
     assert response.text == "<b>http://testserver/</b>"
     with pytest.raises(RenderError, match="url_for needs a request"):
         own.get_template("a.tatl").render()
+
+
+@pytest.mark.parametrize("backend", ["asyncio", "trio"])
+@pytest.mark.parametrize("most_held", [1, 1000])
+def test_a_page_may_read_the_requests_body_while_the_client_is_listened_for(
+    backend, most_held, monkeypatch
+):
+    inbox, sent = [b"ab", b"cd", b"ef", b""], []
+
+    async def receive():
+        while not inbox and b"".join(sent) != b"abcdef":
+            await anyio.sleep(0.001)
+        if not inbox:
+            return {"type": "http.disconnect"}
+        return {"type": "http.request", "body": inbox.pop(0), "more_body": bool(inbox)}
+
+    async def send(message):
+        sent.append(message.get("body", b""))
+
+    async def page(request):
+        async def parts():
+            await anyio.sleep(0.01)
+            unread.append(len(inbox))
+            async for part in request.stream():
+                yield part.decode()
+            yield await anyio.sleep(20) or "the client has left"
+
+        return templates.TemplateResponse(request, "rows.pt", {"rows": parts})
+
+    unread = []
+    monkeypatch.setattr("talstream.web.starlette.MOST_HELD", most_held)
+    scope = {"type": "http", "method": "POST", "path": "/", "headers": [(b"content-length", b"6")]}
+    anyio.run(Route("/", page, methods=["POST"]), scope, receive, send, backend=backend)
+    assert (b"".join(sent), unread) == (b"abcdef", [3 if most_held == 1 else 0])
+
+
+def with_sessions(source):
+    own = Templates({"a.pt": source}, dialect="chameleon")
+    route = Route("/", lambda request: own.TemplateResponse(request, "a.pt"))
+    return TestClient(Starlette(routes=[route], middleware=[Middleware(SessionMiddleware, "key")]))
+
+
+@pytest.mark.filterwarnings("error::talstream.TemplateWarning")
+def test_a_long_page_may_read_the_session_anywhere():
+    source = "<b tal:flush=''>${request.session.update(a=1)}</b>${request.session['a']}"
+    assert with_sessions(source).get("/").text == "<b></b>1"
+    response = with_sessions("<b tal:flush=''/>${request.session.get('a')}").get("/")
+    assert response.headers["vary"] == "Cookie"
+
+
+def test_a_change_that_is_too_late_is_warned_of():
+    with pytest.warns(TemplateWarning, match="a.pt changed the session after its first chunk"):
+        with_sessions("<b tal:flush=''/>${request.session.update(a=1)}").get("/")

@@ -6,7 +6,7 @@ find. So the context is popped as usual, and the methods that the pop calls are 
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextvars import copy_context
 from functools import partial
 from typing import Any
@@ -64,8 +64,8 @@ def process_response(app: Flask, process: Callable[..., Response], *arguments: A
 
 def may_be_a_page(response: Response) -> bool:
     """Views and hooks wrap a page in iterators of their own. Error pages and files have lengths."""
-    is_bare = isinstance(response.response, ViewBody | Response)
-    return is_bare or (response.is_streamed and response.content_length is None)
+    is_likely = isinstance(response.response, ViewBody | Response | Generator)
+    return is_likely or (response.is_streamed and response.content_length is None)
 
 
 def allow_for_the_rest(app: Flask, response: Response) -> None:
