@@ -225,8 +225,6 @@ def flask_site(visit):
 
     @app.after_request
     def hook(response):
-        if response.status_code == 500:
-            return response
         wrapped = lambda: flask.Response(passed_on(response.response))  # noqa: E731
         return visit.after_view(response, flask.Response("other"), wrapped)
 

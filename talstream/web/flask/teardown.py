@@ -54,11 +54,13 @@ def process_response(app: Flask, process: Callable[..., Response], *arguments: A
     """The last argument is the response; from Flask 3.2 on, the context comes before it."""
     if own_life() and may_be_a_page(arguments[-1]):
         allow_for_the_rest(app, arguments[-1])
-    response = process(*arguments)
-    if life := own_life():
-        life.answered()
-        if may_be_a_page(response) and has_content(request.method, response.status_code):
-            response.response = life.sending(response.response)  # type: ignore[arg-type]
+    try:
+        response = process(*arguments)
+    finally:  # if a hook fails for an error page too, Flask sends that as it is
+        if life := own_life():
+            life.answered()
+    if life and may_be_a_page(response) and has_content(request.method, response.status_code):
+        response.response = life.sending(response.response)  # type: ignore[arg-type]
     return response
 
 
