@@ -9,7 +9,6 @@ import pytest
 from bench import agreement, children, engines, workloads
 from bench.engines import TAL
 from bench.report import Table, Target, amount, durations
-from talstream.targets.js import bundling
 
 TABLE = Table("JavaScript", "In node, to UTF-8 bytes, with every template precompiled.")
 RUNTIME = Table("The JavaScript runtime", "Only the modules that need the extras import them.")
@@ -18,12 +17,11 @@ BENCH = children.ROOT / "bench"
 COMMAND = "import sys, talstream.cli; sys.exit(talstream.cli.main())"
 
 
-@pytest.fixture
-def module(tmp_path):
-    template = tmp_path / "page.tatl"
-    template.write_text(workloads.sources("bigtable")["tatl"]["page"], encoding="utf-8")
-    children.python(COMMAND, "compile", str(template), "--target=js", "-o", str(tmp_path / "out"))
-    return tmp_path / "out" / "page.mjs"
+def compiled(source, folder):
+    template = folder / "page.tatl"
+    template.write_text(source, encoding="utf-8")
+    children.python(COMMAND, "compile", str(template), "--target=js", "-o", str(folder / "out"))
+    return folder / "out" / "page.mjs"
 
 
 def versions():
@@ -39,11 +37,11 @@ def versions():
     return found
 
 
-def test_module(module, pace, report):
+def test_module(tmp_path, pace, report):
     report.versions |= versions()
     workload = workloads.workload("bigtable")
     job = {
-        "module": module.as_uri(),
+        "module": compiled(workload.sources["tatl"]["page"], tmp_path).as_uri(),
         "handlebars": workload.sources["handlebars"]["page"],
         "nunjucks": workload.sources["jinja"]["page"],
         "data": workload.data(1),
@@ -61,15 +59,18 @@ def test_module(module, pace, report):
         )
 
 
-def test_runtime_size(report):
-    files = {name: text.encode() for name, text in bundling.bundles().items()}
+def test_runtime_size(tmp_path, report):
+    folder = compiled('<i for="forloop(sorted(rows))">{tag("b", .)}</i>', tmp_path).parent
+    files = {
+        name: (folder / name).read_bytes() for name in ("talstream.mjs", "talstream-extras.mjs")
+    }
     zipped = {name: len(gzip.compress(source)) for name, source in files.items()}
     for name, source in files.items():
         report.add(
             RUNTIME, {"file": name, "size": amount(len(source)), "gzipped": amount(zipped[name])}
         )
     for case, size in {
-        "core": zipped[bundling.CORE],
+        "core": zipped["talstream.mjs"],
         "with the extras": sum(zipped.values()),
     }.items():
         report.judge(
