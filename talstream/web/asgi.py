@@ -12,7 +12,7 @@ import asyncio
 import math
 import sys
 from collections.abc import AsyncGenerator, Awaitable, Callable, Coroutine, MutableMapping
-from contextlib import aclosing
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -87,8 +87,11 @@ class Response(BaseResponse):
                 last.append(body_message(b"", False))
 
         delay = self._listen_after if has_body(scope, asked) else 0
-        async with aclosing(body):
+        try:
             await until(partial(disconnect, receive, delay), stream)
+        finally:
+            with shielded():
+                await body.aclose()
         for message in last:
             await send(message)
 
@@ -147,6 +150,12 @@ def running_trio() -> Any:
     except (KeyError, RuntimeError):
         return None
     return trio
+
+
+def shielded() -> AbstractContextManager[Any]:
+    """A scope that trio or AnyIO has cancelled would cut off a source that awaits to close."""
+    library = running_trio() or (under_asyncio() and sys.modules.get("anyio"))
+    return library.CancelScope(shield=True) if library else nullcontext()
 
 
 async def until(event: Job, job: Job) -> None:

@@ -7,6 +7,7 @@ streams if it has the option `stream=True`, or if the setting `talstream.stream`
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from copy import copy
 from inspect import getmodule
 from typing import Any, TypeVar
@@ -225,7 +226,8 @@ def allow_for_the_rest(request: Any, response: Any) -> None:
     """The rest of the page may read the session, or hold a form."""
     response.headerlist = headers.varied(response.headerlist, "Cookie")
     if "public" not in response.headers.get("Cache-Control", ""):
-        get_csrf_token(request)
+        with suppress(AttributeError):  # the default policy needs methods that a session may lack
+            get_csrf_token(request)
 
 
 def keep_unfinished(request: Any, life: Life) -> None:

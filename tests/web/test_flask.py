@@ -144,8 +144,9 @@ def teardowns(app):
 
     @app.teardown_appcontext
     def close(error):
-        flask.g.db.close()
-        log.append(error)
+        if "db" in flask.g:  # Flask 2.2's test client pushes a context of its own
+            flask.g.db.close()
+            log.append(error)
 
     return log
 

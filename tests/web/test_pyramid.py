@@ -348,3 +348,11 @@ def test_a_stream_is_in_the_charset_that_the_view_chose(site):
 
     response = get(site("é€", view))
     assert (response.charset, response.body) == ("iso-8859-1", b".\xe9&#8364;")
+
+
+def test_a_session_need_not_have_csrf_tokens(site):
+    def configure(config):
+        config.commit()
+        config.set_session_factory(lambda request: {})
+
+    assert get(site("!", configure=configure)).text == ".!"

@@ -9,7 +9,9 @@ import pytest
 from fastapi import BackgroundTasks, Depends, FastAPI, HTTPException, Request
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
+from starlette.middleware.base import BaseHTTPMiddleware
 from starlette.middleware.sessions import SessionMiddleware
+from starlette.responses import PlainTextResponse
 from starlette.routing import Route
 from starlette.testclient import TestClient
 
@@ -231,7 +233,9 @@ def test_a_page_may_read_the_requests_body_while_the_client_is_listened_for(
 def with_sessions(source):
     own = Templates({"a.pt": source}, dialect="chameleon")
     route = Route("/", lambda request: own.TemplateResponse(request, "a.pt"))
-    return TestClient(Starlette(routes=[route], middleware=[Middleware(SessionMiddleware, "key")]))
+    return TestClient(
+        Starlette(routes=[route], middleware=[Middleware(SessionMiddleware, secret_key="key")])
+    )
 
 
 @pytest.mark.filterwarnings("error::talstream.TemplateWarning")
@@ -245,3 +249,32 @@ def test_a_long_page_may_read_the_session_anywhere():
 def test_a_change_that_is_too_late_is_warned_of():
     with pytest.warns(TemplateWarning, match="a.pt changed the session after its first chunk"):
         with_sessions("<b tal:flush=''/>${request.session.update(a=1)}").get("/")
+
+
+@pytest.mark.parametrize("backend", ["asyncio", "trio"])
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_source_closes_before_its_dependency_when_http_middleware_drops_the_page(backend, fails):
+    app, log = Starlette(), []
+
+    async def rows():
+        try:
+            while True:
+                yield 1
+        finally:
+            await anyio.sleep(0.01)
+            log.append("source")
+
+    async def page(scope, receive, send):
+        response = trickling.TemplateResponse(Request(scope), "rows.pt", {"rows": rows})
+        try:
+            await response(scope, receive, send)
+        finally:
+            log.append("dependency")
+
+    async def dispatch(request, call_next):
+        await call_next(request)
+        return 1 / 0 if fails else PlainTextResponse("other")
+
+    app.mount("/", BaseHTTPMiddleware(page, dispatch))
+    response = TestClient(app, backend=backend, raise_server_exceptions=False).get("/")
+    assert (response.status_code, log) == (500 if fails else 200, ["source", "dependency"])

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Generator
 from contextvars import copy_context
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from flask import Flask, Response, g, request, session
 
@@ -18,7 +18,7 @@ from talstream.web.bodies import ViewBody
 from talstream.web.headers import has_content
 from talstream.web.life import Head, Life, borrowed, ending_strays
 
-# In the environ, the request's `g` and its life; then in `g`, from one teardown to the next.
+# In the environ, the request's `g` and its life; in `g` too, once the request has been popped.
 LIFE = "talstream.life"
 WRAPPING = threading.Lock()
 
@@ -74,9 +74,9 @@ def allow_for_the_rest(app: Flask, response: Response) -> None:
     """The rest of the page may read the session, or hold a form."""
     if not isinstance(session, app.session_interface.null_session_class):
         response.vary.add("Cookie")
-        make_token = app.jinja_env.globals.get("csrf_token")  # as Flask-WTF and SeaSurf call it
-        if callable(make_token) and not response.cache_control.public:
-            make_token()
+        has_flask_wtf = "csrf" in app.extensions and "csrf_token" in app.jinja_env.globals
+        if has_flask_wtf and not response.cache_control.public:
+            cast(Callable[[], str], app.jinja_env.globals["csrf_token"])()
 
 
 def tear_down_request(tear_down: Callable[..., None], *arguments: Any, **keywords: Any) -> None:
@@ -99,7 +99,7 @@ def tear_down_request(tear_down: Callable[..., None], *arguments: Any, **keyword
 
 
 def tear_down_app(tear_down: Callable[..., None], *arguments: Any, **keywords: Any) -> None:
-    life = vars(g).pop(LIFE, None) if g else None
+    life = g.get(LIFE) if g else None
     if life is None:
         return tear_down(*arguments, **keywords)
     put_off(life, partial(tear_down, **keywords), arguments)
