@@ -4,6 +4,7 @@ A module's .py is its only source; the .pxd adds C types. The output buffer alon
 .pyx, which is compiled in place of its .py.
 """
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -13,6 +14,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
+# Cython's workers import this file again, unless they are forked.
+WORKERS = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 DIRECTIVES = {"language_level": 3, "annotation_typing": False, "auto_pickle": False}
 
 
@@ -52,6 +55,8 @@ class BuildAllOrNothing(build_ext):
 
 
 setup(
-    ext_modules=cythonize(extensions(), build_dir="build", compiler_directives=DIRECTIVES),
+    ext_modules=cythonize(
+        extensions(), build_dir="build", nthreads=WORKERS, compiler_directives=DIRECTIVES
+    ),
     cmdclass={"build_ext": BuildAllOrNothing},
 )

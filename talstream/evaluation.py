@@ -8,8 +8,7 @@ from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Source
 from talstream.rendering import Data, combined
-from talstream.runtime import streams
-from talstream.runtime.machine import new_machine
+from talstream.runtime.machine import finish_call, new_machine
 from talstream.template import Template
 
 
@@ -34,7 +33,5 @@ def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) ->
         raise builder.program.source.blame(error, builder.place) from None
     builder.emit(ops.RETURN)
     owner._run(builder.program)
-    value = streams.finish_call(
-        new_machine(owner._code, combined(data, {}), owner._settings, False)
-    )
+    value = finish_call(new_machine(owner._code, combined(data, {}), owner._settings, False))
     return None if value is DEFAULT else value

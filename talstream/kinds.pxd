@@ -22,7 +22,7 @@ cdef class Kind:
     cdef readonly dict notes
     cdef readonly bint immutable, text, number, binary, markup, mapping, sequence, module
     cdef readonly bint callable, awaitable, proxy, plain
-    cdef readonly bint builtin, subscriptable, indexed, invents, guarded
+    cdef readonly bint builtin, subscriptable, indexed, closed, invents, guarded
     cdef readonly bint iterable, iterator, asynchronous, sized
 
     cdef bint is_current(self) except -1

@@ -23,6 +23,7 @@ IMMUTABLE = 1 << 8  # Py_TPFLAGS_IMMUTABLETYPE
 
 BUILTIN = (str, bytes, list, tuple, range, int, float, bool, NoneType)
 INDEXED = [cls.__getitem__ for cls in (str, bytes, list, tuple, range, deque)]
+USUAL_LOOKUPS = [vars(cls).get("__getattribute__") for cls in (object, dict, set, *BUILTIN)]
 SEALED = (FrameType, CodeType, TracebackType)
 OPENERS: dict[int, tuple[type, Any]] = {}
 
@@ -61,6 +62,11 @@ class Kind:
         self.builtin = any([cls is each for each in BUILTIN])  # noqa: C419
         self.subscriptable = "__getitem__" in names
         self.indexed = declared(cls, "__getitem__") in INDEXED  # by numbers alone
+        self.closed = (  # its values have no attributes but those in `names`
+            not cls.__dictoffset__
+            and "__getattr__" not in names
+            and declared(cls, "__getattribute__") in USUAL_LOOKUPS
+        )
         self.invents = "__missing__" in names
         self.guarded = "__talstream_public__" in names or issubclass(
             cls, (*SEALED, AttributeError, type)
@@ -162,7 +168,7 @@ def is_markup(value: Any) -> bool:
     if type(value) is Markup or type(value) is Fragment:
         return True
     kind = kind_of(value)
-    if kind.builtin or isinstance(value, type):
+    if (kind.closed and not kind.markup) or isinstance(value, type):
         return False
     return callable(getattr(value, "__html__", None))
 

@@ -108,7 +108,7 @@ class Renderable:
         '<b>7</b>'
         """
         machine = new_machine(self._text_code, combined(data, names), self._settings, False)
-        machine.may_wait = True
+        machine.may_wait, machine.finish = True, async_streams().finish
         await async_streams().finish(machine)
         text: str = machine.take(False)
         return text
@@ -139,7 +139,7 @@ class Renderable:
     def _stream_async(
         self, machine: Machine, as_bytes: bool, on_done: OnDone = None
     ) -> AsyncGenerator[Any, None]:
-        machine.may_wait = True
+        machine.may_wait, machine.finish = True, async_streams().finish
         chunks: AsyncGenerator[Any, None] = async_streams().stream(machine, as_bytes, on_done)
         return chunks
 

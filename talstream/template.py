@@ -12,7 +12,7 @@ from talstream.options import Keywords, Options, checked
 from talstream.program.routine import Program, Routine
 from talstream.rendering import Renderable, settings_for
 from talstream.runtime.code import load, load_all
-from talstream.runtime.faults import suggesting
+from talstream.runtime.traversal import suggesting
 
 if TYPE_CHECKING:
     from talstream.environment import Environment

@@ -102,7 +102,7 @@ def hidden(operand: Any) -> str:
 # How to show each operand of an instruction. A label always shows as the index that it marks.
 OPERANDS: dict[int, tuple[Callable[[Any], str], ...]] = {
     **dict.fromkeys(ops.JUMPS, (hidden,)),
-    **dict.fromkeys([ops.TEXT, ops.LITERAL, ops.CONST, ops.FILTER], (constant,)),
+    **dict.fromkeys([ops.TEXT, ops.LITERAL, ops.CONST, ops.PUSH_CONST, ops.FILTER], (constant,)),
     **dict.fromkeys([ops.STORE, ops.BIND, ops.UNPACK, ops.LOOP], (names,)),
     ops.WRITE: (escaper,),
     ops.WRITE_TEXT: (escaper, hidden, lambda text: f"then {constant(text)}"),

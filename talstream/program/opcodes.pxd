@@ -40,3 +40,4 @@ cdef enum:
     LEAVE = 36
     LABEL = 37
     LITERAL = 38
+    PUSH_CONST = 39

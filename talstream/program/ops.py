@@ -65,6 +65,7 @@ COLLECT = op(32)  # take what was kept as the value
 WRITE_TEXT = op(33, "escaper printer text")  # WRITE, then TEXT
 NEXT_STORE = op(34, "label name")  # NEXT, and STORE the item
 APPLY_CONST = op(35, "primitive count constant")  # PUSH, CONST, then APPLY
+PUSH_CONST = op(39, "constant")  # PUSH, then CONST
 LEAVE = op(36, "label")  # end this segment; the label lies in a later one
 
 # Gone before the machine sees them

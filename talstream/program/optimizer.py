@@ -80,12 +80,14 @@ def fuse_neighbours(instructions: list[Instruction]) -> list[Instruction]:
         if this.op == ops.TEXT and last.op == ops.WRITE:
             this = Instruction(ops.WRITE_TEXT, last.place, last.escaper, last.printer, this.text)
             kept.pop()
-        elif this.op == ops.APPLY and this.count > 1 and last.op == ops.CONST and len(kept) > 1:
-            if kept[-2].op == ops.PUSH:
-                this = Instruction(
-                    ops.APPLY_CONST, this.place, this.primitive, this.count, last.constant
-                )
-                del kept[-2:]
+        elif this.op == ops.CONST and last.op == ops.PUSH:
+            this = Instruction(ops.PUSH_CONST, this.place, this.constant)
+            kept.pop()
+        elif this.op == ops.APPLY and this.count > 1 and last.op == ops.PUSH_CONST:
+            this = Instruction(
+                ops.APPLY_CONST, this.place, this.primitive, this.count, last.constant
+            )
+            kept.pop()
         kept.append(this)
     return kept
 

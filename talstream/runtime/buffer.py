@@ -44,6 +44,10 @@ class Buffer:
         self.pieces.append(text)
         self.size += len(text)
 
+    def pour(self, other: "Buffer") -> None:
+        """Move all that waits in another buffer to this one."""
+        self.write(other.take_text(other.size))
+
     def take_text(self, most: int) -> str:
         """Remove and return what is waiting, or about `most` of it."""
         if len(self.front) - self.offset < most:

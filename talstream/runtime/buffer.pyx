@@ -33,6 +33,13 @@ cdef class Buffer:
         self.size = self.bytes.end - self.bytes.first
         return 0
 
+    cdef int pour(self, Buffer other) except -1:
+        ts_append(&self.bytes, other.bytes.first, other.size)
+        self.size += other.size
+        self.bytes.surrogates |= other.bytes.surrogates
+        other.remove(other.size)
+        return 0
+
     cpdef str take_text(self, Py_ssize_t most):
         cdef Py_ssize_t count = self.whole_characters(most)
         text = ts_decode(self.bytes.first, count)

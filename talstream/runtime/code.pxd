@@ -5,21 +5,29 @@ from talstream.program cimport opcodes as ops
 from talstream.runtime.buffer cimport static
 from talstream.escaping.escapers cimport Escaper
 
+from talstream.program.operands cimport Printer, Traversal
+from talstream.runtime.traversal cimport Route, begins_with_key
+
 cdef class Code
 
 
 @cython.final
 cdef class Op:
-    cdef int code
-    cdef bint flag, direct, restricted
-    cdef Py_ssize_t number
-    cdef Op next, target, after
-    cdef object a, b, text, plain, receiver
-    cdef readonly object place
+    cdef int code, table
+    cdef bint direct, floats, by_key, consults, everywhere
+    cdef Py_ssize_t count, cell, start
+    cdef Op next, after, target
+    cdef object plain, text, key, constant, function, name, fallback
     cdef Escaper escaper
+    cdef Printer printer
+    cdef Traversal traversal
+    cdef Route route
+    cdef object keywords, context, kinds, label
+    cdef list cells
     cdef Code callee
+    cdef readonly object place
 
-    cdef begin(self, Instruction instruction)
+    cdef begin(self, int code, place)
     cdef link(self, Op following)
 
 
@@ -29,7 +37,7 @@ cdef class Code:
     cdef readonly dict labels
     cdef dict cells
     cdef list ops, idle
-    cdef bint keeps_machine
+    cdef bint keeps_machine, restricted
     cdef Op first
 
     @cython.locals(op=Op)
@@ -44,8 +52,9 @@ cdef class Code:
 
 
 cdef Op NOTHING
-cdef object NO_TEXT
+cdef object NO_TEXT, Computed, Made, intern
 cdef Py_ssize_t LONGEST_SHARED_TEXT
 
+cdef interned(name)
 cdef made(constant)
 cpdef Code load(routine, context=*)

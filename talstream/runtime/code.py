@@ -14,9 +14,9 @@ from talstream.escaping import escapers, flow
 from talstream.program import ops, optimizer
 from talstream.program.builder import unplaced
 from talstream.program.operands import Computed, Made
-from talstream.program.routine import NOWHERE, Instruction, Label, Program, Routine
-from talstream.runtime import traversal
+from talstream.program.routine import NOWHERE, Instruction, Label, Place, Program, Routine
 from talstream.runtime.buffer import static
+from talstream.runtime.traversal import begins_with_key
 
 AS_IT_IS = ("markup", "raw")
 NO_TEXT = static("")
@@ -24,47 +24,46 @@ LONGEST_SHARED_TEXT = 200
 
 
 class Op:
-    """An instruction as the machine runs it. Which fields matter depends on `code`."""
+    """An instruction as the machine runs it: its operands by name, and what follows from them."""
 
-    __slots__ = (
-        "a",
-        "after",
-        "b",
-        "callee",
-        "code",
-        "direct",
-        "escaper",
-        "flag",
-        "next",
-        "number",
-        "place",
-        "plain",
-        "receiver",
-        "restricted",
-        "target",
-        "text",
-    )
-
+    code: int
+    place: Place
     next: "Op"
-    target: "Op"  # of a jump
     after: "Op"  # the next that could matter to a plain value
+    target: "Op"  # of a jump
 
-    def begin(self, instruction: Instruction) -> None:
-        self.code = instruction.op
-        operands: list[Any] = [*instruction.operands(), None, None]
-        self.a: Any = operands[0]
-        self.b: Any = operands[1]
-        self.place = instruction.place
-        self.number = 0  # a cell, a count of arguments, or an escaper's table
-        self.text: Any = None
-        self.escaper: Any = None
-        self.flag = False
-        self.direct = False
-        self.restricted = False
-        # Inline caches. Each is one store, so threads that share them cannot tear them.
-        self.plain: type | None = None  # results of this type need no waiting, and go on at `after`
-        self.receiver: type | None = None  # STEP reads a plain attribute from this type
-        self.callee: Code | None = None
+    text: Any  # in the buffer's form
+    escaper: Any
+    printer: Any
+    table: int  # the escaper's
+    direct: bool  # a str goes straight to the table
+    floats: bool  # so does a float
+    constant: Any
+    key: Any
+    traversal: Any
+    by_key: bool  # a key that a dict has is the answer
+    function: Any  # the primitive's
+    consults: bool  # the function takes the machine
+    count: int
+    keywords: Any
+    name: Any
+    cell: int  # the name's
+    cells: Any  # the names'
+    fallback: Any  # or the arguments of the function that computes it
+    everywhere: bool
+    start: int
+    context: Any
+    kinds: Any
+    label: Any
+
+    # Inline caches. Each is one store, so threads that share them cannot tear them.
+    plain: Any  # results of this type need no waiting, and go on at `after`
+    route: Any  # STEP's, for the latest kind
+    callee: "Code | None"
+
+    def begin(self, code: int, place: Any) -> None:
+        self.code, self.place = code, place
+        self.text = self.plain = self.route = self.callee = None
 
     def link(self, following: "Op") -> None:
         self.next = self.after = following
@@ -83,12 +82,13 @@ class Op:
 
 # Where the instructions of a Code that has been let go of lead. Running it is an error.
 NOTHING = Op.__new__(Op)
-NOTHING.begin(Instruction(ops.LABEL, NOWHERE))
+NOTHING.begin(ops.LABEL, NOWHERE)
 
 
 class Code:
     def __init__(self, routine: Routine, instructions: list[Instruction]) -> None:
         self.routine = routine
+        self.restricted = routine.program.options.trusted not in (True, None)
         self.cells: dict[str, int] = {}
         self.labels: dict[Label, Op] = {}
         self.ops: list[Op] = []
@@ -112,8 +112,8 @@ class Code:
         self.ops.reverse()
         self.first: Op = following
         for op in self.ops:
-            if type(op.a) is Label and op.code != ops.LEAVE:
-                op.target = self.labels[op.a]
+            if op.label is not None and op.code != ops.LEAVE:
+                op.target = self.labels[op.label]
 
     def __del__(self) -> None:
         # Left linked, a long routine would be freed by recursion as deep as it is long.
@@ -129,55 +129,67 @@ class Code:
         constant: Any = None
         for op in self.ops:
             if op.code == ops.ENTER and type(constant) is Routine:
-                calls.append((constant, op.a))
-            constant = op.a if op.code == ops.CONST else None
+                calls.append((constant, op.context))
+            constant = op.constant if op.code == ops.CONST else None
         return calls
 
     def cell(self, name: str) -> int:
         return self.cells.setdefault(intern(name), len(self.cells))
 
     def lay_out(self, instruction: Instruction) -> Op:
-        op = Op.__new__(Op)
-        op.begin(instruction)
-        code = op.code
-        if code != ops.TEXT and code != ops.CONST and type(op.a) is str:
-            op.a = intern(op.a)  # a name or a key: look-ups compare by identity first
+        op, code = Op.__new__(Op), instruction.op
+        op.begin(code, instruction.place)
+        op.label, op.name = instruction.label, interned(instruction.name)
         if code == ops.TEXT:
-            op.text = static(op.a)
+            op.text = static(instruction.text)
         elif code == ops.WRITE or code == ops.WRITE_TEXT or code == ops.MARKUP:
-            op.escaper = escapers.escaper(AS_IT_IS if code == ops.MARKUP else op.a)
-            op.direct, op.number = op.escaper.direct, op.escaper.table
-            op.flag = op.direct and (op.b is None or not op.b.floats)
+            op.escaper = escapers.escaper(AS_IT_IS if code == ops.MARKUP else instruction.escaper)
+            op.printer, op.direct, op.table = (
+                instruction.printer,
+                op.escaper.direct,
+                op.escaper.table,
+            )
+            op.floats = op.direct and (op.printer is None or not op.printer.floats)
             op.text = static(instruction.text) if code == ops.WRITE_TEXT else NO_TEXT
         elif code == ops.LOAD:
-            op.number = self.cell(op.a)
-            op.flag = type(op.b) is Computed
-            op.b = made(op.b)
-        elif code == ops.STORE or code == ops.BIND or code == ops.PUBLISH:
-            op.number = self.cell(op.a)
-        elif code == ops.NEXT_STORE:
-            op.number = self.cell(op.b)
+            op.cell, op.fallback = self.cell(op.name), made(instruction.fallback)
+            op.consults = type(op.fallback) is Computed
+            if op.consults:
+                op.function, op.fallback = op.fallback.maker.function, op.fallback.arguments
+                self.keeps_machine = False
+        elif code == ops.STORE or code == ops.BIND or code == ops.NEXT_STORE or code == ops.PUBLISH:
+            op.cell, op.everywhere = self.cell(op.name), instruction.everywhere
         elif code == ops.UNPACK:
-            op.b = [self.cell(name) for name in op.a]
+            op.cells = [self.cell(name) for name in instruction.names]
         elif code == ops.STEP:
-            op.flag = traversal.begins_with_key(op.a, op.b)
-            op.restricted = op.b.restricted
-        elif code == ops.CONST:
-            op.a = made(op.a)
+            op.key, op.traversal = interned(instruction.key), instruction.traversal
+            op.by_key = begins_with_key(op.key, op.traversal)
+        elif code == ops.CONST or code == ops.PUSH_CONST or code == ops.JUMP_IF_IS:
+            op.constant = made(instruction.constant)
         elif code == ops.INDEX:
-            op.number = op.b
+            op.start = instruction.start
         elif code == ops.CALL:
-            op.number = op.a
+            op.count = instruction.count
+            op.keywords = tuple(map(intern, instruction.keywords or ())) or None
         elif code == ops.APPLY or code == ops.APPLY_CONST:
-            op.number = op.b - (code == ops.APPLY_CONST)
-            op.flag = op.a.runtime
-            op.a = op.a.function
-            op.b = made(instruction.constant)
+            op.count = instruction.count - (code == ops.APPLY_CONST)
+            op.function, op.consults = instruction.primitive.function, instruction.primitive.runtime
+            op.constant = made(instruction.constant)
+            self.keeps_machine &= not op.consults
+        elif code == ops.LOOP or code == ops.FILTER:
+            op.function = instruction.primitive and instruction.primitive.function
+        elif code == ops.ENTER:
+            op.context = instruction.context
         elif code == ops.TRY:
-            op.b = Exception if op.b is None else tuple([getattr(builtins, n) for n in op.b])
-        if code == ops.LOAD or code == ops.APPLY or code == ops.APPLY_CONST:
-            self.keeps_machine &= not op.flag
+            op.kinds = instruction.kinds and tuple(
+                [getattr(builtins, n) for n in instruction.kinds]
+            )
         return op
+
+
+def interned(name: Any) -> Any:
+    """Look-ups compare by identity first."""
+    return intern(name) if type(name) is str else name
 
 
 def made(constant: Any) -> Any:

@@ -5,13 +5,14 @@ out, an error that the template itself caused becomes a RenderError that is stil
 One from the caller's code stays the same object. Both gain a traceback entry for each template.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from itertools import groupby, islice
 from types import TracebackType
 from typing import Any
 
 from talstream.errors import LimitError, RenderError, TemplateError, did_you_mean, excerpt
 from talstream.program.routine import Place, Routine
+from talstream.runtime.traversal import suggestion_in
 
 # Python that a template holds is compiled under this name, so that its errors are the template's.
 EXPRESSION_FILE = "<template expression>"
@@ -28,16 +29,6 @@ TAKEN_AS: dict[type, type[Exception]] = dict.fromkeys(
 )
 TEMPLATE_GLOBALS = {"__name__": "talstream.template"}  # of the frames that stand for templates
 MOST_FRAMES = 40
-
-
-def suggesting(error: Exception, word: Any, known: Callable[[], Iterable[Any]]) -> Exception:
-    """Attach what is needed for "did you mean", which is too slow for an error that is caught."""
-    error._talstream_suggest = lambda: did_you_mean(str(word), islice(known(), 2000))  # type: ignore[attr-defined]
-    return error
-
-
-def is_explained(error: Exception) -> bool:
-    return hasattr(error, "_talstream_suggest")
 
 
 def also_a(kind: type[Exception]) -> type[RenderError]:
@@ -60,6 +51,8 @@ def is_the_templates_own(error: BaseException) -> bool:
     """True if none of the caller's Python code lies between the machine and the error."""
     entry = error.__traceback__
     while entry is not None:
+        if entry.tb_frame.f_globals is TEMPLATE_GLOBALS:
+            return False  # an inner template has let it pass
         module = str(entry.tb_frame.f_globals.get("__name__"))
         ours = module.partition(".")[0] in ("talstream", "RestrictedPython", "codecs")
         if not ours and entry.tb_frame.f_code.co_filename != EXPRESSION_FILE:
@@ -86,7 +79,7 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
             error,
             rebuild(TAKEN_AS.get(type(error), type(error)), message_of(error, names)),
         )
-        error.__cause__ = None if is_explained(cause) else cause
+        error.__cause__ = None if suggestion_in(cause) else cause
         error.__suppress_context__ = True
         traceback = None
     if isinstance(error, TemplateError):
@@ -107,7 +100,7 @@ def explained(error: Exception, trail: Trail, names: Callable[[], list[str]]) ->
 def lines_into_python(entry: TracebackType | None) -> int:
     """How far below its first line a code block failed."""
     while entry is not None and entry.tb_frame.f_code.co_filename != EXPRESSION_FILE:
-        entry = entry.tb_next
+        entry = None if entry.tb_frame.f_globals is TEMPLATE_GLOBALS else entry.tb_next
     is_block = entry is not None and entry.tb_frame.f_code.co_name == "<module>"
     return entry.tb_lineno - 1 if entry is not None and is_block else 0
 
@@ -123,8 +116,9 @@ def in_place(trail: Trail) -> Trail:
 
 
 def message_of(error: Exception, names: Callable[[], list[str]]) -> str:
-    if hasattr(error, "_talstream_suggest"):
-        return f"{error.args[0]}{error._talstream_suggest()}"
+    if suggestion := suggestion_in(error):
+        word, known = suggestion
+        return f"{error.args[0]}{did_you_mean(str(word), islice(known(), 2000))}"
     if isinstance(error, NameError) and error.name:
         return f"the name {error.name!r} is not defined{did_you_mean(error.name, names())}"
     return f"{type(error).__name__}: {error}"

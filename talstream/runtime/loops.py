@@ -5,11 +5,13 @@ all that are left to count them. Over an async source it hands back an awaitable
 """
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sized
+from collections.abc import Callable, Generator, Iterator
 from itertools import chain, groupby
 from typing import Any
 
 from talstream.errors import RenderError
+from talstream.kinds import kind_behind
+from talstream.limits import exceeded
 from talstream.program.operands import MISSING, Sentinel
 
 END = Sentinel("END")  # there are no more items
@@ -27,14 +29,16 @@ class Loop:
         "item",
         "items",
         "iterator",
+        "limits",
         "name",
         "previous",
         "source",
         "spill",
     )
 
-    def begin(self, name: Any, source: Any, may_wait: bool) -> None:
+    def begin(self, name: Any, source: Any, may_wait: bool, limits: Any) -> None:
         self.name = name
+        self.limits = limits
         self.source = source
         self.index = -1
         self.item: Any = MISSING
@@ -65,18 +69,18 @@ class Loop:
         return item
 
     def open(self, source: Any, may_wait: bool) -> None:
-        kind = source.__class__
-        if kind is tuple:
-            self.iterator = iter(source)
-            return
-        in_sync = hasattr(kind, "__iter__") or hasattr(kind, "__getitem__")
-        if (may_wait or not in_sync) and hasattr(kind, "__aiter__"):
+        kind = kind_behind(source)
+        if kind.opener is not None:
+            source = self.source = kind.opener(source)
+            kind = kind_behind(source)
+        if kind.asynchronous and (may_wait or not kind.iterable):
             self.iterator = aiter(source)
             self.asynchronous = True
-        elif in_sync:
+        elif kind.iterable:
             self.iterator = iter(source)
         else:
-            raise TypeError(f"a value of type {kind.__name__} cannot be repeated; give an iterable")
+            name = kind.cls.__name__
+            raise TypeError(f"a value of type {name} cannot be repeated; give an iterable")
         if self.asynchronous:
             self.ahead = deque()
 
@@ -117,18 +121,28 @@ class Loop:
         if self.ahead is None:
             self.ahead = deque()
         if self.spill is not None:
-            self.spill[1].extend(self.spill[0])
+            for item in self.spill[0]:
+                self.keep(self.spill[1], item)
         item = self.read()
         if item is END:
             self.ended = True
         else:
-            self.ahead.append(item)
+            self.keep(self.ahead, item)
+
+    def keep(self, kept: Any, item: Any) -> None:
+        """An item that is read ahead is a step to come, and counts as output that is held back."""
+        kept.append(item)
+        if len(kept) > 1 and self.limits is not None:
+            for name in ("steps", "output_size"):
+                most = getattr(self.limits, name)
+                if most is not None and len(kept) > most:
+                    raise exceeded(self.limits, name, "a loop has read too many items ahead")
 
     async def fetch(self, all_of_them: bool, then: Callable[[], Any] | None) -> Any:
         assert self.ahead is not None
         while not self.ended and (all_of_them or not self.ahead):
             try:
-                self.ahead.append(await anext(self.iterator))
+                self.keep(self.ahead, await anext(self.iterator))
             except StopAsyncIteration:
                 self.ended = True
         return None if then is None else then()
@@ -144,7 +158,7 @@ class Loop:
 
     def length(self) -> Any:
         if not self.asynchronous and self.source is not self.iterator:
-            if isinstance(self.source, Sized):
+            if kind_behind(self.source).sized:
                 return len(self.source)
         if self.asynchronous and not self.ended:
             return Pending(self, True, self.length)
@@ -153,9 +167,9 @@ class Loop:
         return self.index + 1 + len(self.ahead or ())
 
 
-def new_loop(name: Any, source: Any, may_wait: bool) -> Loop:
+def new_loop(name: Any, source: Any, may_wait: bool, limits: Any) -> Loop:
     loop = Loop.__new__(Loop)
-    loop.begin(name, source, may_wait)
+    loop.begin(name, source, may_wait, limits)
     return loop
 
 

@@ -2,14 +2,17 @@ cimport cython
 
 from talstream.program cimport opcodes as ops
 from talstream.program.routine cimport Callee
-from talstream.runtime cimport values
+from talstream.kinds cimport Kind, kind_of
+from talstream.runtime cimport c_calling as calling
+from talstream.runtime cimport restrictions, traversal, values
+from talstream.runtime.traversal cimport Route
 from talstream.runtime.buffer cimport Buffer
 from talstream.runtime.code cimport Code, Op, load
 from talstream.runtime.loops cimport Loop, new_loop
-from talstream.runtime.stack cimport Cell, Frame, Handler
+from talstream.runtime.stack cimport Cell, Frame
 from talstream.runtime.state cimport Settings, State
 
-cdef object MISSING, REQUIRED, END, NOT_YET, Routine, ModuleType
+cdef object MISSING, REQUIRED, END, NOT_YET, Routine, Sentinel
 cdef Py_ssize_t SLICE
 
 
@@ -31,15 +34,22 @@ cdef class Machine(State):
     cdef bint write_slice(self, Op op, str text) except -1
     cdef write(self, Op op, value)
     cdef look_up(self, Op op)
-    cdef attribute(self, Op op, value)
-    @cython.locals(found=list, index=Py_ssize_t)
-    cdef list arguments(self, Py_ssize_t count, last)
-    cdef consult(self, Op op, value)
+    @cython.locals(following=Op)
+    cdef Op undefined(self, Op op)
+    @cython.locals(kind=Kind, route=Route)
+    cdef step_into(self, Op op, value)
+    @cython.locals(following=Op)
+    cdef Op absent(self, Op op, value)
+    @cython.locals(count=Py_ssize_t, constant=bint, index=Py_ssize_t)
+    cdef apply(self, Op op, value)
+    @cython.locals(start=Py_ssize_t)
+    cdef call_on_stack(self, function, Py_ssize_t count, keywords)
     @cython.locals(callee=Code, frame=Frame)
     cdef Op enter(self, Op op, routine)
     cdef bint has_chunk(self, value, Op following) except -1
     cdef int pause(self, value, Op op) except -1
-    @cython.locals(nature=int)
+    @cython.locals(kind=Kind)
+    cdef bint is_plain(self, Op op, value) except -1
     cdef bint must_wait(self, Op op, value) except -1
     cdef int wait_for_item(self, Loop loop, Op op) except -1
     cpdef continue_with(self, Code code, label)
@@ -49,5 +59,7 @@ cdef class Machine(State):
 
 @cython.locals(machine=Machine)
 cpdef Machine new_machine(Code code, data, Settings settings, bint streaming)
+@cython.locals(stop=int)
+cpdef finish_call(Machine machine)
 @cython.locals(machine=Machine)
 cpdef render(Code code, data, Settings settings)

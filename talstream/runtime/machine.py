@@ -8,17 +8,17 @@ This source is also what Cython compiles, with the C types of machine.pxd. There
 is a switch; interpreted, its order matters, so the commonest instructions come first.
 """
 
-from types import ModuleType
 from typing import Any
 
-from talstream.limits import exceeded
+from talstream.errors import LimitError
+from talstream.kinds import kind_of
 from talstream.program import ops
-from talstream.program.operands import MISSING, REQUIRED
+from talstream.program.operands import MISSING, REQUIRED, Sentinel
 from talstream.program.routine import Callee, Label, Routine
-from talstream.runtime import restrictions, traversal, values
+from talstream.runtime import calling, restrictions, traversal, values
 from talstream.runtime.code import SPLICE, Code, Op, load
 from talstream.runtime.loops import END, NOT_YET, Loop, new_loop
-from talstream.runtime.stack import Frame, Handler
+from talstream.runtime.stack import Frame
 from talstream.runtime.state import Settings, State
 
 ENGINE = "python" if __file__.endswith((".py", ".pyc")) else "compiled"
@@ -38,6 +38,8 @@ class Machine(State):
     def run(self) -> int:
         while True:
             try:
+                if calling.stack_is_short():
+                    raise LimitError("renders are nested too deeply for this thread's stack")
                 return self.execute()
             except Exception as error:
                 self.recover(error)
@@ -74,22 +76,25 @@ class Machine(State):
 
                 # An instruction that makes a value falls through to the end of the loop.
                 elif kind == ops.LOAD:
-                    cell = cells[op.number]
+                    cell = cells[op.cell]
                     value = cell.value
                     if value is MISSING:
                         value = self.look_up(op)
+                        if value is REQUIRED:
+                            op = self.undefined(op)
+                            continue
 
                 elif kind == ops.WRITE_TEXT or kind == ops.WRITE:
                     if type(value) is str and op.direct:
                         text = value
                         if len(text) <= SLICE:
-                            out.write_text(text, op.number)
+                            out.write_text(text, op.table)
                         elif self.write_slice(op, text):
                             if self.has_chunk(value, op):
                                 return CHUNK
                             continue
                     elif (type(value) is int and op.escaper.ints) or (
-                        type(value) is float and op.flag
+                        type(value) is float and op.floats
                     ):
                         out.write_number(value)
                     else:
@@ -102,13 +107,19 @@ class Machine(State):
                     continue
 
                 elif kind == ops.STEP:
-                    if type(value) is dict and op.flag:
-                        mapping = value
-                        value = mapping.get(op.a, MISSING)
+                    owner = value
+                    if type(owner) is dict and op.by_key:
+                        mapping = owner
+                        value = mapping.get(op.key, MISSING)
                         if value is MISSING:
-                            value = traversal.step(mapping, op.a, op.b)
+                            value = self.step_into(op, owner)
                     else:
-                        value = self.attribute(op, value)
+                        value = self.step_into(op, owner)
+                    if value is MISSING:
+                        value = op.traversal.fallback
+                        if value is REQUIRED:
+                            op = self.absent(op, owner)
+                            continue
 
                 elif kind == ops.NEXT_STORE or kind == ops.NEXT:
                     loop = stack[self.height - 1]
@@ -120,7 +131,7 @@ class Machine(State):
                     if value is NOT_YET:
                         return self.wait_for_item(loop, op)
                     if kind == ops.NEXT_STORE:
-                        cell = cells[op.number]
+                        cell = cells[op.cell]
                         cell.value = value
                     op = op.target
                     self.steps += 1
@@ -137,34 +148,30 @@ class Machine(State):
                     continue
 
                 elif kind == ops.CONST:
-                    value = op.a
+                    value = op.constant
                     op = op.next
                     continue
 
                 elif kind == ops.APPLY_CONST:
-                    if op.flag:
-                        value = self.consult(op, value)
-                    elif op.number == 1:
-                        value = op.a(value, op.b)
+                    if op.count == 1 and not op.consults:
+                        value = op.function(value, op.constant)
                     else:
-                        value = op.a(*self.arguments(op.number, value), op.b)
+                        value = self.apply(op, value)
 
                 elif kind == ops.APPLY:
-                    if op.flag:
-                        value = self.consult(op, value)
-                    elif op.number == 1:
-                        value = op.a(value)
-                    elif op.number == 2:
-                        value = op.a(self.pop(), value)
+                    if op.count == 1 and not op.consults:
+                        value = op.function(value)
+                    elif op.count == 2 and not op.consults:
+                        value = op.function(self.pop(), value)
                     else:
-                        value = op.a(*self.arguments(op.number, value))
+                        value = self.apply(op, value)
 
                 elif kind == ops.INDEX:
-                    loop = self.loop(op.a)
-                    value = MISSING if loop is None else loop.index + op.number
+                    loop = self.loop(op.name)
+                    value = MISSING if loop is None else loop.index + op.start
 
                 elif kind == ops.BIND:
-                    cell = cells[op.number]
+                    cell = cells[op.cell]
                     self.push(cell.value)
                     self.push(cell)
                     cell.value = value
@@ -182,8 +189,13 @@ class Machine(State):
                     op = op.next
                     continue
 
+                elif kind == ops.PUSH_CONST:
+                    self.push(value)
+                    op, value = op.next, op.constant
+                    continue
+
                 elif kind == ops.JUMP_IF_IS:
-                    op = op.target if value is op.b else op.next
+                    op = op.target if value is op.constant else op.next
                     continue
 
                 elif kind == ops.JUMP_IF_TRUE:
@@ -198,17 +210,20 @@ class Machine(State):
                         continue
 
                 elif kind == ops.CALL:
-                    if op.number == 0:
+                    if op.count == 0:
                         value = value()
-                    elif op.number == 1 and not op.b:
+                    elif op.count == 1 and op.keywords is None:
                         value = self.pop()(value)
                     else:
-                        value = values.call(self.arguments(op.number + 1, value), op.b)
+                        self.push(value)
+                        function = stack[self.height - op.count - 1]
+                        value = self.call_on_stack(function, op.count, op.keywords)
+                        self.pop()
 
                 elif kind == ops.LOOP:
-                    if op.b is not None and type(value) is not list:
-                        value = op.b.function(value)
-                    self.push(new_loop(op.a, value, self.may_wait))
+                    if op.function is not None and type(value) is not list:
+                        value = op.function(value)
+                    self.push(new_loop(op.name, value, self.may_wait, self.settings.limits))
                     op = op.next
                     continue
 
@@ -227,6 +242,8 @@ class Machine(State):
 
                 elif kind == ops.RETURN:
                     if not self.height:
+                        if self.begun is not None:
+                            self.close()
                         self.value = value
                         return DONE
                     op = self.leave(self.pop()).next
@@ -234,14 +251,14 @@ class Machine(State):
                     continue
 
                 elif kind == ops.STORE:
-                    cell = cells[op.number]
+                    cell = cells[op.cell]
                     cell.value = value
                     op = op.next
                     continue
 
                 elif kind == ops.FLUSH or kind == ops.LEAVE:
                     self.drain()
-                    self.value, self.next, self.left_by = value, op.next, op.a
+                    self.value, self.next, self.left_by = value, op.next, op.label
                     return FLUSHED if kind == ops.FLUSH else DONE
 
                 else:
@@ -254,7 +271,11 @@ class Machine(State):
 
                 if type(value) is op.plain:
                     op = op.after
-                elif value is not None and value is not MISSING and self.must_wait(op, value):
+                elif value is None or type(value) is Sentinel:
+                    op = op.next
+                elif self.is_plain(op, value):
+                    op = op.after
+                elif self.must_wait(op, value):
                     return WAIT
                 else:
                     op = op.next
@@ -272,91 +293,98 @@ class Machine(State):
                 self.write(op, value)
             else:
                 self.next = self.enter(op, SPLICE)
-                loop = new_loop(None, value, self.may_wait)
+                loop = new_loop(None, value, self.may_wait, None)
                 loop.convert_with(convert)
                 self.push(loop)
         elif kind == ops.POP:
             return self.pop()
         elif kind == ops.TRY:
-            self.push(Handler(op))
+            self.push(op)
         elif kind == ops.END_TRY:
             self.pop()
         elif kind == ops.HOLD or kind == ops.CAPTURE:
             self.divert(None)
         elif kind == ops.FILTER:
-            self.divert(op.a.function())
+            self.divert(op.function())
         elif kind == ops.RELEASE:
-            self.release()
+            self.undivert(True)
         elif kind == ops.COLLECT:
-            return self.undivert()
+            return self.undivert(False)
         elif kind == ops.UNPACK:
-            items = values.unpacked(value, op.a)
+            items = values.unpacked(value, len(op.cells))
             for index in range(len(items)):
-                cell = self.cells[op.b[index]]
+                cell = self.cells[op.cells[index]]
                 cell.value = items[index]
         elif kind == ops.PUBLISH:
-            self.publish(self.cells[op.number], value, op.b)
+            self.publish(self.cells[op.cell], value, op.everywhere)
         else:
             raise SystemError(f"the machine has no instruction {kind}")
         return value
 
     def write(self, op: Op, value: Any) -> None:
-        text = op.escaper.text(value, op.b, self)
-        self.out.write_text(text, op.escaper.table if type(text) is str else 0)
+        text = op.escaper.text(value, op.printer, self)
+        self.out.write_text(text, op.table if type(text) is str else 0)
 
     def write_slice(self, op: Op, text: str) -> bool:
         """So that a huge value is never copied whole. True if the instruction must run again."""
         start, end = self.sliced, self.sliced + SLICE
         self.sliced = end if end < len(text) else 0
-        self.out.write_text(text[start:end], op.number)
+        self.out.write_text(text[start:end], op.table)
         return self.sliced > 0
 
     def look_up(self, op: Op) -> Any:
-        value = self.given(op.a)
+        value = self.given(op.name)
         if value is not MISSING:
             return value
-        if op.flag:
-            return op.b.maker.function(self, *op.b.arguments)
-        if op.b is REQUIRED:
-            raise NameError(f"name {op.a!r} is not defined", name=op.a)
-        return op.b
+        return op.function(self, *op.fallback) if op.consults else op.fallback
 
-    def attribute(self, op: Op, value: Any) -> Any:
-        if type(value) is not op.receiver:
-            if not traversal.begins_with_attribute(value, op.a, op.b):
-                return traversal.step(value, op.a, op.b)
-            op.receiver = type(value)
+    def undefined(self, op: Op) -> Op:
+        following = self.rescue(NameError)
+        if following is None:
+            raise NameError(f"name {op.name!r} is not defined", name=op.name)
+        return following
+
+    def step_into(self, op: Op, value: Any) -> Any:
+        kind, route = kind_of(value), op.route
+        if route is None or route.kind is not kind:
+            if kind.proxy or type(value) is Sentinel:
+                return traversal.find(self, value, op.key, op.traversal)
+            route = op.route = traversal.route_for(kind, op.key, op.traversal)
+        return traversal.follow(self, value, op.key, route.index, op.traversal, route.plan)
+
+    def absent(self, op: Op, value: Any) -> Op:
+        following = None if value is MISSING else self.rescue(LookupError)
+        if following is None:
+            raise traversal.missed(value, op.key, op.traversal)
+        return following
+
+    def apply(self, op: Op, value: Any) -> Any:
+        count, constant = op.count, op.code == ops.APPLY_CONST
+        if op.consults:
+            self.op = op
+            if count == 1:
+                return (
+                    op.function(self, value, op.constant) if constant else op.function(self, value)
+                )
+            if count == 0:
+                return op.function(self)
+            self.push(None)  # the machine goes in under the operands that are on the stack
+            for index in range(self.height - 1, self.height - count, -1):
+                self.stack[index] = self.stack[index - 1]
+            self.stack[self.height - count] = self
+        if count:
+            self.push(value)
+        if constant:
+            self.push(op.constant)
+        return self.call_on_stack(op.function, count + constant + op.consults, None)
+
+    def call_on_stack(self, function: Any, count: int, keywords: Any) -> Any:
+        start = self.height - count
         try:
-            found = getattr(value, op.a)
-        except AttributeError as error:
-            failure = error
-        else:
-            if op.restricted and type(found) is not op.plain and isinstance(found, ModuleType):
-                return restrictions.vetted(value, op.a, found)
-            return found
-        try:
-            return traversal.step(value, op.a, op.b, failure)
+            return calling.call_with(function, self.stack, start, count, keywords)
         finally:
-            del failure
-
-    def arguments(self, count: int, last: Any) -> list[Any]:
-        if not count:
-            return []
-        self.push(last)
-        self.height -= count
-        found = self.stack[self.height : self.height + count]
-        for index in range(self.height, self.height + count):
-            self.stack[index] = None
-        return found
-
-    def consult(self, op: Op, value: Any) -> Any:
-        """APPLY or APPLY_CONST, for a primitive that is given the machine."""
-        self.op = op
-        if op.number == 1:
-            return op.a(self, value) if op.code == ops.APPLY else op.a(self, value, op.b)
-        if op.code == ops.APPLY:
-            return op.a(self, *self.arguments(op.number, value))
-        return op.a(self, *self.arguments(op.number, value), op.b)
+            while self.height > start:
+                self.pop()
 
     def enter(self, op: Op, routine: Routine) -> Op:
         if self.depth >= self.settings.macro_depth:
@@ -364,7 +392,7 @@ class Machine(State):
             raise self.too_deep()
         callee = op.callee
         if callee is None or callee.routine is not routine:
-            callee = op.callee = load(routine, op.a)
+            callee = op.callee = load(routine, op.context)
         frame = Frame.__new__(Frame)
         frame.code, frame.cells, frame.op = self.code, self.cells, op
         self.push(frame)
@@ -380,22 +408,27 @@ class Machine(State):
 
     def pause(self, value: Any, op: Op) -> int:
         self.value, self.next = value, op
-        if self.steps > self.settings.steps:
-            found = "the template has repeated or called too many times"
-            raise exceeded(self.settings.limits, "steps", found)
+        self.spend(0, 0)
         return PAUSE
 
-    def must_wait(self, op: Op, value: Any) -> bool:
-        nature = values.nature(value)
-        if nature == values.AWAITABLE:
-            if not self.may_wait:
-                raise values.cannot_wait(value, op.code == ops.CALL or op.code == ops.RESOLVE)
-            self.value, self.op, self.next = value, op, op.next
-            self.drain()
+    def is_plain(self, op: Op, value: Any) -> bool:
+        kind = kind_of(value)
+        if kind.module and self.code.restricted:
+            restrictions.check_module(self, value)
+        if kind.plain or (op.after is op.next and not (kind.awaitable or kind.module)):
+            if kind.immutable:
+                op.plain = kind.cls
             return True
-        if nature == values.PLAIN or (nature == values.NOTABLE and op.after is op.next):
-            op.plain = type(value)
         return False
+
+    def must_wait(self, op: Op, value: Any) -> bool:
+        if not values.is_awaitable(value):
+            return False
+        if not self.may_wait:
+            raise values.cannot_wait(value, op.code == ops.CALL or op.code == ops.RESOLVE)
+        self.value, self.op, self.next = value, op, op.next
+        self.drain()
+        return True
 
     def wait_for_item(self, loop: Loop, op: Op) -> int:
         if not self.may_wait:
@@ -418,15 +451,13 @@ class Machine(State):
         return self.run_inside(routine, value)
 
     def run_inside(self, routine: Routine, value: Any) -> Any:
-        from talstream.runtime.streams import finish_call
-
         if self.depth >= self.settings.macro_depth:
             raise self.too_deep()
         inner = new_machine(load(routine), self.data, self.settings, False)
         inner.parent, inner.variables, inner.value = self, self.all_variables(), value
         inner.start, inner.cells = self.start, inner.find_cells(inner.code)
         inner.depth = self.depth = self.depth + DEPTH_OF_A_CALL_FROM_PYTHON
-        inner.steps, inner.may_wait = self.steps + 1, self.may_wait
+        inner.steps, inner.may_wait, inner.finish = self.steps + 1, self.may_wait, self.finish
         try:
             return finish_call(inner)
         finally:
@@ -442,6 +473,17 @@ def new_machine(code: Code, data: Any, settings: Settings, streaming: bool) -> M
         machine.begin(code)
     machine.restart(data, settings, streaming)
     return machine
+
+
+def finish_call(machine: Machine) -> Any:
+    """Run to the end and give the last value; or, if it has to wait, an awaitable of that."""
+    try:
+        while (stop := machine.run()) != DONE and stop != WAIT:
+            pass
+    except BaseException:
+        machine.close()
+        raise
+    return machine.value if stop == DONE else machine.finish(machine, stop)
 
 
 def render(code: Code, data: Any, settings: Settings) -> str:

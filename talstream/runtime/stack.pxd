@@ -17,11 +17,6 @@ cdef class Frame:
 
 
 @cython.final
-cdef class Handler:
-    cdef Op op
-
-
-@cython.final
 cdef class Diversion:
     cdef Buffer buffer, outer
     cdef object filter

@@ -1,4 +1,7 @@
-"""What lies on the machine's stack beside plain values. An error undoes each of them in turn."""
+"""What lies on the machine's stack beside plain values. An error undoes each of them in turn.
+
+A Loop lies there too, and so does the Op of each TRY that is in force.
+"""
 
 from typing import Any
 
@@ -24,21 +27,11 @@ class Frame:
     op: Op
 
 
-class Handler:
-    """A TRY that is in force."""
-
-    __slots__ = ("op",)
-
-    def __init__(self, op: Op) -> None:
-        self.op = op
-
-
 class Diversion:
     """Output goes to `buffer` rather than `outer`: to be kept, or to pass through a filter."""
 
     __slots__ = ("buffer", "filter", "outer")
 
-    def __init__(self, buffer: Buffer, outer: Buffer, filter: Any) -> None:
-        self.buffer = buffer
-        self.outer = outer
-        self.filter = filter
+    buffer: Buffer
+    outer: Buffer
+    filter: Any  # with `feed(text)` and `finish()`, which both give text; or None

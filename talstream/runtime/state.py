@@ -18,7 +18,7 @@ from talstream.runtime import faults, traversal
 from talstream.runtime.buffer import new_buffer
 from talstream.runtime.code import Code, Op
 from talstream.runtime.loops import Loop
-from talstream.runtime.stack import Cell, Diversion, Frame, Handler
+from talstream.runtime.stack import Cell, Diversion, Frame
 
 ALL = sys.maxsize // 2
 RAW = TABLES["raw"]
@@ -72,6 +72,10 @@ class State:
         self.caught_at = NOWHERE
         self.left_by: Label | None = None  # the label that the latest LEAVE named
         self.kept: dict[Any, Any] | None = None
+        self.begun: list[Any] | None = None  # iterators to close at the end
+        self.finish: Any = None  # in an async render: what runs a machine that waits to its end
+        self.spares: list[Diversion] = []
+        self.translation: Any = None  # what translating has worked out for this render
 
     def restart(self, data: Any, settings: Settings, streaming: bool) -> None:
         self.data = data
@@ -89,7 +93,7 @@ class State:
         kept, if nothing else can have hold of it."""
         unshared = self.code.keeps_machine and self.variables is None
         if unshared and self.sent <= SMALL and len(self.code.idle) < MOST_IDLE:
-            self.data = self.value = None
+            self.data = self.value = self.kept = self.translation = None
             for cell in self.cells:
                 cell.value = MISSING
             self.code.idle.append(self)
@@ -121,13 +125,7 @@ class State:
         return self.variables
 
     def find_cells(self, code: Code) -> list[Cell]:
-        cells, variables = [], self.all_variables()
-        for name in code.cells:
-            cell = variables.get(name)
-            if cell is None:
-                cell = variables[name] = new_cell()
-            cells.append(cell)
-        return cells
+        return [self.cell(name) for name in code.cells]
 
     def link(self, code: Code) -> list[Cell]:
         """The cells of a routine's names, found once in a render."""
@@ -148,7 +146,15 @@ class State:
             return self.settings.globals.get(name, MISSING)
         return value
 
+    def cell(self, name: str) -> Cell:
+        variables = self.all_variables()
+        cell = variables.get(name)
+        if cell is None:
+            cell = variables[name] = new_cell()
+        return cell
+
     def get(self, name: str) -> Any:
+        """A variable, a given name or a global; else MISSING."""
         cell = self.all_variables().get(name)
         return self.given(name) if cell is None or cell.value is MISSING else cell.value
 
@@ -178,7 +184,12 @@ class State:
         return self.op.place
 
     @property
+    def globals(self) -> dict[str, Any]:
+        return self.settings.globals
+
+    @property
     def memo(self) -> dict[Any, Any]:
+        """For primitives to keep what lasts as long as the render."""
         if self.kept is None:
             self.kept = {} if self.parent is None else self.parent.memo
         return self.kept
@@ -199,7 +210,8 @@ class State:
         return None if self.parent is None else self.parent.loop(name)
 
     def step(self, value: Any, key: Any, how: Traversal) -> Any:
-        return traversal.step(value, key, how)
+        """As the instruction STEP."""
+        return traversal.step(self, value, key, how)
 
     def escape(self, value: Any, names: tuple[str, ...], printer: Printer | None) -> str:
         """What the instruction WRITE would write."""
@@ -219,25 +231,48 @@ class State:
         """
         raise NotImplementedError
 
+    def spend(self, steps: int, size: int) -> None:
+        """For a primitive that repeats: count its steps, and check the output that it is making."""
+        self.steps += steps
+        if self.steps > self.settings.steps:
+            found = "the template has repeated or called too many times"
+            raise exceeded(self.settings.limits, "steps", found)
+        self.check_size(self.sent + self.out.size + size)
+
+    def close_later(self, iterator: Any) -> None:
+        """Close it when the render ends, in whatever way."""
+        if self.parent is not None:
+            self.parent.close_later(iterator)
+        elif hasattr(iterator, "close") or hasattr(iterator, "aclose"):
+            self.begun = self.begun or []
+            self.begun.append(iterator)
+
     # Output
 
     def divert(self, filter: Any) -> None:
+        if self.spares:
+            diversion = self.spares.pop()
+        else:
+            diversion = Diversion.__new__(Diversion)
+            diversion.buffer = new_buffer(0)
         limit = self.settings.output_size + 1
-        buffer = new_buffer(limit if filter is None else min(limit, self.settings.chunk_size))
-        self.push(Diversion(buffer, self.out, filter))
-        self.out = buffer
+        diversion.buffer.limit = limit if filter is None else min(limit, self.settings.chunk_size)
+        diversion.outer, diversion.filter = self.out, filter
+        self.push(diversion)
+        self.out = diversion.buffer
 
-    def undivert(self) -> str:
+    def undivert(self, passing_on: bool) -> Any:
+        """End the innermost diversion. What it kept is written, or else given."""
         diversion = self.pop()
-        self.out = diversion.outer
-        text: str = diversion.buffer.take_text(ALL)
+        buffer, self.out = diversion.buffer, diversion.outer
+        if diversion.filter is None and buffer.size <= SMALL:
+            self.spares.append(diversion)
+            if passing_on:
+                return self.out.pour(buffer)
+        text = buffer.take_text(ALL)
         if diversion.filter is not None:
             text = diversion.filter.feed(text) + diversion.filter.finish()
-        return text
-
-    def release(self) -> None:
-        text = self.undivert()
-        self.out.write_text(text, RAW)
+        return self.out.write_text(text, RAW) if passing_on else text
 
     def drain(self) -> None:
         """Move all output that is not being kept towards the root, and check its size."""
@@ -292,19 +327,30 @@ class State:
     def recover(self, error: Exception) -> None:
         """Go on at the innermost handler that wants the error; if none does, raise it."""
         for index in range(0 if isinstance(error, LimitError) else self.height, 0, -1):
-            if type(self.stack[index - 1]) is Handler:
+            if type(self.stack[index - 1]) is Op:
                 handler = self.stack[index - 1]
-                if isinstance(error, handler.op.b):
+                if handler.kinds is None or isinstance(error, handler.kinds):
                     self.caught_at = self.place
                     self.sliced = 0
                     self.unwind(index - 1)
-                    self.next, self.value = handler.op.target, error
+                    self.next, self.value = handler.target, error
                     return
         try:
             raise faults.explained(error, self.trail(), self.names)
         finally:
             del error
-            self.unwind(0)
+            self.close()
+
+    def rescue(self, kind: type) -> Op | None:
+        """Where to go on, if the innermost handler takes that kind of error for mere absence."""
+        for index in range(self.height - 1, -1, -1):
+            if type(self.stack[index]) is Op:
+                handler: Op = self.stack[index]
+                if handler.kinds is None or kind not in handler.kinds:
+                    return None
+                self.unwind(index)
+                return handler.target
+        return None
 
     def unwind(self, height: int) -> None:
         """Undo the stack down to `height`, closing the sources of the loops on it."""
@@ -319,17 +365,25 @@ class State:
                 diversion = entry
                 self.out = diversion.outer
             elif type(entry) is Loop:
+                loop = entry
                 try:
-                    self.close_source(entry)
+                    self.close_source(loop.iterator, loop.asynchronous)
                 except BaseException:
                     self.unwind(height)
                     raise
 
-    def close_source(self, loop: Loop) -> None:
-        if loop.asynchronous:
-            self.closing = [*(self.closing or ()), loop.iterator]
-        elif hasattr(loop.iterator, "close"):
-            loop.iterator.close()
+    def close_source(self, iterator: Any, asynchronous: bool) -> None:
+        if asynchronous:
+            self.closing = [*(self.closing or ()), iterator]
+        elif hasattr(iterator, "close"):
+            iterator.close()
 
     def close(self) -> None:
-        self.unwind(0)
+        try:
+            self.unwind(0)
+            while self.begun:
+                iterator = self.begun.pop()
+                self.close_source(iterator, not hasattr(iterator, "close"))
+        finally:
+            if self.begun:
+                self.close()

@@ -5,7 +5,7 @@ from typing import Any
 
 from talstream.program.routine import Label
 from talstream.runtime.code import Code
-from talstream.runtime.machine import CHUNK, DONE, PAUSE, WAIT, Machine
+from talstream.runtime.machine import CHUNK, DONE, PAUSE, Machine
 
 # Called when the template has ended, before its last chunks are yielded.
 OnDone = Callable[[], object] | None
@@ -48,18 +48,3 @@ def stream_segments(
             label = machine.left_by
     finally:
         machine.close()
-
-
-def finish_call(machine: Machine) -> Any:
-    """Run to the end and give the last value; or, if it has to wait, an awaitable of that."""
-    try:
-        while (stop := machine.run()) not in (DONE, WAIT):
-            pass
-    except BaseException:
-        machine.close()
-        raise
-    if stop == DONE:
-        return machine.value
-    from talstream.runtime.async_streams import finish
-
-    return finish(machine, stop)

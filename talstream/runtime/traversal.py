@@ -1,111 +1,189 @@
 """Look inside a value, in the ways and the order that a Traversal gives.
 
-The machine takes the two commonest cases itself, a dict's key and a plain object's attribute, and
-comes here for the rest and for every miss.
+Which of those ways can succeed depends only on the value's kind and on the key. That is worked out
+as a plan, which an instruction keeps for as long as it meets the same kind.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from talstream.errors import RenderError
+from talstream.kinds import Kind, kind_behind, kind_of
 from talstream.program.operands import MISSING, REQUIRED, Traversal
 from talstream.runtime import restrictions
-from talstream.runtime.faults import is_explained, suggesting
 
-BUILTIN = frozenset({str, bytes, list, tuple, range, int, float, bool, type(None)})
+# The steps of a plan: three bits each, the first lowest. The first three are a Traversal's ways.
+ATTRIBUTE = 1  # one that the class does not declare
+ITEM = 2
+INDEX = 3
+DECLARED = 4  # an attribute of the class, whose own code may fail
+GUARDED = 5  # an attribute that a restricted template may not be allowed
+OWN_ITEM = 6  # one that the value has already: a defaultdict would hide its own method `items`
 
 
-def ways_for(value: Any, traversal: Traversal) -> tuple[str, ...]:
-    if type(value) in BUILTIN:
-        return traversal.builtin
-    return traversal.mapping if isinstance(value, (dict, Mapping)) else traversal.other
+class Route:
+    """A plan for one kind. It is made whole and then shared, so threads cannot tear it."""
+
+    __slots__ = ("index", "kind", "plan")
+
+    kind: Kind
+    plan: int
+    index: Any
 
 
-def begins_with_attribute(value: Any, key: Any, traversal: Traversal) -> bool:
-    """True if, for every value of this type, the step starts with a plain `getattr`."""
-    return (
-        type(key) is str
-        and value is not MISSING
-        and value.__class__ is type(value)  # a proxy answers for other types
-        and ways_for(value, traversal)[:1] == ("attribute",)
-        and (
-            not traversal.restricted
-            or (restrictions.is_ordinary(key) and restrictions.is_open(value))
-        )
-    )
+def route_for(kind: Kind, key: Any, traversal: Traversal) -> Route:
+    route = Route.__new__(Route)
+    route.kind, route.index = kind, as_index(key)
+    route.plan = plan_for(kind, kind, key, route.index, traversal)
+    return route
+
+
+def ways_for(kind: Kind, behind: Kind, traversal: Traversal) -> int:
+    if kind.builtin:
+        return traversal.in_builtin
+    return traversal.in_mapping if kind.mapping or behind.mapping else traversal.in_other
+
+
+def plan_for(kind: Kind, behind: Kind, key: Any, index: Any, traversal: Traversal) -> int:
+    ways = ways_for(kind, behind, traversal)
+    named = isinstance(key, str)
+    declared = named and key in kind.names
+    plan = shift = 0
+    rest = ways
+    while rest:
+        way = rest & 3
+        rest >>= 2
+        if way == ATTRIBUTE:
+            if not named:
+                continue
+            if traversal.restricted and not restrictions.is_harmless(kind, key):
+                way = GUARDED
+            elif declared:
+                way = DECLARED
+            elif kind.closed:
+                continue
+        elif not kind.subscriptable or (way == INDEX and index is MISSING):
+            continue
+        elif way == ITEM and ways != ITEM and named and kind.indexed:
+            continue
+        elif kind.invents and declared and has_attributes(ways):
+            way = OWN_ITEM
+        plan |= way << shift
+        shift += 3
+    return plan
+
+
+def has_attributes(ways: int) -> bool:
+    return ways & 3 == ATTRIBUTE or ways >> 2 & 3 == ATTRIBUTE or ways >> 4 == ATTRIBUTE
+
+
+def as_index(key: Any) -> Any:
+    if type(key) is not str or not key:
+        return MISSING
+    text: str = key
+    first = text[0]
+    if first != "-" and not "0" <= first <= "9":
+        return MISSING
+    is_number = text.isascii() and text.removeprefix("-").isdigit() and len(text) < 20
+    return int(text) if is_number else MISSING
 
 
 def begins_with_key(key: Any, traversal: Traversal) -> bool:
     """True if a key that a plain dict has is the answer."""
-    ways = traversal.mapping
-    return ways[:1] == ("item",) or (
-        ways[:2] == ("attribute", "item") and type(key) is str and not hasattr(dict, key)
-    )
+    kind = kind_of({})
+    plan = plan_for(kind, kind, key, MISSING, traversal)
+    if plan & 7 == GUARDED and key not in kind.names:
+        plan >>= 3
+    return plan & 7 == ITEM
 
 
-def step(value: Any, key: Any, traversal: Traversal, failure: Exception | None = None) -> Any:
-    """`failure` is the AttributeError of a `getattr` that the caller has tried already."""
-    if value is MISSING:
-        return missed(value, key, traversal, None)
-    ways = ways_for(value, traversal)
+def follow(runtime: Any, value: Any, key: Any, index: Any, traversal: Traversal, plan: int) -> Any:
+    """MISSING if it is merely not there. An error of the value's own, or a refusal, is raised."""
     refused = False
-    for way in ways:
-        if way == "attribute":
-            if failure is not None or not isinstance(key, str):
-                continue
-            if traversal.restricted and restrictions.is_forbidden(value, key):
-                refused = restrictions.is_withheld(value, key)
-                continue
+    while plan:
+        way = plan & 7
+        plan >>= 3
+        if way == ATTRIBUTE:
+            found = getattr(value, key, MISSING)
+            if found is not MISSING:
+                return found
+        elif way == GUARDED and restrictions.is_forbidden(runtime, value, key):
+            refused = restrictions.is_withheld(value, key)
+        elif way in (DECLARED, GUARDED):
             try:
                 found = getattr(value, key)
-            except AttributeError as error:
-                failure = error
-                continue
-            return restrictions.vetted(value, key, found) if traversal.restricted else found
-        index = key if way == "item" else as_index(key)
-        if index is MISSING or not hasattr(type(value), "__getitem__"):
-            continue
-        if "attribute" in ways and would_invent(value, key):
-            continue
-        try:
-            return value[index]
-        except (LookupError, TypeError) as error:
-            if traversal.fallback is REQUIRED and type(value) is not dict:
-                if len(ways) == 1 or (is_explained(error) and not hasattr(value, str(key))):
+            except AttributeError:
+                found = follow(runtime, value, key, index, traversal, plan)
+                if found is MISSING and traversal.fallback is REQUIRED:
+                    if key in kind_of(value).names:
+                        raise  # the attribute is there, and its own code failed
+                return found
+            return restrictions.vetted(value, key, found) if way == GUARDED else found
+        elif type(value) is dict and type(key) is str:
+            entries: dict[Any, Any] = value
+            found = entries.get(index if way == INDEX else key, MISSING)
+            if found is not MISSING:
+                return found
+        elif way != OWN_ITEM or key in value:
+            try:
+                return value[index if way == INDEX else key]
+            except (LookupError, TypeError) as error:
+                if traversal.fallback is REQUIRED and tells_more(error, value, key, traversal):
                     raise
     if refused:
         raise restrictions.refusal(f"the attribute {key!r}")
-    return missed(value, key, traversal, failure)
-
-
-def as_index(key: Any) -> Any:
-    if type(key) is str and key.isascii() and key.removeprefix("-").isdigit() and len(key) < 20:
-        return int(key)
     return MISSING
 
 
-def would_invent(value: Any, key: Any) -> bool:
-    """A defaultdict would make up a key called `items`, and hide its own method."""
-    kind = type(value)
-    if kind is dict or not isinstance(key, str):
+def tells_more(error: Exception, value: Any, key: Any, traversal: Traversal) -> bool:
+    """Whether the value's own error about an item is better than ours."""
+    if type(value) is dict:
         return False
-    return hasattr(kind, "__missing__") and hasattr(kind, key) and key not in value
+    alone = ways_for(kind_of(value), kind_behind(value), traversal) < 4
+    return alone or (suggestion_in(error) is not None and not hasattr(value, str(key)))
 
 
-def missed(value: Any, key: Any, traversal: Traversal, failure: Exception | None) -> Any:
-    if traversal.fallback is not REQUIRED:
-        return traversal.fallback
-    if failure is not None and hasattr(type(value), key):
-        raise failure  # the attribute is there, and its own code failed
+def find(runtime: Any, value: Any, key: Any, traversal: Traversal) -> Any:
     if value is MISSING:
-        raise RenderError(f"there is nothing to look up {key!r} in")
-    ways = ways_for(value, traversal)
-    kind = AttributeError if ways[:1] == ("attribute",) else KeyError
-    if isinstance(value, Mapping):
-        error = kind(f"the {type(value).__name__} has no key {key!r}")
-        raise suggesting(error, key, lambda: value)
+        return MISSING
+    kind, index = kind_of(value), as_index(key)
+    plan = plan_for(kind, kind_behind(value) if kind.proxy else kind, key, index, traversal)
+    return follow(runtime, value, key, index, traversal, plan)
+
+
+def step(runtime: Any, value: Any, key: Any, traversal: Traversal) -> Any:
+    """What the instruction STEP does, for a key that is known only now."""
+    found = find(runtime, value, key, traversal)
+    if found is MISSING:
+        if traversal.fallback is REQUIRED:
+            raise missed(value, key, traversal)
+        return traversal.fallback
+    if traversal.restricted and type(found) is not str and kind_of(found).module:
+        restrictions.check_module(runtime, found)
+    return found
+
+
+def missed(value: Any, key: Any, traversal: Traversal) -> Exception:
+    if value is MISSING:
+        return RenderError(f"there is nothing to look up {key!r} in")
+    kind = kind_behind(value)
+    ways = ways_for(kind_of(value), kind, traversal)
+    error = AttributeError if ways & 3 == ATTRIBUTE else KeyError
     what = "None" if value is None else f"the {type(value).__name__}"
-    error = kind(
-        f"{what} has no {'attribute' if ways == ('attribute',) else 'attribute or item'} {key!r}"
-    )
-    raise suggesting(error, key, lambda: [name for name in dir(value) if name[:1] != "_"])
+    if kind.mapping and ways != ATTRIBUTE:
+        return suggesting(error(f"{what} has no key {key!r}"), key, lambda: value)
+    message = f"{what} has no attribute{'' if ways == ATTRIBUTE else ' or item'} {key!r}"
+    if kind.mapping and key in value:
+        message += f"; it has that key, so write [{key!r}]"
+    return suggesting(error(message), key, lambda: [n for n in dir(value) if n[:1] != "_"])
+
+
+def suggesting(error: Exception, word: Any, known: Callable[[], Iterable[Any]]) -> Exception:
+    """Attach what is needed for "did you mean", which is too slow for an error that is caught."""
+    vars(error)["_talstream_suggest"] = word, known
+    return error
+
+
+def suggestion_in(error: BaseException) -> Any:
+    """The word, and a function that gives the known ones; or None."""
+    return vars(error).get("_talstream_suggest")

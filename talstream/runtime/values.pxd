@@ -1,8 +1,11 @@
-cdef int PLAIN, NOTABLE, AWAITABLE, UNCERTAIN
-cdef dict NATURES
+cimport cython
 
-cdef int nature(value) except -1
-cdef bint is_callable(value) except -1
-cdef call(list operands, keywords)
-cdef unpacked(value, names)
+from talstream.kinds cimport kind_behind, kind_of
+
+cdef object BuiltinMethodType, CoroutineType, MethodType
+
+cpdef bint is_awaitable(value) except -1
+cpdef bint is_callable(value) except -1
+@cython.locals(items=tuple)
+cdef tuple unpacked(value, Py_ssize_t count)
 cdef cannot_wait(value, bint ours)

@@ -1,0 +1,56 @@
+/* The C of calling.py. */
+#include <Python.h>
+#include <stdint.h>
+
+#if defined(_WIN32)
+#include <windows.h>
+#define TS_PER_THREAD __declspec(thread)
+#else
+#include <pthread.h>
+#define TS_PER_THREAD __thread
+#endif
+
+/* Only the machine that owns a stack changes it, so it stays where it is during the call. */
+static inline PyObject *ts_call_with(PyObject *function, PyObject *stack, Py_ssize_t start, Py_ssize_t count, PyObject *keywords) {
+    PyObject **arguments = PySequence_Fast_ITEMS(stack) + start;
+    if (keywords == Py_None) return PyObject_Vectorcall(function, arguments, count, NULL);
+    return PyObject_Vectorcall(function, arguments, count - PyTuple_GET_SIZE(keywords), keywords);
+}
+
+/* The lowest address of this thread's stack, and its size. Where the system does not say, it is
+ * taken to have 256 kB below `here`. */
+static size_t ts_stack_bounds(uintptr_t here, uintptr_t *lowest) {
+    size_t size = 256 << 10;
+    *lowest = here - size;
+#if defined(_WIN32)
+    ULONG_PTR low, high;
+    GetCurrentThreadStackLimits(&low, &high);
+    *lowest = low, size = high - low;
+#elif defined(__APPLE__)
+    size = pthread_get_stacksize_np(pthread_self());
+    *lowest = (uintptr_t)pthread_get_stackaddr_np(pthread_self()) - size;
+#elif defined(__linux__)
+    pthread_attr_t attributes;
+    void *address;
+    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        if (pthread_attr_getstack(&attributes, &address, &size) == 0) *lowest = (uintptr_t)address;
+        pthread_attr_destroy(&attributes);
+    }
+#endif
+    return size;
+}
+
+/* The reserve is for the user's code between two renders, and for raising the error. */
+static inline int ts_stack_is_short(void) {
+    static TS_PER_THREAD struct { uintptr_t lowest, reserve; } stack;
+#if defined(__GNUC__)
+    uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+#else
+    uintptr_t here = (uintptr_t)&here;
+#endif
+    if (!stack.reserve) {
+        size_t quarter = ts_stack_bounds(here, &stack.lowest) / 4;
+        stack.reserve = quarter < (256 << 10) ? quarter : 256 << 10;
+    }
+    return here - stack.lowest < stack.reserve;
+}

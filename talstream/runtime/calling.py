@@ -1,0 +1,17 @@
+"""Two things that the machine asks of the processor. Compiled, they are those of c_calling.pxd."""
+
+from typing import Any
+
+
+def call_with(function: Any, stack: list[Any], start: int, count: int, keywords: Any) -> Any:
+    """Call it with `count` entries of the stack. `keywords` names the last of them, or is None."""
+    end = start + count
+    if keywords is None:
+        return function(*stack[start:end])
+    split = end - len(keywords)
+    return function(*stack[start:split], **dict(zip(keywords, stack[split:end], strict=True)))
+
+
+def stack_is_short() -> bool:
+    """Whether this thread's C stack is nearly used up. Interpreted, Python's limit comes first."""
+    return False
