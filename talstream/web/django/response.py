@@ -8,7 +8,7 @@ from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from asgiref.sync import sync_to_async
-from django.conf import settings
+from django import conf
 from django.core.handlers.asgi import ASGIRequest
 from django.http import StreamingHttpResponse
 from django.template import loader
@@ -77,7 +77,7 @@ class StreamingTemplateResponse(StreamingHttpResponse):  # type: ignore[misc]
         page, under_asgi = template.template, isinstance(request, ASGIRequest)
         compressed = self._gzip and head.accepts_gzip(request.headers.get("Accept-Encoding", ""))
         # Unless it is asked for, Django's usual charset gives way to the template's own.
-        is_usual = self.charset == settings.DEFAULT_CHARSET == "utf-8"
+        is_usual = self.charset == conf.settings.DEFAULT_CHARSET == "utf-8"
         content_type = head.content_type(
             page, self.get("Content-Type"), None if is_usual else self.charset
         )
