@@ -7,6 +7,7 @@ from talstream.program.routine cimport Instruction, Label
 cdef class Flow:
     cdef tuple state
     cdef dict at_label
+    cdef list faults
     cdef bint guesses
     cdef readonly object place
 
@@ -23,3 +24,6 @@ cdef class Flow:
 
 
 cdef tuple join(tuple one, tuple other)
+
+@cython.locals(each=Instruction, calls=list)
+cdef list known_calls(list instructions)

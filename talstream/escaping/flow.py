@@ -5,6 +5,7 @@ context is carried down each path, paths that meet are joined, and a loop is wal
 context stops changing. A called routine goes through the same pass for its caller's context.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 from talstream.errors import TemplateError, TemplateSyntaxError
@@ -12,7 +13,7 @@ from talstream.escaping import context as contexts
 from talstream.escaping import schemes
 from talstream.escaping.context import Context, Unsafe
 from talstream.program import ops
-from talstream.program.routine import Instruction, Label, Place, Routine
+from talstream.program.routine import Instruction, Label, Place, Program, Routine
 
 # The context, and the state in which each open diversion began.
 State = tuple[Context, "State | None"]
@@ -26,7 +27,8 @@ STEERING = frozenset(
 class Flow:
     """The pass. In one-pass mode it lives on from one segment to the next."""
 
-    def __init__(self, start: Context) -> None:
+    def __init__(self, start: Context, faults: list[TemplateError] | None = None) -> None:
+        self.faults = faults  # a list, if refusals are to be noted there and passed over
         self.state: State | None = (start, None)  # None where no path leads
         self.at_label: dict[Label, State] = {}
         self.place: Place = (1, 1)
@@ -34,10 +36,7 @@ class Flow:
 
     def bind(self, instructions: list[Instruction]) -> list[Instruction]:
         """The instructions that can be reached, each with its escaper or its callee's context."""
-        try:
-            bound = self.walk(instructions)
-        except Unsafe as unsafe:
-            raise TemplateSyntaxError(str(unsafe), None, *self.place) from None
+        bound = self.walk(instructions)
         return schemes.check_whole(bound) if self.guesses else bound
 
     def check_return(self, called_in: Context) -> None:
@@ -46,7 +45,13 @@ class Flow:
             if self.state is not None:
                 contexts.check_return(called_in, self.state[0])
         except Unsafe as unsafe:
-            raise TemplateSyntaxError(str(unsafe), None, *self.place) from None
+            self.refuse(unsafe)
+
+    def refuse(self, unsafe: Unsafe) -> None:
+        error = TemplateSyntaxError(str(unsafe), None, *self.place)
+        if self.faults is None:
+            raise error from None
+        self.faults.append(error)
 
     def walk(self, instructions: list[Instruction]) -> list[Instruction]:
         bound: list[Instruction] = []
@@ -71,7 +76,10 @@ class Flow:
             if self.state is None:
                 continue
             if op in STEERING:
-                self.state = self.steer(instruction, self.state, bound)
+                try:
+                    self.state = self.steer(instruction, self.state, bound)
+                except Unsafe as unsafe:
+                    self.refuse(unsafe)
                 continue
             bound.append(instruction)
             is_news = label is not None and op != ops.LABEL and self.reach(label)
@@ -99,7 +107,11 @@ class Flow:
         state, known = self.state, self.at_label.get(label)
         if state is None or state is known:
             return False
-        self.at_label[label] = joined = state if known is None else join(known, state)
+        try:
+            self.at_label[label] = joined = state if known is None else join(known, state)
+        except Unsafe as unsafe:
+            self.refuse(unsafe)
+            return False
         return joined != known
 
     def steer(self, instruction: Instruction, state: State, bound: list[Instruction]) -> State:
@@ -143,12 +155,14 @@ def join(one: State, other: State) -> State:
     return one if one[0] == other[0] else (contexts.join(one[0], other[0]), one[1])
 
 
-def bound(routine: Routine, called_in: Context | None = None) -> list[Instruction]:
+def bound(
+    routine: Routine, called_in: Context | None = None, faults: list[TemplateError] | None = None
+) -> list[Instruction]:
     """A routine's instructions with their escapers: for a caller's context, or on its own."""
     program = routine.program
     if not program.contextual:
         return routine.instructions
-    flow = Flow(contexts.start(program.markup) if called_in is None else called_in)
+    flow = Flow(contexts.start(program.markup) if called_in is None else called_in, faults)
     try:
         instructions = flow.bind(routine.instructions)
         if called_in is not None:
@@ -156,3 +170,44 @@ def bound(routine: Routine, called_in: Context | None = None) -> list[Instructio
     except TemplateError as error:
         raise program.source.blame(error) from None
     return instructions
+
+
+def each_bound(program: Program) -> Iterator[tuple[Routine, Context | None, list[Instruction]]]:
+    """Every routine, for each context that it is known to be entered in, or else a likely one."""
+    waiting: list[tuple[Routine, Context | None]] = [(program.main, None)]
+    seen = set(waiting)
+    for routine, context in waiting:
+        instructions = bound(routine, context, program.faults)
+        yield routine, context, instructions
+        for call in known_calls(instructions):
+            if call not in seen:
+                seen.add(call)
+                waiting.append(call)
+    entered = {routine for routine, _ in waiting}
+    for routine in program.routines:
+        if routine not in entered:
+            yield routine, *for_an_unknown_caller(routine)
+
+
+def known_calls(instructions: list[Instruction]) -> list[tuple[Routine, Context | None]]:
+    calls = []
+    constant: Any = None
+    for each in instructions:
+        if each.op == ops.ENTER and type(constant) is Routine:
+            calls.append((constant, each.context))
+        constant = each.constant if each.op == ops.CONST else None
+    return calls
+
+
+def for_an_unknown_caller(routine: Routine) -> tuple[Context | None, list[Instruction]]:
+    """A fill or a block nearly always lands in text. It is refused now only if it would be refused
+    in a script as well, since `i<n` is no tag there."""
+    program = routine.program
+    for before in ("", "<script>") if program.contextual else ():
+        caller = contexts.after_text(contexts.start(program.markup), before)[0]
+        context = contexts.at_call(caller)[1]
+        try:
+            return context, bound(routine, context)
+        except TemplateError:
+            pass
+    return None, bound(routine, None, program.faults)

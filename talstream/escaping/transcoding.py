@@ -11,6 +11,7 @@ from functools import cache
 
 from talstream.escaping import context as contexts
 from talstream.escaping.encoders import code_units
+from talstream.markup.decoding.declarations import with_declaration
 
 
 @cache
@@ -31,8 +32,14 @@ class Encoder:
         self.encoding = encoding
         self.encoder = codecs.getincrementalencoder(encoding)("xmlcharrefreplace")
         self.context = contexts.start(markup)
+        self.start = "" if markup == "xml" else None  # held while it may begin a declaration
 
-    def encode(self, text: str) -> bytes:
+    def encode(self, text: str, last: bool = False) -> bytes:
+        if self.start is not None:
+            text = self.start = self.start + text
+            if not text or ("<?xml".startswith(text) and not last):
+                return b""
+            text, self.start = with_declaration(text, self.encoding), None
         lacking = "".join(
             c
             for c in ("" if text.isascii() else set(text))
@@ -43,14 +50,14 @@ class Encoder:
             if index % 2:
                 pieces[index] = "".join(map(SPELLINGS[contexts.reader(self.context)], piece))
             self.context = contexts.after_text(self.context, piece)[0]
-        return self.encoder.encode("".join(pieces))
+        return self.encoder.encode("".join(pieces), last)
 
     def chunks(self, texts: Generator[str, None, None]) -> Generator[bytes, None, None]:
         try:
             yield from filter(None, map(self.encode, texts))
         finally:
             texts.close()
-        if last := self.encoder.encode("", True):
+        if last := self.encode("", True):
             yield last
 
     async def async_chunks(self, texts: AsyncGenerator[str, None]) -> AsyncGenerator[bytes, None]:
@@ -60,5 +67,5 @@ class Encoder:
                     yield chunk
         finally:
             await texts.aclose()
-        if last := self.encoder.encode("", True):
+        if last := self.encode("", True):
             yield last

@@ -67,7 +67,7 @@ class Builder:
         program = self.program
         program.source.blame(error, self.place)
         if program.faults is None:
-            raise error
+            raise error from None
         program.faults.append(error)
 
     def begin_replayed(self) -> None:

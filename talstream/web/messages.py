@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from talstream import compiling
 from talstream.dialects.tal import blocks
 from talstream.dialects.tal.compiler import Compiler
-from talstream.dialects.tal.element import Element
+from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions.nodes import Deferred, Expression, PythonExpression
 from talstream.dialects.tal.statements import attributes
 from talstream.errors import TemplateError, TemplateWarning
@@ -103,8 +103,8 @@ class Reader(Compiler):
             for literal in filter(None, literals):
                 self.note(line, None, literal)
 
-    def parse_at(self, text: str, place: Place) -> Expression:
-        expression = super().parse_at(text, place)
+    def parse_at(self, text: str, place: Place, argument: Argument | None = None) -> Expression:
+        expression = super().parse_at(text, place, argument)
         for python in self.pythons(expression):
             above = text.count("\n", 0, max(text.find(python.source), 0))
             self.note_calls(python.body, place[0] + above)

@@ -5,6 +5,7 @@ import os
 
 import pytest
 
+from talstream import Environment, Template, process
 from talstream.errors import TemplateSyntaxError, TemplateWarning
 from talstream.markup import declare_encoding, read_source, serialize, tokenize
 
@@ -52,14 +53,19 @@ def test_the_option_outranks_a_declaration_but_not_a_bom():
     "data, text, place",
     [
         (b"<p>\r\n\x80\xe9\x81", "<p>\r\n€é\x81", "2:1"),
+        (b"\xa9 " + "café, a日本, și Ελλάδα".encode(), "© café, a日本, și Ελλάδα", "1:1"),
+        (b"\xa9" + b" " * 70_000 + "é".encode(), "©" + " " * 70_000 + "é", "1:1"),
+        ("„groß“ « café\xa0» CAFÉ…".encode("cp1252"), "„groß“ « café\xa0» CAFÉ…", "1:1"),
         (b"\xc3\xa9 \xe9 \xe8", "é é è", "1:3"),
         (b"<meta charset=utf-8>\xe9", "<meta charset=utf-8>é", "1:21"),
     ],
+    ids=lambda value: repr(value[:20]),
 )
-def test_html_that_is_not_utf8_is_windows_1252_with_one_warning(data, text, place):
+@pytest.mark.parametrize("markup", ["html", "text"])
+def test_bytes_that_are_not_utf8_are_windows_1252_with_one_warning(data, text, place, markup):
     for source in data, trickled(data):
         with pytest.warns(TemplateWarning, match=f"a.pt:{place}: .*source_encoding") as caught:
-            assert text_of(source, filename="a.pt") == text
+            assert text_of(source, filename="a.pt", markup=markup) == text
         assert len(caught) == 1
 
 
@@ -157,3 +163,28 @@ def test_closing_early_closes_the_source():
 def test_a_declaration_stays_true(markup, encoding, before, after):
     for pieces in [before], list(before):
         assert "".join(declare_encoding(pieces, markup, encoding)) == (after or before)
+
+
+@pytest.mark.parametrize(
+    "encoding, label",
+    [("latin-1", "iso-8859-1"), ("cp1252", "windows-1252"), ("utf-16-le", "utf-16le")],
+)
+@pytest.mark.parametrize("own", ["", '<?xml version="1.0"?>'])
+def test_xml_output_declares_an_encoding_that_needs_it(encoding, label, own):
+    source, options = f"{own}<a>é</a>", {"markup": "xml", "encoding": encoding, "chunk_size": 1}
+    expected = f'<?xml version="1.0" encoding="{label}"?><a>é</a>'.encode(encoding)
+    assert b"".join(Template(source, **options).stream_bytes()) == expected
+    assert b"".join(process(source, **options)) == expected
+    assert Template(source, **options).render() == source
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "ascii"])
+def test_xml_output_gains_no_needless_declaration(encoding):
+    chunks = Template("<a/>", markup="xml", encoding=encoding).stream_bytes()
+    assert b"".join(chunks).decode(encoding) == "<a/>"
+
+
+def test_xml_inside_other_xml_gains_no_declaration():
+    files = {"a.xml": '<a><b metal:use-macro="load:b.xml"/></a>', "b.xml": "<b>é</b>"}
+    chunks = Environment(files, encoding="latin-1").get_template("a.xml").stream_bytes()
+    assert b"".join(chunks) == b'<?xml version="1.0" encoding="iso-8859-1"?><a><b>\xe9</b></a>'

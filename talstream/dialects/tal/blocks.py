@@ -26,7 +26,8 @@ def code_block(compiler: Emitter, event: Event) -> None:
         tree, source = python.parse(dedented(code), "exec", compiler.options.limits)
         sandbox.compiled(source, "exec", traversal)
     except TemplateError as error:
-        raise error.locate(None, event.line, event.column) from None
+        builder.fault(error.locate(None, event.line, event.column))
+        return
     python.run_whole(compiler, sandbox.execute, source, "exec", python.free_names(tree), traversal)
     builder.emit(ops.BIND, FRESH)
     for name in bound_names(tree):

@@ -15,7 +15,7 @@ from talstream.dialects.tal.recurring import Recurring
 from talstream.dialects.tal.statements import i18n, metal, tags, tal
 from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.dialects.tal.text import TextCompiler
-from talstream.errors import TemplateSyntaxError
+from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Event, Syntax, event_batches
 
 Statement = Callable[[Compilation, Element, Argument], Iterator[None]]
@@ -110,12 +110,14 @@ class Compiler(TextCompiler):
         elif event.closure != "stray":
             self.end(event)
         elif event.namespace in BY_URI:
-            raise TemplateSyntaxError(f"{event.source} has no start tag; remove it")
+            self.builder.fault(TemplateSyntaxError(f"{event.source} has no start tag; remove it"))
         else:
             self.other(event)
 
     def start(self, event: Event) -> None:
         element = Element(event, self.strict)
+        for fault in element.faults:
+            self.builder.fault(fault)
         if "tal:repeat" in element.statements and not self.flavour.separates_repetitions:
             element.indent, self.indent = self.indent, ""
         self.write_indent()
@@ -126,13 +128,17 @@ class Compiler(TextCompiler):
                 return
         found = element.statements
         for name in in_order(tuple(found), self.flavour.names_absent_parts):
-            if name == "tags":
-                step = tags.write(self, element)
+            try:
+                if name == "tags":
+                    step = tags.write(self, element)
+                else:
+                    statement = AROUND_THE_TAGS.get(name) or INSIDE_THE_TAGS[name]
+                    step = statement(self, element, found[name])
+                next(step)
+            except TemplateError as error:
+                self.builder.fault(error)
             else:
-                statement = AROUND_THE_TAGS.get(name) or INSIDE_THE_TAGS[name]
-                step = statement(self, element, found[name])
-            next(step)
-            element.steps.append(step)
+                element.steps.append(step)
 
     def end(self, event: Event) -> None:
         self.write_indent()
@@ -140,7 +146,8 @@ class Compiler(TextCompiler):
         element.end = event
         if event.closure == "unclosed" and (element.statements or element.family):
             name = element.event.head[1:]
-            raise element.fault(f"<{name}> has statements, but no end tag; add </{name}>")
+            message = f"<{name}> has statements, but no end tag; add </{name}>"
+            self.builder.fault(element.fault(message))
         while element.steps:
             next(element.steps.pop(), None)
         self.open.pop()

@@ -27,7 +27,7 @@ cdef class Element:
     cdef readonly Cursor cursor
     cdef readonly object place, family
     cdef readonly dict statements
-    cdef readonly list attributes, steps
+    cdef readonly list attributes, steps, faults
     cdef public object end, indent, content, gains_end_tag, replaced, omitted
 
     @cython.locals(argument=Argument)

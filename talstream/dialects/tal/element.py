@@ -103,7 +103,18 @@ class Argument:
         return self.cursor.in_value(self.attribute, self.start)
 
     def fault(self, message: str) -> TemplateSyntaxError:
-        return TemplateSyntaxError(message, None, *self.place)
+        return TemplateSyntaxError(message + self.advice(), None, *self.place)
+
+    def advice(self) -> str:
+        """For a fault in a clause that a `;` in some text seems to have begun or cut short."""
+        value = self.attribute.value
+        clauses = CLAUSE.finditer(value) if f"tal:{self.attribute.local}" in LISTS else ()
+        for clause in clauses:
+            if clause.start() <= self.start and value[clause.end() :].strip("; \t\n"):
+                is_text = "string:" in clause[0] and clause.end() < self.start
+                if is_text or clause[0].count("'") % 2 or clause[0].count('"') % 2:
+                    return "; a ; ends a clause, so write ;; for the character itself"
+        return ""
 
 
 class Element:
@@ -117,6 +128,7 @@ class Element:
         self.statements: dict[str, Argument] = {}
         self.attributes: list[Attribute] = []  # those that go to the output
         self.steps: list[Iterator[None]] = []  # the statements that have begun, outermost first
+        self.faults: list[TemplateSyntaxError] = []  # the statements at fault are left out
         self.end: Event | None = None
         self.indent = ""  # the line break and space before it, if it repeats with them
         self.content: Any = None  # stands for the expression of `content`, once that has been run
@@ -128,11 +140,12 @@ class Element:
         if "tal:omit-tag" in self.statements and not self.statements["tal:omit-tag"].text.strip():
             self.omitted = True
         if strict and self.family == "tal":
-            raise self.fault(f"TAL 1.0 has no elements such as <{event.name}>; use a <span>")
+            self.refuse(f"TAL 1.0 has no elements such as <{event.name}>; use a <span>")
         if len(self.statements) > 1:
             for one, other in CLASHES + STRICT_CLASHES if strict else CLASHES:
                 if one in self.statements and other in self.statements:
-                    raise self.fault(f"one element cannot have both {one} and {other}")
+                    self.refuse(f"one element cannot have both {one} and {other}")
+                    del self.statements[other]
 
     def sort(self, attribute: Attribute, strict: bool) -> None:
         name, local = attribute.name, attribute.local
@@ -149,17 +162,21 @@ class Element:
         if local not in STATEMENTS[family]:
             every = [f"{prefix}:{each}" for prefix in STATEMENTS for each in STATEMENTS[prefix]]
             hint = did_you_mean(statement, every)
-            raise self.fault(f"there is no statement {statement}{hint}", attribute)
-        if strict and family == "tal" and local not in TAL_1_0.split():
-            raise self.fault(f"{statement} is not in TAL 1.0; it needs strict=False", attribute)
-        if statement in self.statements:
-            raise self.fault(f"{statement} is given twice; keep one", attribute)
-        if statement not in MAY_BE_EMPTY and not argument.text.strip():
-            raise self.fault(f"{statement} needs a value", attribute)
-        if ";" in argument.text and family == "tal" and statement not in LISTS:
-            if "string:" not in argument.text and (ending := LAST_SEMICOLON.search(argument.text)):
-                argument.text = argument.text[: ending.start()]
-        self.statements[statement] = argument
+            self.refuse(f"there is no statement {statement}{hint}", attribute)
+        elif strict and family == "tal" and local not in TAL_1_0.split():
+            self.refuse(f"{statement} is not in TAL 1.0; it needs strict=False", attribute)
+        elif statement in self.statements:
+            self.refuse(f"{statement} is given twice; keep one", attribute)
+        elif statement not in MAY_BE_EMPTY and not argument.text.strip():
+            self.refuse(f"{statement} needs a value", attribute)
+        else:
+            if ";" in argument.text and family == "tal" and statement not in LISTS:
+                if "string:" not in argument.text:
+                    argument.text = LAST_SEMICOLON.sub("", argument.text)
+            self.statements[statement] = argument
+
+    def refuse(self, message: str, attribute: Attribute | None = None) -> None:
+        self.faults.append(self.fault(message, attribute))
 
     def fault(self, message: str, attribute: Attribute | None = None) -> TemplateSyntaxError:
         """An error at the tag, or at the name of one of its attributes."""

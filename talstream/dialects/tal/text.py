@@ -37,13 +37,13 @@ class TextCompiler(Compilation):
     def start_as_text(self, element: Element) -> None:
         """A tag with `${...}` in a name, as in `<input ${checked}>`, is written as text is."""
         if element.statements or element.family:
-            raise element.fault(
-                "a tag with statements cannot have ${...} in a name; give tal:attributes a mapping"
-            )
+            message = "a tag with statements cannot have ${...} in a name"
+            self.builder.fault(element.fault(f"{message}; give tal:attributes a mapping"))
         source = element.event.source or ""
         parts, used = self.split(source, element.place, final=False)
         if used < len(source):
-            raise element.fault("the tag ends inside ${...}; write &gt; for the >")
+            self.builder.fault(element.fault("the tag ends inside ${...}; write &gt; for the >"))
+            parts.append(source[used:])
         self.write(parts)
         element.steps.append(self.end_as_text(element))
 

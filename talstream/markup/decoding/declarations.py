@@ -18,6 +18,7 @@ from talstream.markup.serializing import close
 
 LITERAL = r"\s*[\w.:-]+\s*"  # a label, and not an expression that the template computes one with
 VERSION = r"""\sversion\s*=\s*(["'])[^"']*["']"""
+SELF_EVIDENT = ("utf-8", "utf-16", "us-ascii")  # XML 1.0, 4.3.3: any other must be declared
 
 
 def declare_encoding(pieces: Iterable[str], markup: str, encoding: str) -> Iterator[str]:
@@ -37,6 +38,17 @@ def declare_encoding(pieces: Iterable[str], markup: str, encoding: str) -> Itera
         close(rest)
 
 
+def with_declaration(output: str, encoding: str) -> str:
+    """The start of XML output, with a declaration if it has none and its encoding needs one.
+
+    A template does not gain one, since it may be written in the middle of another.
+    """
+    name = label_for(encoding)
+    if name in SELF_EVIDENT or XML_START.match(output):
+        return output
+    return f'<?xml version="1.0" encoding="{name}"?>{output}'
+
+
 def declare_in_xml(text: str, name: str, move: bool) -> str:
     """Correct the XML declaration, if `text` starts with one, and `move` it before blank lines."""
     end = text.find(">", 0, REACH) + 1
@@ -47,7 +59,7 @@ def declare_in_xml(text: str, name: str, move: bool) -> str:
     if label := xml_label(declaration):
         if re.fullmatch(LITERAL, label.text) and python_codec(label.text) != python_codec(name):
             declaration = declaration[: label.start] + name + declaration[label.end :]
-    elif name not in ("utf-8", "utf-16", "us-ascii"):
+    elif name not in SELF_EVIDENT:
         declaration = re.sub(VERSION, rf"\g<0> encoding=\g<1>{name}\g<1>", declaration, count=1)
     if not move:
         return blank + declaration + text[end:]

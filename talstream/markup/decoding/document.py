@@ -3,7 +3,7 @@
 The encoding is the first of: a BOM, the `source_encoding` option, the look of UTF-16 or UTF-32, the
 XML declaration, a `<meta>`, UTF-8. Only the XML declaration is waited for. ASCII reads the same in
 every other encoding, so HTML is passed on as it comes, and the choice is put off until a byte needs
-it. Undeclared HTML that then proves not to be UTF-8 is windows-1252, with a warning.
+it. Bytes of undeclared HTML or text that prove not to be UTF-8 are windows-1252, with a warning.
 """
 
 import codecs
@@ -41,6 +41,9 @@ WIDE = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "
 NEEDS_ENCODING = re.compile(rb"[\x1b\x80-\xff]")  # ESC, for ISO-2022-JP
 WESTERN = ("utf-8", "cp1252")  # a stray byte in these is most likely windows-1252
 AS_WINDOWS_1252 = "talstream.windows-1252"
+# In windows-1252 a word's last letter and a mark, as in „groß“ or « café », are UTF-8 by chance.
+AFTER_A_LETTER = r"(?<=[A-Za-z])[^\0-\u01bf]"
+UTF8_BY_CHANCE = rb"(?:[\xc7-\xdf]|[\xe0-\xef][\x85\xa0])[\x85\x91-\x94\x96\x97\xa0\xab\xae\xbb]"
 
 
 class Document:
@@ -158,7 +161,9 @@ class Document:
         self.encoding = narrow(declared) if declared else "utf-8" if utf8 or not held else "cp1252"
         if held and not declared and not utf8:
             self.warn("utf-8", "")
-        yield from self.decode(chain([held], data), lenient=True)
+            yield from decode_mixed(chain([held], data), before[-1:].decode())
+        else:
+            yield from self.decode(chain([held], data), lenient=True)
 
     def decode(self, data: Iterator[bytes], lenient: bool = False) -> Iterator[str]:
         """Bad bytes are refused, unless HTML is only said or guessed to be so encoded."""
@@ -206,6 +211,20 @@ class Document:
             "save the file as UTF-8, declare its true charset, or set source_encoding"
         )
         warnings.warn(message, TemplateWarning, stacklevel=2)
+
+
+def decode_mixed(data: Iterator[bytes], last: str) -> Iterator[str]:
+    """Windows-1252 that may be UTF-8 with stray bytes: what can be UTF-8 is taken for it."""
+    decoder = codecs.getincrementaldecoder("utf-8")(AS_WINDOWS_1252)
+    for piece in chain(data, [None]):
+        text = last + decoder.decode(piece or b"", piece is None)
+        yield re.sub(AFTER_A_LETTER, unless_by_chance, text)[len(last) :]
+        last = text[-1:]
+
+
+def unless_by_chance(character: re.Match[str]) -> str:
+    written = character[0].encode()
+    return written.decode("cp1252") if re.fullmatch(UTF8_BY_CHANCE, written) else character[0]
 
 
 def first_is_utf8(data: bytes) -> bool | None:

@@ -1,6 +1,6 @@
 import pytest
 
-from talstream import RenderError, Template, TemplateSyntaxError
+from talstream import LimitError, RenderError, Template, TemplateSyntaxError
 from tests import generated, peers
 from tests.ways import rendered
 
@@ -83,3 +83,13 @@ def test_a_generated_template_agrees_with_chameleon(seed):
     source = generated.template(seed, "chameleon")
     ours = Template(source, dialect="chameleon").render(generated.DATA)
     assert ours == peers.chameleon(source, generated.DATA)
+
+
+@pytest.mark.parametrize("markup", ["html", "xml", "text"])
+@pytest.mark.parametrize("around", ["<p>§</p>", '<p a="§"/>', "<p><!-- a -->§</p>"])
+def test_a_long_interpolation_is_evaluated_or_over_the_limit(markup, around):
+    source = around.replace("§", "${len('" + "a" * 150_000 + "')}")
+    options = {"dialect": "chameleon", "markup": markup}
+    assert Template(source, **options).render() == around.replace("§", "150000")
+    with pytest.raises(LimitError, match="tag_size"):
+        Template(source, **options, limits={"tag_size": 100_000})

@@ -226,3 +226,50 @@ def test_repeat_can_be_hidden_and_names_only_running_loops():
     assert Template(source).render(xs=[1], repeat={"x": {"index": "mine"}}) == "mine"
     with pytest.raises(RenderError, match="no key 'y'"):
         Template(source.replace("/x/", "/y/")).render(xs=[1])
+
+
+@pytest.mark.parametrize("expression", ["(exists) act", "exists:act", "string:${(exists) act}"])
+def test_asking_whether_a_path_exists_calls_nothing(expression):
+    assert evaluate(expression, {"act": lambda: pytest.fail("it was called")}) in (1, "1")
+
+
+@pytest.mark.parametrize("character", "!?@+*=:'()&")
+def test_strict_refuses_other_characters_in_a_segment(character):
+    data = {"a": {f"b{character}c": 1}}
+    assert evaluate(f"a/b{character}c", data) == 1
+    with pytest.raises(TemplateSyntaxError, match="does not allow the path segment"):
+        evaluate(f"a/b{character}c", data, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("${a/ b}", "before"),
+        ("${a/b }", "after"),
+        ("${ a/b }", "bare"),
+        ("${a/x, y-z.~}", "marks"),
+        ("$(exists)a $(exists) a/no.", "1 0."),
+        ("$(nocall)a/b, c", "bare, c"),
+        ("$a/b c", "bare c"),
+    ],
+)
+def test_under_strict_a_path_in_a_string_follows_the_grammar(text, expected):
+    data = {"a": {" b": "before", "b ": "after", "b": "bare", "x, y-z.~": "marks"}}
+    assert evaluate(f"string:{text}", data, strict=True) == expected
+
+
+@pytest.mark.parametrize(
+    ("statement", "advised"),
+    [
+        ("""tal:attributes="style string:color: red; font-size: 2em\"""", True),
+        ("""tal:attributes="onclick string:a(); b()\"""", True),
+        ("""tal:define="a python:'x;y'\"""", True),
+        ("""tal:define="a string:x;y\"""", True),
+        ("""tal:define="a no:x; b string:y\"""", False),
+        ("""tal:define="a b; c python:'\"""", False),
+    ],
+)
+def test_the_error_for_a_lone_semicolon_says_to_double_it(statement, advised):
+    with pytest.raises(TemplateSyntaxError) as caught:
+        Template(f"<p {statement}/>")
+    assert ("write ;;" in caught.value.message) is advised

@@ -3,10 +3,7 @@
 import re
 
 from talstream.limits import Limits, exceeded
-
-NONE_HERE = -1
-NEEDS_MORE = -2
-LONGEST = 100_000  # an opener with no end this near is plain text
+from talstream.markup.syntax import NEEDS_MORE, NO_ISLAND
 
 STRING = r"""'''.*?'''|\"\"\".*?\"\"\"|'(?!'')(?:[^'\\\n]|\\.)*+'|"(?!"")(?:[^"\\\n]|\\.)*+\""""
 UNFINISHED_STRING = r"""'''|\"\"\"|['"](?=(?:[^\\\n]|\\.)*+\\?\Z)"""
@@ -19,7 +16,7 @@ TEXT_TYPE = re.compile(r"\s*(?:structure:\s*)?(?:string|load):")
 def end_of(text: str, opener: int, limits: Limits, final: bool = False) -> int:
     """The index after the `}` that ends the `${` at `opener`. With `final`, no text follows."""
     depth = 0
-    stop = opener + LONGEST
+    stop = opener + limits.tag_size
     tokens = BRACE if TEXT_TYPE.match(text, opener + 2, stop) else PYTHON_TOKEN
     for token in tokens.finditer(text, opener + 1, stop):
         found = token[0]
@@ -32,7 +29,9 @@ def end_of(text: str, opener: int, limits: Limits, final: bool = False) -> int:
             if not depth:
                 return token.end()
         elif found == "</":
-            return NONE_HERE
+            return NO_ISLAND
         elif token.lastgroup == "unfinished" and not final:
             break
-    return NONE_HERE if final or len(text) >= stop else NEEDS_MORE
+    if len(text) > stop:
+        raise exceeded(limits, "tag_size", "this ${ is too long, or lacks its }")
+    return NO_ISLAND if final else NEEDS_MORE

@@ -77,6 +77,13 @@ class Constant(Expression):
         emitter.builder.emit(ops.CONST, self.value)
 
 
+class Faulty(Constant):
+    """Stands in for one that does not parse. Written, it is plain text, which no place refuses."""
+
+    def split(self) -> "tuple[Expression | None, String | None]":
+        return None, String(["x"])
+
+
 class Hidden(Expression):
     """A value that the compiler has put by in a variable of its own."""
 

@@ -20,9 +20,10 @@ NAME = re.compile(r"[^\W\d][\w-]*")
 PLAIN_PATH = re.compile(r"[^\W\d]\w*(?:/\w+)*")  # most expressions, and quickly told
 MODIFIERS = re.compile(r"\(([^()]*)\)\s*")
 STRICT_SEGMENT = re.compile(r"[\w .,~-]+")  # TALES 1.2, "Path Expressions"
+STRICT_SUBSTITUTION = re.compile(r"[^\s:|][^:|]*")  # a path, to its last character
 DOTTED = re.compile(r"\w+(\.\w+)*")
 BARE_NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
-BARE_PATH = re.compile(r"[A-Za-z_]\w*(/[\w.~-]*\w)*", re.ASCII)
+BARE_PATH = re.compile(r"(\([a-z ]*\) *)?[A-Za-z_]\w*(/[\w.~-]*\w)*", re.ASCII)
 PYTHON_BAR = re.compile(rf"{braces.STRING}|[][(){{}}|]|\\.", re.DOTALL)
 MOST_CACHED = 1000
 LONGEST_CACHED = 200
@@ -154,7 +155,10 @@ class Parser:
                 )
         if not text and not found:
             return nodes.Constant(None)
-        name, *segments = (segment.strip() for segment in text.split("/"))
+        name, *segments = text.split("/")
+        name = name.strip()
+        if not self.strict:  # in TALES 1.2, a space is one of a segment's characters
+            segments = [segment.strip() for segment in segments]
         if not name and segments:
             name, segments = "root", [] if segments == [""] else segments
         if not NAME.fullmatch(name):
@@ -181,7 +185,11 @@ class Parser:
             if inner is None:
                 fixed.append("$")
                 continue
-            parts += ["".join(fixed), self.expression(inner, self.flavour.default_type, depth + 1)]
+            if self.strict and STRICT_SUBSTITUTION.fullmatch(inner):
+                part = self.path(inner, calls=True)
+            else:
+                part = self.expression(inner, self.flavour.default_type, depth + 1)
+            parts += ["".join(fixed), part]
             fixed.clear()
         parts.append("".join(fixed) + text[start:])
         return nodes.String([part for part in parts if part != ""])

@@ -35,19 +35,20 @@ def settings_of(
     """What `tal:attributes` sets by name, and its mappings."""
     named: dict[str, Setting] = {}
     unnamed: list[Setting] = []
-    argument = element.statements.get("tal:attributes")
+    argument, fault = element.statements.get("tal:attributes"), compiler.builder.fault
     for clause in argument.clauses() if argument else ():
         found = NAMED.match(clause.text)
         if found is None or is_expression(compiler, found[1], clause.text[found.end() :]):
             if compiler.strict:
-                raise clause.fault("an attribute's name and then an expression are needed")
-            unnamed.append(Setting("", compiler.parse(clause), clause.place))
+                fault(clause.fault("an attribute's name and then an expression are needed"))
+            else:
+                unnamed.append(Setting("", compiler.parse(clause), clause.place))
             continue
         key = found[1] if compiler.markup == "xml" else found[1].lower()
         if key in named:
-            raise clause.fault(f"the attribute {found[1]} is set twice; keep one")
+            fault(clause.fault(f"the attribute {found[1]} is set twice; keep one"))
         if compiler.markup == "xml" and not mappings.XML_NAME.fullmatch(key):
-            raise clause.fault(f"{key!r} cannot be the name of an attribute in XML")
+            fault(clause.fault(f"{key!r} cannot be the name of an attribute in XML"))
         rest, structure = clause.after(found.end()), False
         if rest.text.startswith("structure"):
             rest, structure = rest.without_keyword()

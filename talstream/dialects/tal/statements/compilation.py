@@ -7,10 +7,11 @@ from typing import Any
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions import braces
 from talstream.dialects.tal.expressions.emitter import Emitter
-from talstream.dialects.tal.expressions.nodes import Constant, Expression
+from talstream.dialects.tal.expressions.nodes import Expression, Faulty
 from talstream.dialects.tal.expressions.parser import Parser
 from talstream.errors import TemplateError
 from talstream.markup.events import Attribute, advance
+from talstream.markup.syntax import NEEDS_MORE
 from talstream.program.builder import Builder
 from talstream.program.routine import Place
 
@@ -38,6 +39,11 @@ class Compilation(Emitter):
         self.line_end = "\n"
         self.breaks_line = True
 
+    def misplaced(self, element: Element, message: str) -> None:
+        """A statement lacks the one that belongs round it, which may be one that was at fault."""
+        if not any(each.faults for each in self.open[:-1]):
+            self.builder.fault(element.fault(message))
+
     # Expressions
 
     def attributes(self) -> tuple[tuple[str, str], ...]:
@@ -46,16 +52,17 @@ class Compilation(Emitter):
 
     def parse(self, argument: Argument) -> Expression:
         """Instructions emitted from now on are blamed on this expression."""
-        return self.parse_at(argument.text, argument.place)
+        return self.parse_at(argument.text, argument.place, argument)
 
-    def parse_at(self, text: str, place: Place) -> Expression:
+    def parse_at(self, text: str, place: Place, argument: Argument | None = None) -> Expression:
         self.builder.place = place
         try:
             return self.parser.parse(text)
         except TemplateError as error:
-            if not self.reachable and not self.flavour.checks_unreachable_expressions:
-                return Constant(None)
-            raise error.locate(None, *place) from None
+            if self.reachable or self.flavour.checks_unreachable_expressions:
+                error.message += argument.advice() if argument else ""
+                self.builder.fault(error.locate(None, *place))
+            return Faulty(None)
 
     def evaluate(self, argument: Argument) -> Expression:
         expression = self.parse(argument)
@@ -82,7 +89,7 @@ class Compilation(Emitter):
                 end = braces.end_of(text, dollar, self.options.limits, final)
             except TemplateError as error:
                 raise error.locate(None, *place) from None
-            if end == braces.NEEDS_MORE:
+            if end == NEEDS_MORE:
                 start = stop = dollar
                 break
             if end < 0 or not text[dollar + 2 : end - 1].strip():

@@ -77,7 +77,9 @@ def fill_slot(compiler: Compilation, element: Element, argument: Argument) -> It
     if fills is None and not compiler.flavour.refuses_duplicates:  # Chameleon allows nested fills
         fills = next((each for each in reversed(compiler.uses) if each is not None), None)
     if fills is None:
-        raise element.fault("metal:fill-slot must be inside metal:use-macro, and in no other fill")
+        needed = "metal:fill-slot must be inside metal:use-macro, and in no other fill"
+        compiler.misplaced(element, needed)
+        fills = {}
     if name in fills and compiler.flavour.refuses_duplicates:
         raise argument.fault(f"the slot {name!r} is filled twice; keep one")
     fill = fills[name] = builder.new_routine(f"fill {name}")

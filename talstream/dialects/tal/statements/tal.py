@@ -8,6 +8,7 @@ from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions.nodes import String, Write
 from talstream.dialects.tal.statements import attributes, i18n, tags
 from talstream.dialects.tal.statements.compilation import Compilation
+from talstream.errors import TemplateError
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING
 from talstream.program.routine import Label
@@ -39,7 +40,11 @@ def target(compiler: Compilation, argument: Argument) -> tuple[bool, Any, Argume
 def define(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     builder, bound = compiler.builder, 0
     for clause in argument.clauses():
-        is_global, names, rest = target(compiler, clause)
+        try:
+            is_global, names, rest = target(compiler, clause)
+        except TemplateError as error:
+            builder.fault(error)
+            continue
         expression = compiler.evaluate(rest)
         cancelled = builder.jump(ops.JUMP_IF_IS, DEFAULT) if expression.cancels else None
         each = (names,) if isinstance(names, str) else names
@@ -86,7 +91,7 @@ def repeat(compiler: Compilation, element: Element, argument: Argument) -> Itera
     builder, separator = compiler.builder, compiler.separator(element)
     is_global, names, rest = target(compiler, argument)
     if is_global:
-        raise argument.fault("a repeat variable is always local; leave out 'global'")
+        builder.fault(argument.fault("a repeat variable is always local; leave out 'global'"))
     single = isinstance(names, str)
     each = (names,) if single else names
     if compiler.evaluate(rest).cancels or "default" in rest.text:
@@ -149,7 +154,7 @@ def switch(compiler: Compilation, element: Element, argument: Argument) -> Itera
 
 def case(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     if not compiler.switches:
-        raise element.fault("tal:case must be inside an element with tal:switch")
+        compiler.misplaced(element, "tal:case must be inside an element with tal:switch")
     builder = compiler.builder
     builder.emit(ops.LOAD, SWITCH, None)
     skip = builder.jump(ops.JUMP_IF_FALSE)
