@@ -63,7 +63,7 @@ class Op:
 
     def begin(self, code: int, place: Any) -> None:
         self.code, self.place = code, place
-        self.text = self.plain = self.route = self.callee = None
+        self.text = self.plain = self.route = self.callee = self.context = None
 
     def link(self, following: "Op") -> None:
         self.next = self.after = following
