@@ -240,7 +240,7 @@ def keep_unfinished(request: Any, life: Life) -> None:
 
     def finishing(request: Any) -> None:
         response = responses.pop() if responses else None
-        if response is not None and not life.has_failed() and streams(request, response):
+        if response is not None and streams(request, response):
             length = response.content_length  # a new app_iter would clear it
             if response is vars(request).get("response"):
                 request.response = copy(response)  # so that the life does not keep its own reader

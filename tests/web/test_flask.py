@@ -384,3 +384,14 @@ def test_a_receiver_may_be_async(app):
     with flask.template_rendered.connected_to(note, app), app.app_context():
         render_template("list.pt", n=1)
     assert seen == [app]
+
+
+def test_an_upload_is_closed_after_the_page_that_reads_it(app):
+    def view():
+        files.append(flask.request.files["file"])
+        return stream_template(late("file.read().decode()"), file=files[0])
+
+    files = []
+    app.add_url_rule("/", "upload", view, methods=["POST"])
+    assert app.test_client().post("/", data={"file": (io.BytesIO(b"1"), "f")}).text == ".1"
+    assert files[0].closed
