@@ -467,3 +467,36 @@ def test_a_page_is_in_the_charset_that_was_asked_for(fetch, keywords, default):
         response = fetch(lambda r: StreamingTemplateResponse(r, late("string:éő"), **keywords))
     assert response["Content-Type"] == "text/html; charset=windows-1252"
     assert response.body == b".\xe9&#337;"
+
+
+@pytest.mark.parametrize(
+    ("dialect", "source"),
+    [
+        ("tal", '<b tal:repeat="u group/user_set/all">.<i tal:replace="repeat/u/length"/></b>'),
+        ("chameleon", '<b tal:repeat="u group.user_set.all()">.7</b>'),
+        ("ibis", "{% for u in group.user_set.all() %}<b>.{{ loop.length }}</b>{% endfor %}"),
+        ("tatl", '<b for="u in holder.users">.7</b>'),
+    ],
+)
+def test_a_queryset_behind_an_object_is_not_loaded_whole(fetch, loaded, dialect, source):
+    options = {"dialect": dialect, "chunk_size": 1}
+    backend = Talstream({"NAME": "own", "DIRS": [], "APP_DIRS": False, "OPTIONS": options})
+    holder, counts = types.SimpleNamespace(users=model("User").objects.all()), []
+    names = {"group": model("Group").objects.get(), "holder": holder}
+    response = fetch(
+        lambda request: StreamingTemplateResponse(request, backend.from_string(source), names),
+        lambda: counts.append(len(loaded)),
+    )
+    assert b"".join(response.body.split()) == b"<b>.7</b>" * USERS and counts[0] <= 2
+
+
+@pytest.mark.parametrize(("streams", "prefetches"), [(False, False), (True, True)])
+def test_rows_are_fetched_once_if_prefetched_or_not_streamed(loaded, streams, prefetches):
+    group = model("Group").objects.prefetch_related(*["user_set"] * prefetches).get()
+    page = template('<b tal:repeat="u holder/users" tal:replace="u/pk"/>' * 2)
+    names = {"holder": types.SimpleNamespace(users=group.user_set.all())}
+    if streams:
+        StreamingTemplateResponse(RequestFactory().get("/"), page, names).render().getvalue()
+    else:
+        page.render(names)
+    assert len(loaded) == USERS

@@ -1,13 +1,33 @@
-"""Keep a QuerySet from loading whole, which it does when it is iterated, measured or tested."""
+"""Keep a QuerySet from loading whole, which it does when it is iterated, measured or tested.
+
+One in the context is replaced by a `Rows`. One that is reached through an object is met only by the
+loop over it.
+"""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import wraps
 from typing import Any
 
 from django.db.models import Manager, QuerySet
 
+from talstream.kinds import iterate_with
+
 ROWS_PER_FETCH = 1000
 DEEPEST = 4  # dicts and lists within one another
+STREAMING = ContextVar("streaming", default=False)  # any other render keeps Django's cache of rows
+
+iterate_with(QuerySet, lambda rows: streamed(rows) if STREAMING.get() else rows)
+
+
+@contextmanager
+def streaming() -> Iterator[None]:
+    token = STREAMING.set(True)
+    try:
+        yield
+    finally:
+        STREAMING.reset(token)
 
 
 def streamed(value: Any, depth: int = 0) -> Any:

@@ -18,7 +18,7 @@ from talstream.web import headers as head
 from talstream.web.bodies import ViewBody
 from talstream.web.django.backend import Template
 from talstream.web.django.bridge import Bridge, Chunks
-from talstream.web.django.querysets import streamed
+from talstream.web.django.querysets import streamed, streaming
 from talstream.web.django.request import allow_for_the_rest, end_with, head_of
 from talstream.web.life import Life
 
@@ -82,7 +82,7 @@ class StreamingTemplateResponse(StreamingHttpResponse):  # type: ignore[misc]
             page, self.get("Content-Type"), None if is_usual else self.charset
         )
         charset = head.other_charset(page, [("Content-Type", content_type)])
-        with template.rendering(self.context_data, request) as names:
+        with template.rendering(self.context_data, request) as names, streaming():
             if under_asgi:
                 names = {name: self._bridge.synchronous(value) for name, value in names.items()}
             body = ViewBody(page, streamed(names), compressed, charset)
