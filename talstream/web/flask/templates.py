@@ -120,7 +120,7 @@ def rendering(
     announce(before_render_template, app, page, context)
     names = {name: plain(value) for name, value in context.items()}
     if not isinstance(template, str):  # a `Template` was made without the application's globals
-        own = page._settings.globals
+        own = page._routine.program.owner._options.globals
         names = {name: value for name, value in kept.globals.items() if name not in own} | names
     with context_of(app, context, page.markup):
         yield page, names
