@@ -44,3 +44,5 @@ cpdef Kind kind_behind(value)
 @cython.locals(kind=Kind)
 cpdef bint is_markup(value) except -1
 cpdef bint is_message(value) except -1
+@cython.locals(plain=str)
+cpdef str unescaped(str text)

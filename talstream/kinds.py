@@ -25,6 +25,7 @@ BUILTIN = (str, bytes, list, tuple, range, int, float, bool, NoneType)
 INDEXED = [cls.__getitem__ for cls in (str, bytes, list, tuple, range, deque)]
 USUAL_LOOKUPS = [vars(cls).get("__getattribute__") for cls in (object, dict, set, *BUILTIN)]
 SEALED = (FrameType, CodeType, TracebackType)
+WRITTEN = [("&lt;", "<"), ("&gt;", ">"), ("&quot;", '"'), ("&#39;", "'"), ("&#x27;", "'")]
 OPENERS: dict[int, tuple[type, Any]] = {}
 
 
@@ -187,5 +188,16 @@ class Fragment(Markup):
     __slots__ = ()
 
     def spelled(self) -> str:
-        text = str.__str__(self)
-        return html.unescape(text) if "&" in text else text
+        return unescaped(str.__str__(self))
+
+
+def unescaped(text: str) -> str:
+    """The text that markup spells. What the escapers write is read without Python's slow table."""
+    if "&" not in text:
+        return text
+    plain = text
+    for reference, character in WRITTEN:
+        plain = plain.replace(reference, character)
+    if plain.count("&") == plain.count("&amp;"):
+        return plain.replace("&amp;", "&")
+    return html.unescape(text)

@@ -2,7 +2,7 @@
 
 from collections import ChainMap
 from collections.abc import AsyncGenerator, Generator, Mapping
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from talstream.escaping.transcoding import Encoder, is_utf8
@@ -12,7 +12,6 @@ from talstream.program.routine import Routine
 from talstream.runtime import streams
 from talstream.runtime.code import Code
 from talstream.runtime.machine import Machine, new_machine, render
-from talstream.runtime.pieces import splicer
 from talstream.runtime.state import Settings
 from talstream.runtime.streams import OnDone
 
@@ -20,9 +19,7 @@ Data = Mapping[str, Any] | None
 
 
 def settings_for(options: Options) -> Settings:
-    return Settings(
-        options.globals, options.limits, options.chunk_size, partial(splicer, options.markup)
-    )
+    return Settings(options.globals, options.limits, options.chunk_size, options.markup)
 
 
 def combined(data: Any, names: dict[str, Any]) -> Mapping[str, Any]:

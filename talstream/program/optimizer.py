@@ -73,13 +73,24 @@ def split_huge_text(instructions: list[Instruction]) -> list[Instruction]:
 
 
 def fuse_neighbours(instructions: list[Instruction]) -> list[Instruction]:
-    """WRITE then TEXT is one instruction; so is a primitive and its constant last argument."""
+    """WRITE then TEXT is one instruction, and so is a primitive with a constant last argument.
+
+    Text that is only held and collected is a constant.
+    """
     kept: list[Instruction] = []
     for this in instructions:
         last = kept[-1] if kept else this
         if this.op == ops.TEXT and last.op == ops.WRITE:
             this = Instruction(ops.WRITE_TEXT, last.place, last.escaper, last.printer, this.text)
             kept.pop()
+        elif (
+            this.op == ops.COLLECT
+            and last.op == ops.TEXT
+            and len(kept) > 1
+            and kept[-2].op == ops.HOLD
+        ):
+            this = Instruction(ops.CONST, this.place, last.text)
+            del kept[-2:]
         elif this.op == ops.CONST and last.op == ops.PUSH:
             this = Instruction(ops.PUSH_CONST, this.place, this.constant)
             kept.pop()

@@ -1,10 +1,10 @@
+# cython: annotation_typing=True
 """Primitives that belong to no dialect: operators, containers, and text."""
 
-import html
 import operator
 from typing import Any
 
-from talstream.kinds import Fragment
+from talstream.kinds import Fragment, unescaped
 from talstream.program.operands import Primitive, Printer, Traversal, primitive
 from talstream.runtime.state import State
 
@@ -17,12 +17,15 @@ OPERATORS["not_in"] = Primitive("core.not_in", lambda item, container: item not 
 
 make_tuple = Primitive("core.tuple", lambda *items: items)
 make_list = Primitive("core.list", lambda *items: list(items))
-make_dict = Primitive("core.dict", lambda *items: dict(zip(items[::2], items[1::2], strict=True)))
 make_slice = Primitive("core.slice", slice)
+fragment = Primitive("core.fragment", lambda text: str.__new__(Fragment, text))
+unescape = Primitive("core.unescape", unescaped)
+concatenate = Primitive("core.concatenate", lambda *texts: "".join(texts))
 
 
-fragment = Primitive("core.fragment", Fragment)
-unescape = Primitive("core.unescape", html.unescape)
+@primitive("core.dict")
+def make_dict(*items: Any) -> dict[Any, Any]:
+    return {items[index]: items[index + 1] for index in range(0, len(items), 2)}
 
 
 @primitive("core.step", runtime=True)
@@ -32,11 +35,6 @@ def step(runtime: State, value: Any, key: Any, traversal: Traversal) -> Any:
 
 
 @primitive("core.text", runtime=True)
-def text(runtime: State, value: Any, printer: Printer | None) -> str:
+def text(runtime: State, value: Any, printer: Printer | None) -> Any:
     """The value as WRITE would print it, with nothing escaped."""
-    return runtime.escape(value, ("raw",), printer)
-
-
-@primitive("core.concatenate")
-def concatenate(*texts: str) -> str:
-    return "".join(texts)
+    return value if type(value) is str else runtime.escape(value, ("raw",), printer)

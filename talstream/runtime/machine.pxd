@@ -9,6 +9,7 @@ from talstream.runtime.traversal cimport Route
 from talstream.runtime.buffer cimport Buffer
 from talstream.runtime.code cimport Code, Op, load
 from talstream.runtime.loops cimport Loop, new_loop
+from talstream.runtime.pieces cimport splicer
 from talstream.runtime.stack cimport Cell, Frame
 from talstream.runtime.state cimport Settings, State
 

@@ -18,6 +18,7 @@ from talstream.program.routine import Callee, Label, Routine
 from talstream.runtime import calling, restrictions, traversal, values
 from talstream.runtime.code import SPLICE, Code, Op, load
 from talstream.runtime.loops import END, NOT_YET, Loop, new_loop
+from talstream.runtime.pieces import splicer
 from talstream.runtime.stack import Frame
 from talstream.runtime.state import Settings, State
 
@@ -286,7 +287,7 @@ class Machine(State):
     def execute_rare(self, op: Op, value: Any) -> Any:
         kind = op.code
         if kind == ops.MARKUP:
-            convert = None if type(value) is str else self.settings.splicer(value)
+            convert = None if type(value) is str else splicer(self.settings.markup, value)
             if type(value) is str:
                 self.next = op if self.write_slice(op, value) else op.next
             elif convert is None:

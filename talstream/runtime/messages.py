@@ -1,35 +1,84 @@
 """Messages and their placeholders, for translators and for those who call them."""
 
 import re
-from collections.abc import Mapping
 from typing import Any
 
 from talstream.kinds import is_message
 
 PLACEHOLDER = re.compile(r"(?<!\$)\$(?:\{([^\W\d][\w-]*)\}|([A-Za-z][\w-]*))")
+MOST_KEPT = 2000
+LONGEST_KEPT = 1000
+SPLIT: dict[str, list[Any]] = {}
 
 
-def fill(text: str, mapping: Mapping[str, Any] | None) -> str:
+def split(text: str) -> list[Any]:
+    """The fixed parts, and between them each placeholder's name and source."""
+    parts = SPLIT.get(text)
+    if parts is None:
+        parts, start = [], 0
+        for found in PLACEHOLDER.finditer(text):
+            parts += [text[start : found.start()], (found[1] or found[2], found[0])]
+            start = found.end()
+        parts.append(text[start:])
+        if len(SPLIT) > MOST_KEPT:
+            SPLIT.clear()
+        if len(text) <= LONGEST_KEPT:
+            SPLIT[text] = parts
+    return parts
+
+
+def fill(text: Any, mapping: Any) -> Any:
     """Put a mapping's values for `${name}` and `$name`."""
     if not mapping:
         return text
-    return PLACEHOLDER.sub(lambda found: str(mapping.get(found[1] or found[2], found[0])), text)
+    parts = list(split(text))
+    for index in range(1, len(parts), 2):
+        name, source = parts[index]
+        parts[index] = str(mapping.get(name, source))
+    return "".join(parts)
 
 
-def untranslated(msgid: Any, mapping: Any = None, default: Any = None, **_: Any) -> Any:
+def untranslated(
+    msgid: Any,
+    mapping: Any = None,
+    default: Any = None,
+    domain: Any = None,
+    context: Any = None,
+    target_language: Any = None,
+    **others: Any,
+) -> Any:
+    """The translator that only fills in placeholders."""
+    return filled(msgid, mapping, default)
+
+
+def filled(msgid: Any, mapping: Any, default: Any) -> Any:
     if is_message(msgid):
         mapping = mapping or msgid.mapping
         default = getattr(msgid, "default", None) if default is None else default
     text = msgid if default is None else default
-    return fill(str.__str__(text), mapping) if isinstance(text, str) else text
+    return fill(exact(text), mapping) if isinstance(text, str) else text
 
 
-def with_catalogue(catalogue: Any, msgid: Any, **keywords: Any) -> Any:
+def exact(text: Any) -> Any:
+    """Of a str, a subclass or a proxy of one, the plain str."""
+    if type(text) is str:
+        return text
+    return str.__str__(text if issubclass(type(text), str) else str(text))
+
+
+def with_catalogue(
+    catalogue: Any,
+    msgid: Any,
+    mapping: Any = None,
+    default: Any = None,
+    domain: Any = None,
+    context: Any = None,
+    target_language: Any = None,
+    **others: Any,
+) -> Any:
     """Translate with one catalogue: anything that has `gettext`, and `pgettext` for contexts."""
     if not isinstance(msgid, str) or not msgid:
         return msgid
-    key, context = str.__str__(msgid), getattr(msgid, "context", None) or keywords.get("context")
+    key, context = exact(msgid), getattr(msgid, "context", None) or context
     found = catalogue.pgettext(context, key) if context else catalogue.gettext(key)
-    if found != key:
-        keywords["default"] = found
-    return untranslated(msgid, **keywords)
+    return filled(msgid, mapping, default if found == key else found)

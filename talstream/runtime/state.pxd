@@ -15,7 +15,7 @@ cdef int RAW
 @cython.final
 cdef class Settings:
     cdef dict globals
-    cdef object limits, splicer
+    cdef object limits, markup
     cdef Py_ssize_t macro_depth, output_size, steps, chunk_size
 
 
@@ -34,7 +34,7 @@ cdef class State:
     cdef dict variables, links, kept
     cdef Code code
     cdef list cells, stack, begun, spares
-    cdef object translation
+    cdef tuple translation
     cdef Op op, next
     cdef Py_ssize_t height, depth, sliced, steps, sent
     cdef Buffer root, out

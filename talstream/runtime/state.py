@@ -5,7 +5,7 @@ machine.py adds the loop that runs instructions. This half is what primitives se
 """
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from talstream.errors import LimitError
@@ -35,7 +35,7 @@ class Settings:
         globals: Mapping[str, Any],
         limits: Limits,
         chunk_size: int,
-        splicer: Callable[[Any], Callable[[Any], Any] | None],
+        markup: str,
     ) -> None:
         self.globals = dict(globals)
         self.limits = limits
@@ -43,8 +43,7 @@ class Settings:
         self.output_size = ALL if limits.output_size is None else min(limits.output_size, ALL)
         self.steps = ALL if limits.steps is None else min(limits.steps, ALL)
         self.chunk_size = min(chunk_size, ALL)
-        # For a value of MARKUP: what turns each of its pieces into text, if it comes in pieces.
-        self.splicer = splicer
+        self.markup = markup
 
 
 def new_cell() -> Cell:

@@ -181,8 +181,8 @@ class Notes(Builder):
         if primitive is translation.name_part:
             self.take_held()
             self.placeholder = f"${{{constants[0]}}}"
-        elif primitive is translation.translate_body:
-            self.reader.note_body(constants[0][0], texts_of(self.take_held()))
+        elif primitive is translation.translate_message:
+            self.reader.note_body(constants[0].arguments[0], texts_of(self.take_held()))
         elif primitive is translation.translate_value:
             self.reader.note_value(constants[0], self.literals())
         super().apply(primitive, *constants, operands=operands)

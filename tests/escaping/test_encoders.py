@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from talstream.errors import RenderError
 from talstream.escaping.encoders import ENCODERS, KEEPS_INTS, js_number, to_json
-from talstream.runtime.core import Fragment
+from talstream.kinds import Fragment
 
 UNCHANGED = {
     "url": [

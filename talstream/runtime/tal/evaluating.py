@@ -1,3 +1,4 @@
+# cython: annotation_typing=True
 """What the rarer kinds of expression do while a template renders."""
 
 import warnings
@@ -27,8 +28,10 @@ def step_by_variable(runtime: State, value: Any, key: Any, traversal: Traversal)
 
 @primitive("tal.warn_unless_boolean", runtime=True)
 def warn_unless_boolean(runtime: State, value: Any) -> Any:
+    if isinstance(value, bool):
+        return value
     program, place = runtime.routine.program, runtime.place
-    if not isinstance(value, bool) and ("warned", place) not in program.cache:
+    if ("warned", place) not in program.cache:
         program.cache["warned", place] = True
         message = f"not: was given a {type(value).__name__}, and took its truth (column {place[1]})"
         warnings.warn_explicit(
@@ -41,13 +44,18 @@ def warn_unless_boolean(runtime: State, value: Any) -> Any:
 def as_markup(runtime: State, value: Any, printer: Any) -> Any:
     if value is None or value is DEFAULT:
         return value
-    return Markup(runtime.escape(value, ("markup", "raw"), printer))
+    return str.__new__(Markup, runtime.escape(value, ("markup", "raw"), printer))
 
 
 @primitive("tal.load", runtime=True)
-def load_template(runtime: State, name: str, fallback: Any) -> Any:
+def load_template(runtime: State, name: Any, fallback: Any) -> Any:
+    program, memo = runtime.routine.program, runtime.memo
     try:
-        return runtime.routine.program.find(name)
+        if (found := memo.get(key := (load_template, program, name))) is None:
+            found = program.find(name)
+            if len(memo) < 1000:
+                memo[key] = found
+        return found
     except TemplateNotFound:
         if fallback is REQUIRED:
             raise

@@ -1,7 +1,7 @@
+# cython: annotation_typing=True
 """Attributes whose names are known only while rendering: a mapping in `tal:attributes`."""
 
 import re
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -21,7 +21,7 @@ DELETED = "\ufdd0"
 Entries = dict[str, tuple[str, Any]]  # by the name in lower case: the name as given, and the value
 
 
-def boolean(value: Any, name: str) -> Any:
+def boolean(value: Any, name: Any) -> Any:
     """The value of a boolean attribute, or None to leave it out.
 
     Zope and Chameleon know only HTML 4's, so templates give the others strings, which stay.
@@ -34,23 +34,39 @@ def boolean(value: Any, name: str) -> Any:
 BOOLEAN = primitive("tal.boolean")(boolean)
 
 
+KEYS: list[dict[str, str]] = [{}, {}]  # of the names that have passed, in HTML and in XML
+
+
+def checked(name: Any, xml: bool) -> tuple[str, str]:
+    """The name as a plain str, and its key."""
+    if not isinstance(name, str) or not (XML_NAME if xml else HTML_NAME).fullmatch(name):
+        raise RenderError(f"{name!r} cannot be the name of an attribute")
+    name = str.__str__(name)
+    key = name if xml else name.lower()
+    if len(KEYS[xml]) > 1000:
+        KEYS[xml].clear()
+    if len(name) < 100:
+        KEYS[xml][name] = key
+    return name, key
+
+
 @primitive("tal.merge_attributes")
 def merge(*operands: Any) -> Entries:
     xml, winners = operands[-1]
-    entries: Entries = {}
+    entries: dict[str, Any] = {}
+    keys: dict[str, str] = KEYS[xml]
     for mapping in operands[:-1]:
         if mapping is None or mapping is DEFAULT:
             continue
-        if not isinstance(mapping, Mapping) and not hasattr(mapping, "items"):
+        if type(mapping) is not dict and not hasattr(mapping, "items"):
             raise RenderError(
                 f"tal:attributes needs 'name expression', or else a mapping; "
                 f"this is of type {type(mapping).__name__}"
             )
         for name, value in mapping.items():
-            if not isinstance(name, str) or not (XML_NAME if xml else HTML_NAME).fullmatch(name):
-                raise RenderError(f"{name!r} cannot be the name of an attribute")
-            name = str.__str__(name)
-            key = name if xml else name.lower()
+            key = keys.get(name) if type(name) is str else None
+            if key is None:
+                name, key = checked(name, xml)
             if key not in winners and value is not DEFAULT:
                 entries[key] = (name, value)
     return entries
@@ -70,14 +86,17 @@ def escaper_for(markup: str, tag: str, name: str) -> tuple[str, ...]:
 
 
 @primitive("tal.spell_attributes", runtime=True)
-def spell(runtime: State, entries: Entries, style: tuple[str, str, str], printer: Printer) -> str:
+def spell(
+    runtime: State, entries: dict[str, Any], style: tuple[str, str, str], printer: Printer
+) -> str:
     tag, booleans, deleted = style
-    program, written = runtime.routine.program, []
+    program, written = runtime.code.routine.program, []
+    markup, contextual, flags = program.markup, program.contextual, BOOLEANS[booleans]
     for key, (name, value) in entries.items():
-        if key in BOOLEANS[booleans]:
+        if key in flags:
             value = boolean(value, name)
         if value is not None:
-            escaper = escaper_for(program.markup, tag, key) if program.contextual else ("double",)
+            escaper = escaper_for(markup, tag, key) if contextual else ("double",)
             written.append(f' {name}="{runtime.escape(value, escaper, printer)}"')
         elif deleted:
             written.append(f' {name}="{deleted}"')

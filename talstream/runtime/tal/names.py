@@ -1,3 +1,4 @@
+# cython: annotation_typing=True
 """The values of the names that a template has without being given them."""
 
 from collections.abc import Callable, Iterator, Mapping
@@ -44,7 +45,13 @@ class Variables(Mapping[str, Any]):
     def __init__(self, runtime: State) -> None:
         self._runtime = runtime
 
-    def __getitem__(self, name: str) -> Any:
+    def get(self, name: Any, default: Any = None) -> Any:
+        return self[name] if name in self else default
+
+    def __contains__(self, name: Any) -> bool:
+        return not str(name).startswith("%") and self._runtime.get(name) is not MISSING
+
+    def __getitem__(self, name: Any) -> Any:
         value = MISSING if str(name).startswith("%") else self._runtime.get(name)
         if value is MISSING:
             raise KeyError(name)
@@ -80,7 +87,7 @@ def expression_function(runtime: State, prefix: str) -> Callable[[str], Any]:
     return lambda text: runtime.call(routine_for(f"{prefix}:{text}", program))
 
 
-def routine_for(text: str, program: Program) -> Routine:
+def routine_for(text: Any, program: Program) -> Routine:
     routine: Routine | None = program.cache.get(("expression", text))
     if routine is None:
         program.remember(("expression", text), routine := program.compile_expression(text, program))

@@ -1,3 +1,11 @@
+cimport cython
+
+from talstream.runtime.loops cimport Loop
+from talstream.runtime.state cimport State
+
 cdef object MISSING
 
-cpdef loop_field(runtime, tuple wanted)
+@cython.locals(odd=bint, holds=bint)
+cdef field_of(Loop loop, str name, bint chameleon)
+@cython.locals(loop=Loop, flavour=str)
+cpdef loop_field(State runtime, tuple wanted)

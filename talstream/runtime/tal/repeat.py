@@ -33,33 +33,34 @@ def letter(loop: Loop) -> str:
     return text
 
 
-Fields = dict[str, Callable[[Loop], Any]]
+FIELDS = "index number even odd parity start end length letter Letter roman Roman".split()
 
-ZOPE_FIELDS: Fields = {
-    "index": lambda loop: loop.index,
-    "number": lambda loop: loop.index + 1,
-    "even": lambda loop: loop.index % 2 == 0,
-    "odd": lambda loop: loop.index % 2 == 1,
-    "parity": lambda loop: ("odd", "even")[loop.index % 2],  # of the number, not the index
-    "start": lambda loop: loop.index == 0,
-    "end": lambda loop: loop.peek(is_missing),
-    "length": lambda loop: loop.length(),
-    "letter": letter,
-    "Letter": lambda loop: letter(loop).upper(),
-    "roman": roman,
-    "Roman": lambda loop: roman(loop).upper(),
-}
-FIELDS: dict[str, Fields] = {
-    "tal": ZOPE_FIELDS,
-    "chameleon": ZOPE_FIELDS
-    | {
-        "even": lambda loop: ("even", "")[loop.index % 2],
-        "odd": lambda loop: ("", "odd")[loop.index % 2],
-        "parity": lambda loop: ("even", "odd")[loop.index % 2],
-        "start": lambda loop: int(loop.index == 0),
-        "end": lambda loop: loop.peek(lambda item: int(item is MISSING)),
-    },
-}
+
+def field_of(loop: Loop, name: str, chameleon: bool) -> Any:
+    """MISSING if there is no such field. Chameleon gives words and numbers for Zope's truths."""
+    odd = loop.index % 2 == 1
+    if name == "odd" or name == "even":
+        holds = odd == (name == "odd")
+        return (name if holds else "") if chameleon else holds
+    if name == "end":
+        return loop.peek(is_last if chameleon else is_missing)
+    if name == "start":
+        return (0 if loop.index else 1) if chameleon else loop.index == 0
+    if name == "parity":  # Zope's is that of the number, not the index
+        return "odd" if odd == chameleon else "even"
+    if name == "index" or name == "number":
+        return loop.index + (name == "number")
+    if name == "length":
+        return loop.length()
+    if name == "letter" or name == "Letter":
+        return letter(loop) if name == "letter" else letter(loop).upper()
+    if name == "roman" or name == "Roman":
+        return roman(loop) if name == "roman" else roman(loop).upper()
+    return MISSING
+
+
+def is_last(following: Any) -> int:
+    return 1 if following is MISSING else 0
 
 
 # From Python a field works called or not, as Zope and Chameleon each expect.
@@ -145,20 +146,21 @@ class RepeatVariable:
             return loop.peek(lambda following: Boundary(loop.item, following, step))
         if name == "item":
             return lambda: loop.item
-        if name not in self._repeats._fields:
+        value = field_of(loop, str(name), self._repeats._chameleon)
+        if value is MISSING:
             raise AttributeError(f"a repeat variable has no field {name!r}")
-        value = self._repeats._fields[name](loop)
         return CALLABLE.get(type(value), Later)(value)
 
     def __dir__(self) -> list[str]:
-        return [*self._repeats._fields, "first", "last", "item"]
+        return [*FIELDS, "first", "last", "item"]
 
 
 class Repeats(Mapping[Any, RepeatVariable]):
     """The running loops, by the names of their variables."""
 
     def __init__(self, runtime: State, flavour: str, traversal: Traversal) -> None:
-        self._runtime, self._fields, self._traversal = runtime, FIELDS[flavour], traversal
+        self._runtime, self._traversal = runtime, traversal
+        self._chameleon = flavour == "chameleon"
 
     def _step(self, item: Any, key: str) -> Any:
         found = self._runtime.step(item, key, self._traversal)
@@ -169,6 +171,9 @@ class Repeats(Mapping[Any, RepeatVariable]):
         if loop is None:
             raise KeyError(name)
         return RepeatVariable(loop, self)
+
+    def __contains__(self, name: object) -> bool:
+        return name is not None and self._runtime.loop(name) is not None
 
     def __getattr__(self, name: str) -> RepeatVariable:
         if name.startswith("_") or name not in self:
@@ -191,7 +196,7 @@ def loop_field(runtime: State, wanted: tuple[str, str, str]) -> Any:
     loop = runtime.loop(name)
     if loop is None:
         return MISSING
-    return FIELDS[flavour][field](loop)
+    return field_of(loop, field, flavour == "chameleon")
 
 
 LOOP_FIELD = primitive("tal.loop_field", runtime=True)(loop_field)

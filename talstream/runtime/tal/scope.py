@@ -9,17 +9,16 @@ from typing import Any
 
 from talstream.errors import RenderError
 from talstream.program.operands import MISSING, primitive
-from talstream.program.routine import Routine
+from talstream.program.routine import Callee, Routine
 from talstream.runtime.state import State
 
 SCOPE = "%scope"
 
 
-class Scope:
-    __slots__ = ("_routine", "context", "domain", "extends", "fills", "macro", "name", "outer")
+class Scope(Callee):
+    __slots__ = ("context", "domain", "extends", "fills", "macro", "name", "outer")
 
     def __init__(self) -> None:
-        self._routine: Routine | None = None  # what ENTER runs
         self.macro: Routine | None = None
         self.name: str | None = None  # the expression that named the macro
         self.fills: dict[str, Routine] | None = None
@@ -29,7 +28,7 @@ class Scope:
         self.context: str | None = None
 
     def copy(self) -> "Scope":
-        other = Scope()
+        other = Scope.__new__(Scope)
         other.macro, other.name, other.fills = self.macro, self.name, self.fills
         other.extends, other.outer = self.extends, self.outer
         other.domain, other.context = self.domain, self.context
@@ -51,7 +50,7 @@ def use_macro(runtime: State, macro: Any, use: tuple[dict[str, Routine], bool, s
         raise RenderError(f"{use[2]!r} gives {found}, but a macro or a template is needed here")
     scope = Scope()
     scope.outer = outer = current(runtime)
-    scope._routine = scope.macro = routine
+    scope.routine = scope.macro = routine
     scope.fills, scope.extends, scope.name = use
     scope.domain, scope.context = outer.domain, outer.context
     return scope
@@ -82,7 +81,7 @@ def find_fill(innermost: Scope | None, slot: tuple[str, bool]) -> Scope | None:
     if found is None or found.outer is None or found.fills is None:
         return None
     scope = found.outer.copy()
-    scope._routine, scope.name = found.fills[name], found.name
+    scope.routine, scope.name = found.fills[name], found.name
     return scope
 
 

@@ -1,3 +1,4 @@
+# cython: annotation_typing=True
 """What `repeat`, `switch`, `on-error`, f-strings and code blocks do while a template renders."""
 
 from collections.abc import Callable
@@ -43,7 +44,7 @@ def error_info(runtime: State, error: Exception) -> ErrorInfo:
 
 
 @primitive("tal.format")
-def formatted(value: Any, specification: str, conversion: int) -> str:
+def formatted(value: Any, specification: Any, conversion: int) -> str:
     return format(CONVERSIONS[conversion](value) if conversion > 0 else value, specification)
 
 

@@ -1,3 +1,4 @@
+# cython: annotation_typing=True
 """Translate messages while a template renders.
 
 The translator is called as Zope and Chameleon call theirs:
@@ -7,78 +8,117 @@ It is the translator that fills in the mapping.
 
 import os
 import re
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from talstream.errors import RenderError
 from talstream.escaping import context as contexts
-from talstream.kinds import Fragment, is_message
+from talstream.kinds import is_message, kind_of, unescaped
 from talstream.program.operands import DEFAULT, MISSING, Printer, Sentinel, primitive
-from talstream.runtime.messages import PLACEHOLDER, fill, untranslated, with_catalogue
+from talstream.runtime.messages import (
+    PLACEHOLDER,
+    exact,
+    fill,
+    filled,
+    untranslated,
+    with_catalogue,
+)
 from talstream.runtime.state import State
-from talstream.runtime.tal import scope
+from talstream.runtime.tal.scope import Scope, current
 
 NAMES = "%names"
 PER_RENDER = "__translate"  # a given name that overrides the option, for a request's own language
 SPACE = re.compile(r"[ \t\r\n\f]+")
 # Round the name of each part, in an element's rendered content. No value can guess it.
-PART = f"\ufdd2{os.urandom(8).hex()}\ufdd2"
+PART = f"\x7f{os.urandom(8).hex()}\x7f"
 DOLLAR = f"\ufdd3{os.urandom(8).hex()}\ufdd3"  # stands for a `$` that must not start a placeholder
 TOKEN = re.compile("\ufdd0([0-9]+)\ufdd1")  # noncharacters, which no translation holds
+MOST_LANGUAGES = 200
 
 
-def translator(runtime: State) -> Callable[..., Any]:
-    options = runtime.routine.program.options
-    found = runtime.get(PER_RENDER)
-    if found is MISSING and options.dialect == "chameleon" and callable(runtime.get("translate")):
-        found = runtime.data.get("translate", MISSING)
-    if found is MISSING:
-        found = options.translate or runtime.start.program.options.translate or untranslated
-    if not callable(found):
-        return partial(with_catalogue, found)
-    return found  # type: ignore[no-any-return]
+def translator(runtime: State) -> Any:
+    """It is chosen again only when another routine asks."""
+    if runtime.translation is None or runtime.translation[0] is not runtime.code:
+        options = runtime.code.routine.program.options
+        found = runtime.get(PER_RENDER)
+        if (
+            found is MISSING
+            and options.dialect == "chameleon"
+            and callable(runtime.get("translate"))
+        ):
+            found = runtime.data.get("translate", MISSING)
+        if found is MISSING:
+            found = options.translate or runtime.start.program.options.translate or untranslated
+        runtime.translation = (
+            runtime.code,
+            found if callable(found) else partial(with_catalogue, found),
+        )
+    return runtime.translation[1]
 
 
-def translate(runtime: State, msgid: Any, **keywords: Any) -> Any:
-    where = scope.current(runtime)
-    language = runtime.get("target_language")
-    keywords.setdefault("domain", where.domain)
-    keywords.setdefault("context", where.context)
-    keywords.setdefault("target_language", None if language is MISSING else language)
-    return translator(runtime)(msgid, **keywords)
+def language(runtime: State) -> Any:
+    found = runtime.get("target_language")
+    return None if found is MISSING else found
+
+
+def translate(runtime: State, msgid: Any, mapping: Any, default: Any, domain: Any) -> Any:
+    function = translator(runtime)
+    if function is untranslated:
+        return filled(msgid, mapping, default)
+    scope: Scope = current(runtime)
+    return function(
+        msgid,
+        domain=domain or scope.domain,
+        mapping=mapping,
+        context=scope.context,
+        target_language=language(runtime),
+        default=default,
+    )
 
 
 @primitive("tal.translate_function", runtime=True)
-def translate_function(runtime: State) -> Callable[..., Any]:
-    return lambda msgid, **keywords: translate(runtime, msgid, **keywords)
+def translate_function(runtime: State) -> Any:
+    def in_scope(msgid: Any, **keywords: Any) -> Any:
+        scope: Scope = current(runtime)
+        keywords.setdefault("domain", scope.domain)
+        keywords.setdefault("context", scope.context)
+        keywords.setdefault("target_language", language(runtime))
+        return translator(runtime)(msgid, **keywords)
+
+    return in_scope
 
 
 def plain(translated: Any, original: Any) -> Any:
     """A translation is text, whatever its type claims, unless the value came back untouched."""
-    if translated is not original and isinstance(translated, str):
-        return (
-            original
-            if hasattr(original, "__html__") and translated == original
-            else str.__str__(translated)
-        )
-    return translated
+    if translated is None or translated is original:
+        return original
+    if not isinstance(translated, str):
+        return translated
+    if type(original) is not str and hasattr(original, "__html__") and translated == original:
+        return original
+    return exact(translated)
 
 
 def print_message(runtime: State, value: Any) -> Any:
     if not is_message(value):
         return value
-    domain = value.domain or scope.current(runtime).domain
     default = getattr(value, "default", None)
-    translated = translate(runtime, value, domain=domain, mapping=value.mapping, default=default)
-    return value if translated is None else plain(translated, value)
+    return plain(translate(runtime, value, value.mapping, default, value.domain), value)
 
 
 def print_any(runtime: State, value: Any) -> Any:
-    if value is None or value is DEFAULT or isinstance(value, (int, float, bytes)):
+    """Chameleon shows the translator every value but numbers and bytes."""
+    kind = kind_of(value)
+    if value is None or value is DEFAULT or kind.number or isinstance(value, bytes):
         return value
-    translated = translate(runtime, value)
-    return value if translated is None else plain(translated, value)
+    function = translator(runtime)
+    if function is untranslated:
+        return plain(filled(value, None, None), value) if kind.text or kind.proxy else value
+    scope: Scope = current(runtime)
+    target = language(runtime)
+    return plain(
+        function(value, domain=scope.domain, context=scope.context, target_language=target), value
+    )
 
 
 PRINTERS = {
@@ -90,19 +130,19 @@ PRINTERS = {
 @primitive("tal.translate_value", runtime=True)
 def translate_value(runtime: State, value: Any, msgid: str) -> Any:
     """Dynamic content or an attribute. It is escaped afterwards, like any value."""
-    if value is None or type(value) is Sentinel or (is_message(value) and not msgid):
+    if value is None or type(value) is Sentinel:
         return value
-    if not msgid and isinstance(value, str) and not value:
+    is_text = isinstance(value, str)
+    if not msgid and is_text and (not value or is_message(value)):
         return value
-    if type(value) in (int, float):
-        value = str(value)
-    default = value if msgid or isinstance(value, str) else None
-    translated = translate(runtime, msgid or value, mapping=None, default=default)
-    return value if translated is None else plain(translated, value)
+    if type(value) is int or type(value) is float:
+        value, is_text = str(value), True
+    default = value if msgid or is_text else None
+    return plain(translate(runtime, msgid or value, None, default, None), value)
 
 
 @primitive("tal.escaped", runtime=True)
-def escaped(runtime: State, text: Any, table: str) -> str:
+def escaped(runtime: State, text: Any, table: str) -> Any:
     """The translation of the author's own text is the author's too: only its markup is escaped."""
     return runtime.escape(text, (table,), None)
 
@@ -118,35 +158,62 @@ def name_part(runtime: State, text: str, name: str) -> str:
     return f"{PART}{name}{PART}"
 
 
-@primitive("tal.translate_body", runtime=True)
-def translate_body(runtime: State, body: str, message: tuple[str, tuple[str, ...], bool]) -> str:
+class Message:
+    """One `i18n:translate`. Its content is nearly always the same, so what follows is kept."""
+
+    def __init__(self, msgid: str, names: tuple[str, ...], tidy: bool) -> None:
+        self.msgid, self.tidy = msgid, tidy
+        self.blanks = dict.fromkeys(names, "")
+        self.latest: tuple[Any, ...] = (None, "", "")  # a content, its id and its default text
+        self.landings: dict[str, Any] = {}  # by translation
+
+    def read(self, body: str, mapping: Any) -> Any:
+        latest = self.latest
+        if latest[0] != body:
+            text = with_placeholders(body, mapping)
+            tidied = SPACE.sub(" ", text).strip(" ")
+            # In `$${amount}` the first dollar is the author's, and so a part of the catalogue's id.
+            msgid = self.msgid or tidied.replace(f"{DOLLAR}${{", "$${")
+            latest = body, msgid, tidied if self.tidy else text
+            if len(body) < 10_000:
+                self.latest = latest
+        return latest
+
+
+make_message = primitive("tal.message")(Message)
+
+
+@primitive("tal.translate_message", runtime=True)
+def translate_message(runtime: State, body: str, message: Message) -> Any:
     """An element's rendered content, with a placeholder for each named part. Gives markup."""
-    msgid, names, tidy = message
-    mapping = dict.fromkeys(names, "") | runtime.get(NAMES)
-    body = with_placeholders(body, mapping)
-    tidied = SPACE.sub(" ", body).strip(" ")
-    default = tidied if tidy else body
-    # In `$${amount}` the first dollar is the author's, and so is a part of the catalogue's id.
-    if not (msgid := msgid or tidied.replace(f"{DOLLAR}${{", "$${")):
+    mapping: dict[Any, Any] = message.blanks.copy()
+    mapping.update(runtime.get(NAMES))
+    _, msgid, default = message.read(body, mapping)
+    if not msgid:
         return default
-
-    def with_mapping(mapping: dict[str, str]) -> str:
-        found = translate(runtime, msgid, mapping=mapping or None, default=default)
-        text = fill(default, mapping) if found is None else str.__str__(str(found))
-        return text.replace(DOLLAR, "$")
-
-    text = with_mapping(dict(mapping))
-    program = runtime.routine.program
-    if mapping and program.contextual and has_own_markup(text, mapping):
+    text = as_markup(runtime, msgid, mapping.copy() if mapping else None, default)
+    if mapping and has_own_markup(text, mapping) and runtime.code.routine.program.contextual:
         tokens = {name: f"\ufdd0{index}\ufdd1" for index, name in enumerate(mapping)}
-        return placed(runtime, with_mapping(tokens), list(mapping.values())) or text
+        return placed(runtime, message, as_markup(runtime, msgid, tokens, default), mapping) or text
     return text
 
 
-def with_placeholders(body: str, mapping: dict[str, str]) -> str:
+@primitive("tal.translate_body", runtime=True)
+def translate_body(runtime: State, body: str, message: tuple[Any, ...]) -> Any:
+    """As modules of 0.1.0 call it."""
+    return translate_message.function(runtime, body, Message(*message))
+
+
+def as_markup(runtime: State, msgid: Any, mapping: Any, default: Any) -> str:
+    found = translate(runtime, msgid, mapping, default, None)
+    text: str = fill(default, mapping) if found is None else exact(str(found))
+    return text if text.isascii() else text.replace(DOLLAR, "$")
+
+
+def with_placeholders(body: str, mapping: Any) -> str:
     """Only the parts are placeholders. A value that looks like one must stay as it is."""
 
-    def disarmed(found: re.Match[str]) -> str:
+    def disarmed(found: Any) -> Any:
         return DOLLAR + found[0][1:] if (found[1] or found[2]) in mapping else found[0]
 
     pieces = body.split(PART)
@@ -160,26 +227,48 @@ def with_placeholders(body: str, mapping: dict[str, str]) -> str:
     return "".join(pieces)
 
 
-def has_own_markup(text: str, mapping: dict[str, str]) -> bool:
+def has_own_markup(text: str, mapping: Any) -> Any:
+    part: str
     for part in mapping.values():
         if "<" in part:
             text = text.replace(part, " ")
     return "<" in text
 
 
-def placed(runtime: State, text: str, parts: list[str]) -> str | None:
+def placed(runtime: State, message: Message, text: str, mapping: Any) -> Any:
     """A translation may put a placeholder in an attribute or a script, where what was escaped as
     text is not safe. Then each is escaped for where it is; otherwise None."""
-    context = contexts.start(runtime.routine.program.markup)
-    written, moved = [], False
+    steps = message.landings.get(text)
+    if steps is None:
+        if len(message.landings) > MOST_LANGUAGES:
+            message.landings.clear()
+        markup = runtime.code.routine.program.markup
+        steps = message.landings[text] = landings(text, len(mapping), markup)
+    if not steps:
+        return None
+    parts, written = list(mapping.values()), []
+    for fixed, number, escaper in steps:
+        written.append(fixed)
+        if number is not None:
+            part = parts[number]
+            written.append(
+                part if escaper is None else runtime.escape(unescaped(part), escaper, None)
+            )
+    return "".join(written)
+
+
+def landings(text: str, count: int, markup: str) -> list[tuple[Any, ...]]:
+    """Fixed text, then a part's number and its escaper. Empty if every part lands in text."""
+    context, moved = contexts.start(markup), False
+    steps: list[tuple[Any, ...]] = []
     for index, piece in enumerate(TOKEN.split(text)):
-        if index % 2 == 0 or int(piece) >= len(parts):
+        if index % 2 == 0 or int(piece) >= count:
             context, piece = contexts.after_text(context, piece)
+            steps.append((piece, None, None))
         elif contexts.is_text(context):
-            piece = parts[int(piece)]
+            steps.append(("", int(piece), None))
         else:
             prefix, escaper, context = contexts.at_value(context)
-            piece = prefix + runtime.escape(Fragment(parts[int(piece)]).spelled(), escaper, None)
+            steps.append((prefix, int(piece), escaper))
             moved = True
-        written.append(piece)
-    return "".join(written) if moved else None
+    return steps if moved else []

@@ -47,7 +47,7 @@ class Emitter:
 
     def try_loop_field(self, name: str, field: str) -> Label | None:
         """Emit the short way to a loop's field. The long way must follow, and then the label."""
-        if field not in repeat.ZOPE_FIELDS:
+        if field not in repeat.FIELDS:
             return None
         builder = self.builder
         builder.emit(ops.LOAD, "repeat", MISSING)

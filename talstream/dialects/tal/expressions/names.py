@@ -9,8 +9,8 @@ from typing import Any
 
 from talstream.dialects.tal.expressions.emitter import Emitter
 from talstream.program.operands import DEFAULT, MISSING, Computed, Made, Traversal
+from talstream.runtime.tal import imports, repeat, translation
 from talstream.runtime.tal import names as given
-from talstream.runtime.tal import repeat, sandbox, translation
 
 NOT_IN_TALES_1_2 = frozenset({"default", "attrs", "CONTEXTS", "macroname"})
 
@@ -35,7 +35,7 @@ COMMON: Table = {
     "repeat": repeats,
     "macroname": lambda emitter: Computed(given.macro_name),
     "attrs": lambda emitter: Computed(given.attrs, (emitter.attributes(),)),
-    "modules": lambda emitter: Computed(sandbox.MODULES, (emitter.options.trusted,)),
+    "modules": lambda emitter: Computed(imports.MODULES, (emitter.options.trusted,)),
 }
 NAMES: dict[str, Table] = {
     "tal": COMMON
@@ -72,8 +72,8 @@ def python_fallback(name: str, emitter: Emitter) -> Any:
         return found
     if emitter.flavour.default_type == "path" and name in emitter.types:
         return Computed(given.expression_function, (name,))
-    if name in sandbox.SAFE_BUILTINS or (emitter.options.trusted and hasattr(builtins, name)):
-        return Made(sandbox.builtin, (name,))
+    if name in imports.SAFE_BUILTINS or (emitter.options.trusted and hasattr(builtins, name)):
+        return Made(imports.builtin, (name,))
     if name in ("getattr", "hasattr"):
-        return Computed(sandbox.guarded_builtin, (name,))
+        return Computed(imports.guarded_builtin, (name,))
     return MISSING

@@ -11,7 +11,7 @@ from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal
 from talstream.program.routine import Label
 from talstream.runtime import core
-from talstream.runtime.tal import evaluating, sandbox
+from talstream.runtime.tal import evaluating, imports
 
 Write = Callable[[], None]
 
@@ -291,7 +291,7 @@ class Import(Expression):
 
     def emit(self, emitter: Emitter) -> None:
         traversal = emitter.python_traversal
-        emitter.builder.apply(sandbox.import_dotted, self.dotted, traversal, operands=0)
+        emitter.builder.apply(imports.import_dotted, self.dotted, traversal, operands=0)
 
 
 class Deferred(Expression):

@@ -14,7 +14,7 @@ from talstream.dialects.tal.expressions.nodes import (
 )
 from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.program import ops
-from talstream.program.operands import DEFAULT
+from talstream.program.operands import DEFAULT, Made
 from talstream.runtime import core
 from talstream.runtime.messages import PLACEHOLDER
 from talstream.runtime.tal import scope, translation
@@ -91,7 +91,8 @@ def message(compiler: Compilation, msgid: str) -> Iterator[None]:
     names = tuple(compiler.messages.pop())
     builder.emit(ops.COLLECT)
     builder.place = place
-    builder.apply(translation.translate_body, (msgid, names, compiler.flavour.default_is_tidied))
+    facts = (msgid, names, compiler.flavour.default_is_tidied)
+    builder.apply(translation.translate_message, Made(translation.make_message, facts))
     builder.emit(ops.MARKUP)
     builder.emit(ops.UNBIND)
 

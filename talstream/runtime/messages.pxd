@@ -1,0 +1,12 @@
+cimport cython
+
+from talstream.kinds cimport is_message
+
+cdef dict SPLIT
+
+@cython.locals(parts=list)
+cdef list split(text)
+@cython.locals(parts=list, index=Py_ssize_t)
+cpdef fill(text, mapping)
+cpdef filled(msgid, mapping, default)
+cpdef exact(text)

@@ -1,0 +1,1 @@
+from talstream.runtime.state cimport State

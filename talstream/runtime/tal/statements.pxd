@@ -1,0 +1,3 @@
+from talstream.runtime.state cimport State
+
+cdef object DEFAULT, MISSING
