@@ -11,12 +11,12 @@ from talstream.errors import (
     TemplateSyntaxError,
     TemplateWarning,
 )
-from talstream.evaluation import evaluate
 from talstream.limits import Limits
 from talstream.loaders import Loaded, Loader, PackageLoader
 from talstream.markup import Attribute, Event, serialize, tokenize
 from talstream.onepass import process
 from talstream.runtime.machine import ENGINE
+from talstream.tales import evaluate
 from talstream.template import Macro, Template
 
 __version__ = "0.1.0"

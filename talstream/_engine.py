@@ -5,7 +5,9 @@ Python prefers an extension module to the .py beside it. TALSTREAM_PURE=1 turns 
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.machinery import FileFinder, ModuleSpec, SourceFileLoader
 
 
@@ -19,5 +21,20 @@ class SourcesOnly:
         return None
 
 
-if os.environ.get("TALSTREAM_PURE", "") not in ("", "0"):
+def is_taken() -> bool:
+    """Whether another interpreter of this process has the compiled modules, which serve one."""
+    try:
+        import_module("talstream.kinds")
+    except ImportError as error:
+        if "interpreter" not in str(error).lower():
+            raise
+        advice = "for full speed, give each application a process of its own"
+        warnings.warn(
+            f"talstream runs interpreted in a second subinterpreter; {advice}", stacklevel=2
+        )
+        return True
+    return False
+
+
+if os.environ.get("TALSTREAM_PURE", "") not in ("", "0") or is_taken():
     sys.meta_path.insert(0, SourcesOnly())

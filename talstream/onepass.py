@@ -9,8 +9,7 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from typing import Any, Unpack
 
-from talstream import compiling
-from talstream.environment import beside_file
+from talstream.dialects import compiling
 from talstream.errors import TemplateError
 from talstream.escaping import context as contexts
 from talstream.escaping.flow import Flow
@@ -22,11 +21,12 @@ from talstream.program.builder import Builder
 from talstream.program.optimizer import optimize
 from talstream.program.routine import Label, Source
 from talstream.program.segments import with_exits
-from talstream.rendering import Data, combined
 from talstream.runtime import streams
 from talstream.runtime.code import Code
 from talstream.runtime.machine import Machine, new_machine
-from talstream.template import Macros, Template
+from talstream.runtime.renderable import Data, combined
+from talstream.runtime.state import Settings
+from talstream.template import beside_file, owner_for
 
 SOURCE_KEPT = 200_000  # characters, for the source line in an error
 TOO_EARLY = " so far; in one pass, a macro must be defined before it is used"
@@ -51,19 +51,16 @@ def processing(source: Any, data: Any, options: Options) -> Generator[bytes, Non
     )
     if not isinstance(filename, str):
         filename = None
-    environment, name = None, None
+    library, name = None, None
     if filename is not None and os.path.isfile(filename):
-        environment, name = beside_file(filename, options)
+        library, name = beside_file(filename, options)
     document, options = compiling.opened(source, options.for_file(filename), filename)
     with closing(document.pieces):
-        owner = Template.__new__(Template)
-        owner._adopt(options, name, filename, environment)
-        builder = compiling.new_builder(Source(filename), options, owner, one_pass=True)
-        owner._routine = builder.routine
-        owner._macros = Macros(owner, builder.program.macros, TOO_EARLY)
+        builder = compiling.new_builder(Source(filename), options, one_pass=True)
+        owner = owner_for(builder.program, name, library, TOO_EARLY)
         pieces = compiling.repaired(document, options)
         pieces = remembered(declare_encoding(pieces, owner.markup, owner.encoding), builder)
-        machine = new_machine(Code(builder.routine, []), data, owner._settings, True)
+        machine = new_machine(Code(builder.routine, []), data, Settings(options), True)
         codes = segments(compiling.compiling(pieces, builder, options), builder, machine)
         if is_utf8(owner.encoding):
             yield from streams.stream_segments(machine, codes, True)

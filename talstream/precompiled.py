@@ -11,16 +11,17 @@ from importlib import import_module
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from typing import Any
 
-from talstream import compiling, dialects
-from talstream.environment import Environment
+from talstream import dialects
+from talstream.dialects import compiling
 from talstream.errors import RenderError, TemplateError
 from talstream.kinds import Fragment
 from talstream.loaders import normalized
 from talstream.options import checked
 from talstream.program import operands, ops
 from talstream.program.routine import Instruction, Label, Program, Routine, Source
+from talstream.runtime.renderable import load_whole
 from talstream.targets.python import FORMAT, STORED_OPTIONS
-from talstream.template import Macro, Template
+from talstream.template import Macro, Template, Templates, owner_for
 
 Module = dict[str, Any]  # its globals
 NUMBERS = {name: number for number, name in ops.NAMES.items()}
@@ -60,13 +61,13 @@ class Reader:
         self.program.macros, self.program.facts = macros, facts
 
 
-class Modules(Environment):
+class Modules(Templates):
     """The templates that were compiled together: each is found by importing its module."""
 
     def __init__(self, module: Module, **options: Any) -> None:
         if fixed := options.keys() & set(STORED_OPTIONS):
             raise TypeError(f"the option {fixed.pop()!r} is set when a template is compiled")
-        super().__init__(**options)
+        super().__init__([], checked(options))
         self.neighbours: dict[str, str] = module["_NEIGHBOURS"]
         depth = module["_NAME"].count("/") + 1
         self.package = module["__name__"].split(".")[:-depth]
@@ -77,22 +78,19 @@ class Modules(Environment):
         if module["FORMAT"] > FORMAT:
             message = "this module was compiled by a newer talstream; upgrade, or compile it again"
             raise TemplateError(message, module.get("__file__", name))
-        options = checked(module["_OPTIONS"], self._options)
+        options = checked(module["_OPTIONS"], self.options)
         awaited = {each: partial(not_supplied, each) for each in module.get("_FILTERS", ())}
         options = options._replace(filters={**awaited, **options.filters})
-        template = Template.__new__(Template)
-        template._adopt(options, name, name, self)
-        template._text = module["_SOURCE"]
-        program = compiling.new_builder(Source(name, template._text), options, template).program
+        program = compiling.new_builder(Source(name, module["_SOURCE"]), options).program
         module["_build"](Reader(program))
-        template._run(program)
-        self._cache[name, None] = template, None
+        load_whole(template := owner_for(program, name, self))
+        self.cache[name, None] = template, None
         return template
 
-    def _find(self, name: str, dialect: str | None) -> Template | None:
+    def find(self, name: str, dialect: str | None) -> Template | None:
         name = normalized(name) or ""
-        if (name, None) in self._cache:
-            return self._cache[name, None][0]
+        if (name, None) in self.cache:
+            return self.cache[name, None][0]
         return self.build(self.imported(self.neighbours[name])) if name in self.neighbours else None
 
     def imported(self, dotted: str) -> Module:
@@ -112,7 +110,7 @@ class Modules(Environment):
         specification.loader.exec_module(module)
         return vars(module)
 
-    def _places(self) -> str:
+    def places(self) -> str:
         return f"the modules in {self.folder}"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -129,7 +127,7 @@ def not_supplied(name: str, *arguments: Any) -> None:
 
 
 def as_function(macro: Macro) -> Callable[..., str]:
-    parameters = macro._routine.facts.get("parameters")
+    parameters = macro.routine.facts.get("parameters")
 
     def call(*arguments: Any, **names: Any) -> str:
         if parameters is None:

@@ -1,23 +1,23 @@
 """A compiled template, and its macros."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from functools import lru_cache, partial
+from operator import attrgetter, getitem
 from typing import TYPE_CHECKING, Any, Unpack
 
-from talstream import compiling
-from talstream.errors import TemplateError, TemplateNotFound
+from talstream.dialects import compiling
+from talstream.errors import TemplateError
+from talstream.library import Library
+from talstream.loaders import FolderLoader
 from talstream.markup import declare_encoding
 from talstream.markup.decoding.sources import Readable
 from talstream.options import Keywords, Options, checked
 from talstream.program.routine import Program, Routine
-from talstream.rendering import Renderable, settings_for
-from talstream.runtime.code import load, load_all
-from talstream.runtime.traversal import suggesting
+from talstream.runtime.macros import Macros, macro_of
+from talstream.runtime.renderable import Part, Renderable, load_whole, stand_for
 
-if TYPE_CHECKING:
-    from talstream.environment import Environment
-
-PICKLE_FORMAT = 1
+PICKLE_FORMAT = 2
 MOST_NEIGHBOURS = 1000
 
 
@@ -38,161 +38,158 @@ class Template(Renderable):
     def __init__(self, source: Readable, **options: Unpack[Keywords]) -> None:
         if isinstance(source, os.PathLike):
             raise TypeError("Template() takes markup; for a file, use Template.from_file(path)")
-        self._compile(source, checked(options).for_file(None), None, None, None)
+        compile_into(self, source, checked(options).for_file(None), None, None, None)
 
     @staticmethod
     def from_file(path: str | os.PathLike[str], **options: Unpack[Keywords]) -> "Template":
         """The template in a file. It finds other templates beside it."""
-        from talstream.environment import around_file
+        library, name = beside_file(path, checked(options))
+        template = library.file(name, absolute := os.path.abspath(path))
+        return Reloading(library, name, absolute) if library.options.auto_reload else template
 
-        return around_file(path, checked(options))
+    if TYPE_CHECKING:
 
-    def _compile(
-        self,
-        source: Any,
-        options: Options,
-        name: str | None,
-        filename: str | None,
-        environment: "Environment | None",
-    ) -> None:
-        document, options = compiling.opened(source, options, filename)
-        text = "".join(compiling.repaired(document, options))
-        self._adopt(options, name, filename, environment)
-        declared = "".join(declare_encoding([text], self.markup, self.encoding))
-        self._run(compiling.compiled(declared, filename, options, self, text))
-        # Text that came as str and leaves as str has no encoding to be wrong about.
-        self._text = text if document.encoding is None else declared
-        if self._text != declared:
-            self._text_code = load_all(compiling.compiled(text, filename, options, self))
+        @property
+        def macros(self) -> Mapping[str, "Macro"]: ...
 
-    def _adopt(
-        self,
-        options: Options,
-        name: str | None,
-        filename: str | None,
-        environment: "Environment | None",
-    ) -> None:
-        self.name = name
-        self.filename = filename
-        self.markup = options.markup
-        self.encoding = options.encoding or "utf-8"
-        self._options = options
-        self._settings = settings_for(options)
-        self._environment = environment
-        self._neighbours: dict[str, Template] = {}
+        def __getitem__(self, name: str) -> "Macro": ...
 
-    def _run(self, program: Program) -> None:
-        self._routine = program.main
-        self._macros = Macros(self, program.macros)
-        self._code = self._text_code = load_all(program)
+    else:  # a render may ask for each row, so no Python runs here
+        macros = property(
+            attrgetter("_macros"),
+            doc="""The METAL macros, Ibis blocks or TATL defs, by name. Each renders on its own too.
 
-    @property
-    def macros(self) -> "Macros":
-        """The METAL macros, Ibis blocks or TATL defs, by name. Each renders on its own too.
-
-        >>> page = Template('<ul><li metal:define-macro="row" tal:content="x"/></ul>')
-        >>> page.macros["row"].render(x=1)
-        '<li>1</li>'
-        """
-        return self._macros
+            >>> page = Template('<ul><li metal:define-macro="row" tal:content="x"/></ul>')
+            >>> page.macros["row"].render(x=1)
+            '<li>1</li>'
+            """,
+        )
+        __getitem__ = macro_of
 
     @property
     def front_matter(self) -> dict[str, Any]:
         """The JSON in a TATL template's `<!--{ }-->` comments."""
         from copy import deepcopy
 
-        return deepcopy(dict(self._routine.program.facts.get("front_matter", {})))
-
-    def __getitem__(self, name: str) -> "Macro":
-        return self.macros[name]
+        return deepcopy(dict(self.program.facts.get("front_matter", {})))
 
     __iter__ = None
 
-    def _load(self, name: str) -> "Template":
-        found = self._neighbours.get(name)
-        if found is None:
-            if self._environment is None:
-                advice = "to use other templates, load this one with from_file or an Environment"
-                raise TemplateNotFound(f"cannot find {name!r}; {advice}")
-            found = self._environment._beside(self, name)
-            if not self._options.auto_reload and len(self._neighbours) < MOST_NEIGHBOURS:
-                self._neighbours[name] = found
-        return found
+    _macros: Macros
+    _library: "Templates | None"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = (self._text, self._options._asdict(), self.name, self.filename, self._environment)
+        program = self.program
+        state = (program.text, program.options._asdict(), self.name, self.filename, self._library)
         return unpickle, (PICKLE_FORMAT, *state)
 
     def __repr__(self) -> str:
         return f"<Template {self.filename or 'from a string'}>"
 
 
-def made(source: Any, options: Options, *origin: Any) -> Template:
-    """A template whose options are settled. `origin` is its name, filename and environment."""
-    template = Template.__new__(Template)
-    template._compile(source, options, *origin)
-    return template
-
-
-def unpickle(version: int, text: str, options: dict[str, Any], *origin: Any) -> Template:
-    """A pickle holds the source, so it opens in any later release."""
-    if version > PICKLE_FORMAT:
-        raise TemplateError("this template was pickled by a newer talstream; upgrade to open it")
-    return made(text, checked(options | {"repair": False}), *origin)
-
-
-class Macro(Renderable):
+class Macro(Part):
     """A part of a template that can be used in others, or rendered on its own."""
 
     __talstream_public__ = ("name",)
 
     def __init__(self, template: Template, name: str, routine: Routine) -> None:
         self.name = name
-        self.filename = template.filename
-        self.markup = template.markup
-        self.encoding = template.encoding
-        self._routine = routine
-        self._settings = template._settings
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in ("_code", "_text_code"):
-            raise AttributeError(f"a macro has no attribute {name!r}")
-        self._code = self._text_code = load(self._routine)
-        return self._code
+        stand_for(self, routine, template.program)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Template.__getitem__, (self._routine.program.owner, self.name)
+        return getitem, (self.program.owner, self.name)
 
     def __repr__(self) -> str:
         return f"<Macro {self.name} of {self.filename or 'a string'}>"
 
 
-class Macros(Mapping[str, Macro]):
-    def __init__(self, template: Template, routines: dict[str, Routine], advice: str = "") -> None:
-        self._template = template
-        self._routines = routines
-        self._advice = advice
-        self._made: dict[str, Macro] = {}
+class Reloading(Template):
+    """`Template.from_file(..., auto_reload=True)`: it stands for whatever the file holds now."""
 
-    @property
-    def names(self) -> list[str]:
-        return list(self._routines)
+    def __init__(self, library: "Templates", name: str, path: str) -> None:
+        self._origin = library_in(library), name, path
 
-    def __getitem__(self, name: str) -> Macro:
-        macro, routine = self._made.get(name), self._routines.get(name)
-        program = self._template._routine.program
-        if routine is None and "find_macro" in program.facts:  # one that it only inherits
-            routine = program.facts["find_macro"].function(program, name)
-        if routine is None:
-            where = self._template.filename or "the template"
-            error = KeyError(f"{where} has no macro {name!r}{self._advice}")
-            raise suggesting(error, name, self._routines.keys)
-        if macro is None or macro._routine is not routine:
-            macro = self._made[name] = Macro(self._template, name, routine)
-        return macro
+    def __getattr__(self, attribute: str) -> Any:
+        library, name, path = self._origin
+        return getattr(library.file(name, path), attribute)
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._routines)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Reloading, self._origin
 
-    def __len__(self) -> int:
-        return len(self._routines)
+
+class Templates(Library[Template]):
+    def make(
+        self, source: Any, options: Options, name: str | None, filename: str | None
+    ) -> Template:
+        return compile_into(Template.__new__(Template), source, options, name, filename, self)
+
+
+def beside_file(path: str | os.PathLike[str], options: Options) -> tuple[Templates, str]:
+    """The templates in a file's folder, and the file's name among them."""
+    folder, name = os.path.split(os.path.abspath(path))
+    return Templates([FolderLoader(folder)], options, open_ended=True), name
+
+
+def compile_into(
+    template: Template,
+    source: Any,
+    options: Options,
+    name: str | None,
+    filename: str | None,
+    library: Templates | None,
+) -> Template:
+    """`options` are settled but for what the text itself decides."""
+    document, options = compiling.opened(source, options, filename)
+    text = "".join(compiling.repaired(document, options))
+    declared = "".join(declare_encoding([text], options.markup, options.encoding or "utf-8"))
+    program = as_text = compiling.compiled(declared, filename, options, text)
+    # Text that came as str and leaves as str has no encoding to be wrong about.
+    if document.encoding is None and text != declared:
+        as_text = compiling.compiled(text, filename, options)
+    program.text = text if document.encoding is None else declared
+    adopt(template, program, name, library)
+    as_text.owner, as_text.find = template, program.find
+    load_whole(template, as_text)
+    return template
+
+
+def adopt(
+    template: Template,
+    program: Program,
+    name: str | None,
+    library: Templates | None,
+    advice: str = "",
+) -> Template:
+    """Make the template the program's owner. `advice` is for one who asks for a missing macro."""
+    template.name = name
+    template._library = library
+    template._macros = Macros(program, partial(Macro, template), advice)
+    stand_for(template, program.main, program)
+    program.owner = template
+    if library is not None:
+        beside = partial(library.beside, program.options, name, program.source.filename)
+        program.find = beside if program.options.auto_reload else lru_cache(MOST_NEIGHBOURS)(beside)
+    return template
+
+
+def owner_for(
+    program: Program, name: str | None, library: Templates | None, advice: str = ""
+) -> Template:
+    return adopt(Template.__new__(Template), program, name, library, advice)
+
+
+def library_in(origin: Any) -> Any:
+    """A pickle of format 1 holds an Environment."""
+    return getattr(origin, "library", origin)
+
+
+def unpickle(
+    version: int, text: str, options: dict[str, Any], name: Any, filename: Any, origin: Any
+) -> Template:
+    """A pickle holds the source, so it opens in any later release."""
+    if version > PICKLE_FORMAT:
+        raise TemplateError("this template was pickled by a newer talstream; upgrade to open it")
+    settled = checked(options | {"repair": False})
+    return compile_into(
+        Template.__new__(Template), text, settled, name, filename, library_in(origin)
+    )

@@ -6,12 +6,12 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 
-from talstream import compiling
 from talstream.cli import flags
 from talstream.cli.escapes import differences
 from talstream.cli.faults import Fault, fault_in, warnings_to
 from talstream.cli.masking import Masked
 from talstream.cli.paths import Found, templates_in
+from talstream.dialects import compiling
 from talstream.errors import TemplateError
 from talstream.options import Keywords, checked
 from talstream.program.routine import Source

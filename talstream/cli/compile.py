@@ -105,7 +105,7 @@ def compiled(found: list[paths.Found], options: Keywords) -> dict[str, Template]
 
 
 def used_by(user: paths.Found, template: Template) -> Iterator[paths.Found]:
-    for used in template._routine.program.facts.get("uses", ()):
+    for used in template.program.facts.get("uses", ()):
         for name in map(normalized, (posixpath.join(posixpath.dirname(user.name), used), used)):
             if name and os.path.isfile(path := os.path.normpath(os.path.join(user.folder, name))):
                 yield paths.Found(path, user.folder, name)
@@ -117,14 +117,14 @@ def in_python(templates: dict[str, Template]) -> Iterator[tuple[str, str]]:
 
     dotted = {name: module_path(name).removesuffix(".py").replace("/", ".") for name in templates}
     for name, template in templates.items():
-        program, options = template._routine.program, template._options
+        program, options = template.program, template.program.options
         yield module_path(name), module_source(program, options, name=name, neighbours=dotted)
 
 
 def in_js(templates: dict[str, Template], modules: dict[str, str]) -> Iterator[tuple[str, str]]:
     from talstream.targets.js import files
 
-    return files({name: each._routine.program for name, each in templates.items()}, modules)
+    return files({name: each.program for name, each in templates.items()}, modules)
 
 
 def by_path(folder: str, files: Iterable[tuple[str, str]]) -> dict[str, bytes]:

@@ -31,8 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def listings(template: Template) -> Iterator[Iterator[str]]:
     """A routine has escapers, and so a listing, for each context that it is called in."""
-    source_lines = re.split(r"\r\n?|\n", template._text)
-    for routine in template._routine.program.routines:
+    source_lines = re.split(r"\r\n?|\n", template.program.text)
+    for routine in template.program.routines:
         for context in routine.loaded:
             plain = context is None or contexts.is_text(context)
             name = routine.name if plain else f"{routine.name}, in {contexts.describe(context)}"

@@ -15,8 +15,8 @@ from itertools import pairwise
 
 from markupsafe import Markup
 
-from talstream import compiling
 from talstream.cli.faults import Fault
+from talstream.dialects import compiling
 from talstream.errors import TemplateSyntaxError
 from talstream.escaping import context as contexts
 from talstream.escaping.context import Context
@@ -27,11 +27,11 @@ from talstream.options import Options
 from talstream.program import ops
 from talstream.program.builder import unplaced
 from talstream.program.routine import Instruction, Place, Program, Routine
-from talstream.rendering import settings_for
 from talstream.runtime import core
 from talstream.runtime.code import load
 from talstream.runtime.ibis import marking
 from talstream.runtime.machine import render
+from talstream.runtime.state import Settings
 from talstream.runtime.tal import mappings
 from talstream.template import Template
 
@@ -77,9 +77,9 @@ PERVASIVE = (IN_XML, MARKUP_AS_TEXT, MARKUP_KEPT, QUOTES)
 
 def differences(classic: Template) -> list[Fault]:
     """Notes; and an error for each place that escaping by context refuses."""
-    options = classic._options._replace(escape="context")
-    program = compiling.compiled(classic._text, classic.filename, options, classic)
-    comparison = Comparison(classic._routine.program)
+    options = classic.program.options._replace(escape="context")
+    program = compiling.compiled(classic.program.text, classic.filename, options)
+    comparison = Comparison(classic.program)
     comparison.follow(program.main, contexts.start(program.markup))
     for routine in program.routines:
         if all(routine is not followed for followed, _ in comparison.followed):
@@ -211,4 +211,4 @@ def written(escaper: Escaper, value: str) -> str:
     builder.emit(ops.CONST, value)
     builder.emit(ops.WRITE, escaper)
     builder.emit(ops.RETURN)
-    return render(load(builder.routine), {}, settings_for(Options()))
+    return render(load(builder.routine), {}, Settings(Options()))

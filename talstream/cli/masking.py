@@ -13,7 +13,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from talstream.cli.faults import Fault
-from talstream.compiling import new_builder
+from talstream.dialects.compiling import new_builder
 from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import BY_URI, CLAUSE
 from talstream.dialects.tal.expressions.braces import end_of
@@ -106,7 +106,7 @@ class Masked:
 
     def tag_before(self, at: int) -> tuple[Event | None, int]:
         """The last start tag that begins by an index, as the dialect reads it, and its index."""
-        builder = new_builder(Source(None), self.options, None)
+        builder = new_builder(Source(None), self.options)
         compiler = Compiler(builder)
         found: tuple[Event | None, int] = None, 0
         with suppress(TemplateError):

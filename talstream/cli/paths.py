@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from talstream.cli.faults import WrongCall
-from talstream.environment import Environment
+from talstream.loaders import FolderLoader
 from talstream.options import DIALECT_BY_SUFFIX, MARKUP_BY_SUFFIX, Keywords, checked
-from talstream.template import Template, made
+from talstream.template import Template, Templates
 
 STANDARD = "-"  # standard input, or standard output
 STDIN_NAME = "<stdin>"
@@ -37,11 +37,9 @@ class Found(NamedTuple):
 
     def load(self, options: Keywords, source: str | bytes | None = None) -> Template:
         """Compile the file, or `source` in its place. It finds other templates in `folder`."""
-        environment = Environment(self.folder, **options)
-        environment._open_ended = True
-        settled = checked(options).for_file(self.name)
+        library = Templates([FolderLoader(self.folder)], checked(options), open_ended=True)
         source = self.read() if source is None else source
-        return made(source, settled, self.name, self.filename, environment)
+        return library.make(source, library.options.for_file(self.name), self.name, self.filename)
 
 
 def one_template(path: str) -> Found:

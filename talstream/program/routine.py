@@ -120,6 +120,7 @@ class Program:
 
     def __init__(self, source: Source, options: Options) -> None:
         self.source = source
+        self.text = source.pieces[0]  # what a pickle of its template holds
         self.options = options
         self.markup: str = options.markup
         self.contextual = options.escape == "context"  # else the dialect chooses the escapers

@@ -5,13 +5,14 @@ machine.py adds the loop that runs instructions. This half is what primitives se
 """
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from talstream.errors import LimitError
 from talstream.escaping import escapers
 from talstream.escaping.tables import TABLES
-from talstream.limits import Limits, exceeded
+from talstream.limits import exceeded
+from talstream.options import Options
 from talstream.program.operands import MISSING, Printer, Traversal
 from talstream.program.routine import NOWHERE, Label, Place, Routine
 from talstream.runtime import faults, traversal
@@ -30,20 +31,14 @@ MOST_IDLE = 8
 class Settings:
     """What a template's options mean to the machine."""
 
-    def __init__(
-        self,
-        globals: Mapping[str, Any],
-        limits: Limits,
-        chunk_size: int,
-        markup: str,
-    ) -> None:
-        self.globals = dict(globals)
-        self.limits = limits
+    def __init__(self, options: Options) -> None:
+        self.globals = dict(options.globals)
+        self.limits = limits = options.limits
         self.macro_depth = limits.macro_depth
         self.output_size = ALL if limits.output_size is None else min(limits.output_size, ALL)
         self.steps = ALL if limits.steps is None else min(limits.steps, ALL)
-        self.chunk_size = min(chunk_size, ALL)
-        self.markup = markup
+        self.chunk_size = min(options.chunk_size, ALL)
+        self.markup = options.markup
 
 
 def new_cell() -> Cell:

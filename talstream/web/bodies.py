@@ -16,7 +16,7 @@ from contextvars import copy_context
 from typing import Any, Self, TypeVar
 
 from talstream.escaping.transcoding import Encoder
-from talstream.rendering import Data, Renderable
+from talstream.runtime.renderable import Data, Renderable, async_bytes_of, bytes_of
 
 GZIP_FORMAT = 16 + zlib.MAX_WBITS
 
@@ -148,7 +148,7 @@ def chunks_of(
     page: Renderable, data: Data, charset: str | None, ended: Callable[[], None]
 ) -> Generator[bytes, None, None]:
     """`charset` is one that the response names in place of the page's own."""
-    chunks = page._bytes(data, ended)
+    chunks = bytes_of(page, data, ended)
 
     def texts() -> Generator[str, None, None]:
         with closing(chunks):
@@ -160,7 +160,7 @@ def chunks_of(
 def async_chunks_of(
     page: Renderable, data: Data, charset: str | None, ended: Callable[[], None]
 ) -> AsyncGenerator[bytes, None]:
-    chunks = page._bytes_async(data, ended)
+    chunks = async_bytes_of(page, data, ended)
 
     async def texts() -> AsyncGenerator[str, None]:
         decoder = codecs.getincrementaldecoder(page.encoding)()

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from talstream.markup.decoding.charsets import label_for, python_codec
 from talstream.options import DIALECT_BY_SUFFIX
-from talstream.rendering import Renderable
+from talstream.runtime.renderable import Renderable
 
 Headers = Mapping[str, str] | Iterable[tuple[str, str]] | None
 Fields = list[tuple[str, str]]

@@ -25,7 +25,7 @@ from functools import partial
 from typing import Any, Self, TypeVar
 
 from talstream.errors import TemplateWarning
-from talstream.rendering import Renderable
+from talstream.runtime.renderable import Renderable
 from talstream.web.bodies import ViewBody
 
 T = TypeVar("T")

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from itertools import takewhile
 from typing import Any, NamedTuple
 
-from talstream import compiling
+from talstream.dialects import compiling
 from talstream.dialects.tal import blocks
 from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import Argument, Element

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from talstream.environment import Environment
 from talstream.errors import TemplateNotFound, did_you_mean
-from talstream.rendering import Renderable
+from talstream.runtime.renderable import Renderable
 from talstream.template import Template
 
 Name = str | Renderable

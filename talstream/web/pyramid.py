@@ -22,11 +22,11 @@ from pyramid.threadlocal import RequestContext, get_current_request
 from pyramid.tweens import INGRESS
 from translationstring import ChameleonTranslate  # type: ignore[import-untyped]
 
-from talstream.environment import Reloading, beside_file
 from talstream.errors import TemplateNotFound
 from talstream.options import DIALECT_BY_SUFFIX, Options, checked
-from talstream.rendering import Renderable
 from talstream.runtime.messages import untranslated
+from talstream.runtime.renderable import Renderable
+from talstream.template import Reloading, beside_file
 from talstream.web import headers
 from talstream.web.bodies import ViewBody
 from talstream.web.life import Head, Life, ending_strays

@@ -1,6 +1,6 @@
 """What a WSGI response and an ASGI one have in common: all but the I/O."""
 
-from talstream.rendering import Data, Renderable
+from talstream.runtime.renderable import Data, Renderable
 from talstream.web import headers as head
 from talstream.web.headers import Fields, Headers
 

@@ -35,8 +35,8 @@ from talstream.environment import Environment
 from talstream.errors import RenderError
 from talstream.loaders import Place
 from talstream.options import Keywords
-from talstream.rendering import Renderable
 from talstream.runtime.async_streams import under_asyncio
+from talstream.runtime.renderable import Renderable
 from talstream.runtime.restrictions import is_ordinary
 from talstream.web import asgi
 from talstream.web.bodies import chunks_of

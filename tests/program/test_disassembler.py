@@ -7,7 +7,7 @@ from talstream.program.disassembler import disassemble
 
 
 def listing(source, **options):
-    routine = Template(source, **options)._routine
+    routine = Template(source, **options).routine
     instructions = optimizer.optimize(flow.bound(routine))
     return list(disassemble(routine.name, instructions, source.splitlines(), context.describe))
 

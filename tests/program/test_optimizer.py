@@ -7,7 +7,7 @@ from tests import generated
 
 
 def listing(source):
-    instructions = optimizer.optimize(flow.bound(Template(source)._routine))
+    instructions = optimizer.optimize(flow.bound(Template(source).routine))
     return [ops.NAMES[each.op] for each in instructions if each.op != ops.LABEL]
 
 

@@ -16,7 +16,7 @@ def write(folder, files, **options):
     for name in files:
         template, path = environment.get_template(name), folder / module_path(name)
         source = module_source(
-            template._routine.program, template._options, name=name, neighbours=neighbours
+            template.program, template.program.options, name=name, neighbours=neighbours
         )
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(source, encoding="utf-8")
@@ -50,8 +50,8 @@ def test_a_module_renders_what_its_template_does(seed, dialect, tmp_path):
 def test_importing_and_rendering_parse_no_template(tmp_path, path, name):
     write(tmp_path / "out", SITE)
     script = f"""if True:
-        import sys, html, talstream.compiling
-        talstream.compiling.front_end = None
+        import sys, html, talstream.dialects.compiling
+        talstream.dialects.compiling.front_end = None
         sys.path.insert(0, {str(tmp_path / path)!r})
         import {name} as page
         print(page.render({{"v": "<"}}))"""

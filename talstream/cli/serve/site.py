@@ -16,10 +16,9 @@ from talstream.cli.paths import is_template
 from talstream.cli.serve import pages
 from talstream.cli.serve.pages import Response
 from talstream.cli.serve.watch import Watch, visible
-from talstream.environment import Environment
-from talstream.loaders import Loaded
-from talstream.options import Keywords
-from talstream.template import Template
+from talstream.loaders import FolderLoader, Loaded
+from talstream.options import Keywords, checked
+from talstream.template import Template, Templates
 
 SELDOM_TEMPLATES = (".svg", ".txt")  # these are static, unless there is data for them
 MEDIA_TYPES = {"html": "text/html", "xml": "application/xml", "text": "text/plain"}
@@ -90,26 +89,25 @@ class Site:
         return None
 
     def rendered(self, name: str, data: dict[str, Any], in_own_tab: bool) -> Response:
-        template = WatchedEnvironment(self).get_template(name)
+        template = WatchedTemplates(self).get(name)
         body = b"".join(template.stream_bytes(data))
         if in_own_tab and template.markup != "html":
             return pages.showing(name, body.decode(template.encoding), template.markup == "xml")
         return Response(200, f"{media_type(template)}; charset={template.encoding}", body)
 
 
-class WatchedEnvironment(Environment):
+class WatchedTemplates(Templates):
     """It has the site watch each template that it looks for."""
 
     def __init__(self, site: Site) -> None:
-        super().__init__(site.folder, **site.options)
-        self._open_ended = True
+        super().__init__([FolderLoader(site.folder)], checked(site.options), open_ended=True)
         self._site = site
 
-    def _cached(
+    def cached(
         self, name: str, dialect: str | None, load: Callable[[str], Loaded | None]
     ) -> Template | None:
         self._site.watch.add(os.path.join(self._site.folder, name))
-        template = super()._cached(name, dialect, load)
+        template = super().cached(name, dialect, load)
         if template is not None and template.filename:  # it may be in a package
             self._site.watch.add(template.filename)
         return template

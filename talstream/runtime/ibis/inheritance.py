@@ -55,10 +55,10 @@ def load(program: Program, name: str) -> Program:
         own_name = owner.name or ""
         to_the_top = "" if own_name.startswith("/") else "../" * own_name.count("/")
         try:
-            found = owner._load(posixpath.join(to_the_top, name))._routine.program
+            found = program.find(posixpath.join(to_the_top, name)).program
         except TemplateNotFound:
-            found = owner._load(name)._routine.program
-        if not owner._options.auto_reload:
+            found = program.find(name).program
+        if not program.options.auto_reload:
             program.remember(("ibis.load", name), found)
     return found
 

@@ -44,7 +44,7 @@ def current(runtime: State) -> Scope:
 
 
 def use_macro(runtime: State, macro: Any, use: tuple[dict[str, Routine], bool, str]) -> Scope:
-    routine = getattr(macro, "_routine", None)
+    routine = getattr(macro, "routine", None)
     if type(routine) is not Routine:
         found = "nothing" if macro is None else f"a value of type {type(macro).__name__}"
         raise RenderError(f"{use[2]!r} gives {found}, but a macro or a template is needed here")

@@ -206,10 +206,10 @@ def callee(runtime: State, variable: Any, named: tuple[str, bool]) -> Any:
 @primitive("tatl.external", runtime=True)
 def external(runtime: State, module: str, name: str) -> Any:
     owner = runtime.routine.program.owner
-    allowed = owner._options.modules
+    allowed = owner.program.options.modules
     if module in allowed:
         return member(allowed[module] if isinstance(allowed, Mapping) else module, module, name)
-    program = owner._load(module + SUFFIX)._routine.program
+    program = owner.program.find(module + SUFFIX).program
     found = defined(runtime, program, name) if "defs" in program.facts else None
     if found is None:
         advice = did_you_mean(name, program.macros)

@@ -21,8 +21,8 @@ from django.utils.safestring import SafeString
 
 from talstream.environment import Environment
 from talstream.errors import TemplateNotFound
-from talstream.rendering import Renderable
 from talstream.runtime.messages import with_catalogue
+from talstream.runtime.renderable import Renderable
 from talstream.web.django.faults import explained
 from talstream.web.names import find
 
@@ -96,7 +96,7 @@ class Template:
             signals.template_rendered.send(sender=self, template=self, context=names)
         token = REQUEST.set(request)
         try:
-            with explained(getattr(self.template._routine.program.owner, "_text", None)):
+            with explained(self.template.program.text):
                 yield names
         finally:
             REQUEST.reset(token)

@@ -9,7 +9,7 @@ from django.core.signals import request_finished, request_started
 from django.middleware.csrf import get_token
 from django.utils.cache import patch_vary_headers
 
-from talstream.rendering import Renderable
+from talstream.runtime.renderable import Renderable
 from talstream.web.life import Head, Life, end_strays
 
 

@@ -13,7 +13,7 @@ from typing import Any, cast
 
 from flask import Flask, Response, g, request, session
 
-from talstream.rendering import Renderable
+from talstream.runtime.renderable import Renderable
 from talstream.web.bodies import ViewBody
 from talstream.web.headers import has_content
 from talstream.web.life import Head, Life, borrowed, ending_strays

@@ -10,7 +10,7 @@ from jinja2.filters import FILTERS
 
 from talstream.environment import Environment
 from talstream.options import Keywords, checked
-from talstream.rendering import Renderable
+from talstream.runtime.renderable import Renderable
 from talstream.web import headers
 from talstream.web.bodies import ViewBody
 from talstream.web.flask.jinja import added, context_of, loaders_of, plain
@@ -120,7 +120,7 @@ def rendering(
     announce(before_render_template, app, page, context)
     names = {name: plain(value) for name, value in context.items()}
     if not isinstance(template, str):  # a `Template` was made without the application's globals
-        own = page._routine.program.owner._options.globals
+        own = page.program.options.globals
         names = {name: value for name, value in kept.globals.items() if name not in own} | names
     with context_of(app, context, page.markup):
         yield page, names

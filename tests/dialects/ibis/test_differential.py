@@ -217,7 +217,7 @@ def test_a_site_renders_the_same_from_compiled_modules(tmp_path):
         folder.mkdir()
         for name in site.files:
             template = environment.get_template(name)
-            program, options = template._routine.program, template._options
+            program, options = template.program, template.program.options
             source = module_source(program, options, name=name, neighbours=neighbours)
             (folder / f"{name}.py").write_text(source, encoding="utf-8")
         render = runpy.run_path(str(folder / f"{site.page}.py"))["render"]

@@ -30,7 +30,7 @@ class Folder:
 
     def compile(self, sources, **options):
         self.environment = Environment(sources, **options)
-        programs = {n: self.environment.get_template(n)._routine.program for n in sources}
+        programs = {n: self.environment.get_template(n).program for n in sources}
         for name, text in files(programs, options.get("modules", {})):
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)
             (self.path / name).write_text(text, encoding="utf-8")

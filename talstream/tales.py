@@ -2,14 +2,17 @@
 
 from typing import Any, Unpack
 
+from talstream.dialects import compiling
 from talstream.errors import TemplateError
 from talstream.options import Keywords, checked
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Source
-from talstream.rendering import Data, combined
+from talstream.runtime.code import load_all
 from talstream.runtime.machine import finish_call, new_machine
-from talstream.template import Template
+from talstream.runtime.renderable import Data, combined
+from talstream.runtime.state import Settings
+from talstream.template import owner_for
 
 
 def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) -> Any:
@@ -18,20 +21,18 @@ def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) ->
     >>> evaluate("string:Hi ${user/name}", {"user": {"name": "Ada"}})
     'Hi Ada'
     """
-    from talstream import compiling
     from talstream.dialects.tal import emit_expression
 
     settled = checked(options).for_file(None)._replace(markup="text")
     if settled.dialect not in ("tal", "chameleon"):
         raise ValueError("evaluate() takes TALES: the dialect must be 'tal' or 'chameleon'")
-    owner = Template.__new__(Template)
-    owner._adopt(settled, None, "<expression>", None)
-    builder = compiling.new_builder(Source("<expression>", expression), settled, owner)
+    builder = compiling.new_builder(Source("<expression>", expression), settled)
     try:
         emit_expression(expression, builder)
     except TemplateError as error:
         raise builder.program.source.blame(error, builder.place) from None
     builder.emit(ops.RETURN)
-    owner._run(builder.program)
-    value = finish_call(new_machine(owner._code, combined(data, {}), owner._settings, False))
+    owner_for(builder.program, None, None)
+    code = load_all(builder.program)
+    value = finish_call(new_machine(code, combined(data, {}), Settings(settled), False))
     return None if value is DEFAULT else value

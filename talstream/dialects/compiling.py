@@ -36,11 +36,9 @@ def repaired(document: Document, options: Options) -> Iterable[str]:
         raise Source(document.filename, text).blame(error) from None
 
 
-def new_builder(source: Source, options: Options, owner: Any, one_pass: bool = False) -> Builder:
+def new_builder(source: Source, options: Options, one_pass: bool = False) -> Builder:
     program = Program(source, options)
-    program.owner, program.compile_expression = owner, compile_expression
-    if owner is not None:
-        program.find = owner._load
+    program.compile_expression = compile_expression
     return Builder(program, one_pass)
 
 
@@ -57,12 +55,12 @@ def compiling(pieces: Iterable[str], builder: Builder, options: Options) -> Iter
 
 
 def compiled(
-    text: str, filename: str | None, options: Options, owner: Any, as_written: str | None = None
+    text: str, filename: str | None, options: Options, as_written: str | None = None
 ) -> Program:
     source = Source(filename, text)
     if as_written is not None and as_written != text:
         source.as_written = Source(filename, as_written)
-    builder = new_builder(source, options, owner)
+    builder = new_builder(source, options)
     for _ in compiling([text], builder, options):
         pass
     builder.emit(ops.RETURN)

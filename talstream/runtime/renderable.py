@@ -7,19 +7,13 @@ from typing import Any
 
 from talstream.escaping.transcoding import Encoder, is_utf8
 from talstream.markup import Event, tokenize
-from talstream.options import Options
-from talstream.program.routine import Routine
-from talstream.runtime import streams
-from talstream.runtime.code import Code
+from talstream.program.routine import Program, Routine
+from talstream.runtime.code import Code, load, load_all
 from talstream.runtime.machine import Machine, new_machine, render
 from talstream.runtime.state import Settings
-from talstream.runtime.streams import OnDone
+from talstream.runtime.streams import OnDone, stream
 
 Data = Mapping[str, Any] | None
-
-
-def settings_for(options: Options) -> Settings:
-    return Settings(options.globals, options.limits, options.chunk_size, options.markup)
 
 
 def combined(data: Any, names: dict[str, Any]) -> Mapping[str, Any]:
@@ -49,10 +43,16 @@ class Renderable:
     """Of the bytes put out."""
     filename: str | None
 
-    _routine: Routine
+    routine: Routine
+    program: Program
     _code: Code
     _text_code: Code  # the same, but for a charset declaration that was corrected for bytes
     _settings: Settings
+    _utf8: bool
+
+    @property
+    def _routine(self) -> Routine:
+        return self.routine
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_") and hasattr(self, name):
@@ -76,7 +76,7 @@ class Renderable:
         ['<b>1</b>', '2']
         """
         data = combined(data, names)
-        return streams.stream(new_machine(self._text_code, data, self._settings, True), False)
+        return stream(new_machine(self._text_code, data, self._settings, True), False)
 
     def stream_bytes(self, data: Data = None, /, **names: Any) -> Generator[bytes, None, None]:
         """The output in chunks of bytes: a WSGI body as it is.
@@ -84,7 +84,11 @@ class Renderable:
         >>> list(Template("<p>5 €", encoding="ascii").stream_bytes())
         [b'<p>5 &#8364;']
         """
-        return self._bytes(combined(data, names) if names else data)
+        if data is not None:
+            names = data if type(data) is dict and not names else combined(data, names)  # type: ignore[assignment]
+        if self._utf8:
+            return stream(new_machine(self._code, names, self._settings, True), True)
+        return bytes_of(self, names)
 
     def events(self, data: Data = None, /, **names: Any) -> Generator[Event, None, None]:
         """The output as events.
@@ -95,7 +99,7 @@ class Renderable:
         chunks = self.stream(data, **names)
         if self.markup == "text":
             return as_text_events(chunks)
-        return tokenize(chunks, self.markup, limits=self._routine.program.options.limits)
+        return tokenize(chunks, self.markup, limits=self.program.options.limits)
 
     async def render_async(self, data: Data = None, /, **names: Any) -> str:
         """The whole output, awaiting what is awaitable and repeating over async iterables.
@@ -113,32 +117,57 @@ class Renderable:
     def stream_async(self, data: Data = None, /, **names: Any) -> AsyncGenerator[str, None]:
         """`stream`, as an async generator. What is waiting goes out before it blocks."""
         machine = new_machine(self._text_code, combined(data, names), self._settings, True)
-        return self._stream_async(machine, False)
+        return awaiting(machine, False)
 
     def stream_bytes_async(self, data: Data = None, /, **names: Any) -> AsyncGenerator[bytes, None]:
         """`stream_bytes`, as an async generator."""
-        return self._bytes_async(combined(data, names))
+        return async_bytes_of(self, combined(data, names))
 
-    def _bytes(self, data: Data, on_done: OnDone = None) -> Generator[bytes, None, None]:
-        machine = new_machine(self._code, combined(data, {}), self._settings, True)
-        if is_utf8(self.encoding):
-            return streams.stream(machine, True, on_done)
-        return Encoder(self.encoding, self.markup).chunks(streams.stream(machine, False, on_done))
 
-    def _bytes_async(self, data: Data, on_done: OnDone = None) -> AsyncGenerator[bytes, None]:
-        machine = new_machine(self._code, combined(data, {}), self._settings, True)
-        if is_utf8(self.encoding):
-            return self._stream_async(machine, True, on_done)
-        return Encoder(self.encoding, self.markup).async_chunks(
-            self._stream_async(machine, False, on_done)
-        )
+class Part(Renderable):
+    """A routine that is loaded on its own only if it is rendered so."""
 
-    def _stream_async(
-        self, machine: Machine, as_bytes: bool, on_done: OnDone = None
-    ) -> AsyncGenerator[Any, None]:
-        machine.may_wait, machine.finish = True, async_streams().finish
-        chunks: AsyncGenerator[Any, None] = async_streams().stream(machine, as_bytes, on_done)
-        return chunks
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("_code", "_text_code"):
+            raise AttributeError(f"a macro has no attribute {name!r}")
+        self._code = self._text_code = load(self.routine)
+        return self._code
+
+
+def stand_for(page: Renderable, routine: Routine, program: Program) -> None:
+    """`program` is that of the template which the page is, or was asked of."""
+    options = program.options
+    page.routine, page.program = routine, routine.program
+    page.filename, page.markup = program.source.filename, options.markup
+    page.encoding = options.encoding or "utf-8"
+    page._utf8, page._settings = is_utf8(page.encoding), Settings(options)
+
+
+def load_whole(page: Renderable, as_text: Program | None = None) -> None:
+    """Load every routine now, so that what cannot be escaped is refused now."""
+    page._code = page._text_code = load_all(page.program)
+    if as_text is not None and as_text is not page.program:
+        page._text_code = load_all(as_text)
+
+
+def bytes_of(page: Renderable, data: Data, on_done: OnDone = None) -> Generator[bytes, None, None]:
+    machine = new_machine(page._code, combined(data, {}), page._settings, True)
+    chunks = stream(machine, page._utf8, on_done)
+    return chunks if page._utf8 else Encoder(page.encoding, page.markup).chunks(chunks)
+
+
+def async_bytes_of(
+    page: Renderable, data: Data, on_done: OnDone = None
+) -> AsyncGenerator[bytes, None]:
+    machine = new_machine(page._code, combined(data, {}), page._settings, True)
+    chunks = awaiting(machine, page._utf8, on_done)
+    return chunks if page._utf8 else Encoder(page.encoding, page.markup).async_chunks(chunks)
+
+
+def awaiting(machine: Machine, as_bytes: bool, on_done: OnDone = None) -> AsyncGenerator[Any, None]:
+    machine.may_wait, machine.finish = True, async_streams().finish
+    chunks: AsyncGenerator[Any, None] = async_streams().stream(machine, as_bytes, on_done)
+    return chunks
 
 
 def as_text_events(chunks: Generator[str, None, None]) -> Generator[Event, None, None]:
