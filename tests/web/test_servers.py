@@ -13,7 +13,7 @@ import pytest
 
 HERE = Path(__file__).parent
 COMMANDS = {
-    "gunicorn": "gunicorn --bind fd://{} --no-control-socket served:gunicorn",
+    "gunicorn": "gunicorn --bind fd://{} --no-control-socket --timeout 120 served:gunicorn",
     "uvicorn": "uvicorn --fd {} --lifespan off served:uvicorn",
 }
 WAYS = [f"gunicorn {way}" for way in ("wsgi", "flask", "django", "pyramid")] + [
@@ -39,6 +39,8 @@ def servers(tmp_path_factory):
                     processes += [
                         subprocess.Popen(arguments, pass_fds=[listener.fileno()], **options)
                     ]
+        for name, way in [("gunicorn", "wsgi"), ("uvicorn", "asgi")]:  # slow to start, under load
+            httpx.get(f"{found[name][0]}/{way}/short/start", timeout=120, trust_env=False)
         yield found
     finally:
         for process in processes:
