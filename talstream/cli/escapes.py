@@ -29,7 +29,7 @@ from talstream.program.builder import unplaced
 from talstream.program.routine import Instruction, Place, Program, Routine
 from talstream.runtime import core
 from talstream.runtime.code import load
-from talstream.runtime.ibis import marking
+from talstream.runtime.ibis import filters
 from talstream.runtime.machine import render
 from talstream.runtime.state import Settings
 from talstream.runtime.tal import mappings
@@ -169,7 +169,7 @@ class Comparison:
 
 def is_escaped(previous: Instruction) -> bool:
     """Whether the template has escaped the value itself, with Ibis's filter."""
-    return previous.op == ops.APPLY and previous.primitive is marking.FILTERS["escape"]
+    return previous.op == ops.APPLY and previous.primitive is filters.MARKING["escape"]
 
 
 def contrast(context: Escaper, classic: Escaper) -> Iterator[str]:

@@ -1,14 +1,12 @@
 """The Ibis language: text with `{{ values }}` and `{% tags %}`.
 
-To compile:
+lexer         pieces of source to text and tags
+parser        what a tag holds, to the `nodes` of an expression
+expressions   an expression, to instructions
+tags          each tag, to instructions
+compiler      the loop over the tokens, and the stack of open tags
 
-    lexer         pieces of source to text and tags
-    parser        what a tag holds, to the `nodes` of an expression
-    expressions   an expression, to instructions
-    tags          each tag, to instructions
-    compiler      the loop over the tokens, and the stack of open tags
-
-What the instructions call: `names`, `loops`, `inheritance`, `whitespace`, `filters` and `marking`.
+What the instructions call is in runtime/ibis/.
 """
 
 from collections.abc import Iterable, Iterator

@@ -6,125 +6,122 @@ recursion, and no tree is built.
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
-from typing import NamedTuple
 
 from talstream.dialects.ibis import tags
-from talstream.dialects.ibis.expressions import Emitter
-from talstream.dialects.ibis.lexer import Lexer, Tag, Text
+from talstream.dialects.ibis.lexer import Lexer, Token
 from talstream.dialects.ibis.parser import Parser
-from talstream.errors import did_you_mean
+from talstream.errors import TemplateSyntaxError, did_you_mean
 from talstream.limits import exceeded
+from talstream.markup.events import advance
 from talstream.options import Options
 from talstream.program.builder import Builder
+from talstream.program.routine import Place
 
-KEYWORD = re.compile(r"\w+(?![-.\w])")
+KEYWORD = re.compile(r"\w++(?![-.])")
 
 # The end of a text that what follows may change: whitespace to trim, or an unquoted value.
 UNDECIDED = re.compile(r"(?:=\s*[^\s\"'>]*|\s+)\Z")
 LONGEST_UNDECIDED = 200
 
-
-class Open(NamedTuple):
-    keyword: str
-    tag: Tag
-    steps: tags.Steps
-    expected: tuple[str, ...]  # the clauses that may come next; the last is the end tag
-
-    def __str__(self) -> str:
-        line, column = self.tag.place
-        return f"the {{% {self.keyword} %}} at line {line}, column {column}"
+# Its keyword, its place, its steps, and the clauses that may come next; the last is the end tag.
+Open = tuple[str, Place, tags.Steps, tuple[str, ...]]
 
 
-class Compiler:
+class Compiler(tags.Tags):
     def __init__(self, builder: Builder, options: Options) -> None:
-        self.builder = builder
-        self.options = options
-        self.emitter = Emitter(builder, options)
+        super().__init__(builder, options)
         self.open: list[Open] = []
-        self.leading: list[str] | None = []  # whitespace, for as long as `extends` may yet come
-        self.undecided = ""
-        self.at_end = ExitStack()  # what `extends` leaves to be done when the source ends
-        self.cycles = 0  # how many `cycle` tags there have been
-        self.passing_cycles: list[int] = []  # in one pass, those in the outermost open loop
+        self.held = ""  # the latest text
+        self.held_at = builder.place
+        self.nesting_is_known = True  # after one fault in it, others may only be that one's echo
 
     def run(self, pieces: Iterable[str]) -> Iterator[None]:
         lexer = Lexer(self.options.limits)
         for piece in pieces:
             self.take(lexer.feed(piece))
+            found = UNDECIDED.search(self.held, max(len(self.held) - LONGEST_UNDECIDED, 0))
+            if self.leading is None:
+                self.pass_text(found.start() if found else len(self.held))
             yield
-        self.take(lexer.finish())
-        if self.open:
-            keyword, tag, _, expected = self.open[-1]
-            raise tag.fault(
-                f"this {{% {keyword} %}} is never closed; end it with {{% {expected[-1]} %}}"
-            )
-        self.begin_output()
+        if lexer.opener:
+            self.builder.fault(lexer.unfinished())
+            self.nesting_is_known = False
+        elif lexer.carry:
+            self.take([("", lexer.carry, lexer.place)])
+        self.pass_text(len(self.held))
+        while self.open:
+            keyword, place, _, (*_, end) = self.open[-1]
+            parser = Parser("", place, self.options.limits)
+            message = f"this {{% {keyword} %}} is never closed; end it with {{% {end} %}}"
+            self.misnested(parser.fault(message, place))
+            self.clause(end, parser)
         self.at_end.close()
 
-    def take(self, tokens: Iterable[Text | Tag]) -> None:
-        for token in tokens:
-            self.builder.place = token.place
-            if isinstance(token, Text):
-                self.text(token.text)
-            elif token.opener == "{%":
-                self.instruction(Parser(token, self.options.limits))
+    def take(self, tokens: Iterable[Token]) -> None:
+        limits = self.options.limits
+        for opener, text, place in tokens:
+            if opener == "{%":
+                self.instruction(Parser(text, place, limits))
+            elif opener:
+                self.pass_text(len(self.held))
+                self.builder.place = place
+                self.write(self.last_expression(Parser(text, place, limits)), opener == "{$")
+            elif self.leading is not None and text.isspace():
+                self.leading.append(text)
             else:
-                self.print(Parser(token, self.options.limits))
+                if self.leading is not None:
+                    self.pass_text(0)
+                if not self.held:
+                    self.held_at = place
+                self.held += text
 
-    def begin_output(self) -> None:
+    def pass_text(self, length: int) -> None:
+        builder = self.builder
         if self.leading is not None:
-            self.builder.text("".join(self.leading))
+            builder.text("".join(self.leading))
             self.leading = None
-        if self.undecided:
-            self.builder.text(self.undecided)
-            self.undecided = ""
-
-    def text(self, text: str) -> None:
-        if self.leading is not None and text.isspace():
-            self.leading.append(text)
-        else:
-            text, self.undecided = self.undecided + text, ""
-            self.begin_output()
-            found = UNDECIDED.search(text, max(len(text) - LONGEST_UNDECIDED, 0))
-            cut = found.start() if found else len(text)
-            self.builder.text(text[:cut])
-            self.undecided = text[cut:]
-
-    def print(self, parser: Parser) -> None:
-        self.begin_output()
-        node = parser.expression()
-        parser.end()
-        self.emitter.write(node, escaped=parser.tag.opener == "{$")
+        if length:
+            builder.place = self.held_at
+            builder.text(self.held[:length])
+            if rest := self.held[length:]:
+                self.held_at = advance(*self.held_at, self.held[:length])
+            self.held = rest
 
     def instruction(self, parser: Parser) -> None:
         found = parser.match(KEYWORD)
-        if found is None:
-            raise parser.unexpected("the name of a tag")
-        keyword = found[0]
+        keyword = found[0] if found else ""
         if keyword in ("endtrim", "endspaceless"):
-            self.undecided = self.undecided.rstrip()  # escaping must see what will be written
+            self.held = self.held.rstrip()  # escaping must see what will be written
         if keyword != "extends":
-            self.begin_output()
-        if keyword in tags.SINGLE:
-            tags.SINGLE[keyword](self, parser)
+            self.pass_text(len(self.held))
+        self.builder.place = parser.start
+        if self.open and keyword in self.open[-1][3]:
+            self.clause(keyword, parser)
         elif keyword in tags.PAIRED:
             if len(self.open) >= self.options.limits.element_depth:
                 raise exceeded(self.options.limits, "element_depth", "tags are nested too deeply")
             steps = tags.PAIRED[keyword](self, parser)
-            self.open.append(Open(keyword, parser.tag, steps, next(steps)))
-        elif self.open and keyword in self.open[-1].expected:
-            self.clause(keyword, parser)
+            self.open.append((keyword, parser.start, steps, next(steps)))
+        elif keyword in tags.SINGLE:
+            tags.SINGLE[keyword](self, parser)
+        elif keyword in tags.CLAUSES or keyword.startswith("end"):
+            self.misnested(parser.fault(self.why_not(keyword), parser.start))
         else:
-            raise parser.tag.fault(self.why_not(keyword))
+            unknown = parser.fault(self.why_not(keyword), parser.start)
+            self.builder.fault(unknown if found else parser.unexpected("the name of a tag"))
+            self.nesting_is_known = False
 
     def clause(self, keyword: str, parser: Parser) -> None:
-        innermost = self.open.pop()
+        opener, place, steps, _ = self.open.pop()
         try:
-            expected = innermost.steps.send((keyword, parser))
+            self.open.append((opener, place, steps, steps.send((keyword, parser))))
         except StopIteration:
             return
-        self.open.append(innermost._replace(expected=expected))
+
+    def misnested(self, error: TemplateSyntaxError) -> None:
+        if self.nesting_is_known:
+            self.nesting_is_known = False
+            self.builder.fault(error)
 
     def why_not(self, keyword: str) -> str:
         owner = tags.CLAUSES.get(keyword)
@@ -133,5 +130,7 @@ class Compiler:
             return f"there is no tag {keyword[:40]!r}{advice}"
         if not self.open:
             return f"this {{% {keyword} %}} has no {{% {owner} %}} before it"
-        wanted = " or ".join([f"{{% {each} %}}" for each in self.open[-1].expected])
-        return f"found {{% {keyword} %}}, but {self.open[-1]} needs {wanted}"
+        opener, (line, column), _, expected = self.open[-1]
+        wanted = " or ".join([f"{{% {each} %}}" for each in expected])
+        innermost = f"the {{% {opener} %}} at line {line}, column {column}"
+        return f"found {{% {keyword} %}}, but {innermost} needs {wanted}"

@@ -2,121 +2,82 @@
 
 A tag ends at its first closing delimiter, even one inside a string, and never eats the whitespace
 round it. Only an unfinished tag is held: text goes out as it comes, and comments are dropped as
-they come. Nothing is searched twice but the one character that may be half a delimiter.
+they come. Nothing is searched twice but what may be the start of a delimiter.
 """
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from talstream.errors import TemplateSyntaxError
 from talstream.limits import Limits, exceeded
 from talstream.program.routine import Place
 
+Token = tuple[str, str, Place]  # the opener, or "" for text; what it holds; where it begins
+
 CLOSERS = {"{{": "}}", "{$": "$}", "{%": "%}", "{#": "#}"}
 COMMENT = "{#"
 OPENER = re.compile(r"\{[{$%#]")
-LINE_END = re.compile(r"\r\n?|\n")
-
-
-class Text(NamedTuple):
-    text: str
-    place: Place
-
-
-class Tag:
-    """`text` is what lies between the delimiters; `place` is that of the opening one."""
-
-    __slots__ = ("line_starts", "opener", "place", "text")
-
-    def __init__(self, opener: str, text: str, place: Place) -> None:
-        self.opener = opener
-        self.text = text
-        self.place = place
-        several = "\n" in text or "\r" in text
-        self.line_starts = [end.end() for end in LINE_END.finditer(text)] if several else ()
-
-    def place_of(self, offset: int) -> Place:
-        line, column = self.place
-        if below := bisect_right(self.line_starts, offset):
-            return line + below, offset - self.line_starts[below - 1] + 1
-        return line, column + len(self.opener) + offset
-
-    def fault(self, message: str) -> TemplateSyntaxError:
-        return TemplateSyntaxError(message, None, *self.place)
+RAW = re.compile(r"\s*raw(?![-.\w])")
+END_OF_RAW = re.compile(r"\{%(?=\s{0,999}+endraw[\s%])")
+UNDECIDED_IN_RAW = re.compile(r"(?:\{(?:%\s{0,999}+\w{0,6}+)?|\r)\Z")
 
 
 class Lexer:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
-        self.place: Place = (1, 1)  # of the first character not yet passed
-        self.after_return = False  # a line feed now would end no further line
-        self.carry = ""  # the last character, if it may be half a delimiter
-        self.opener: str | None = None  # of the tag that is being read
+        self.place: Place = (1, 1)  # of the carry
+        self.carry = ""
+        self.wanted = OPENER
+        self.opener = ""  # of the tag that is being read
         self.opened_at = self.place
         self.inside: list[str] = []
         self.size = 0
 
-    def feed(self, piece: str) -> Iterator[Text | Tag]:
-        source, start = self.carry + piece, 0
+    def feed(self, piece: str) -> Iterator[Token]:
+        source = lines = self.carry + piece
+        if "\r" in source:
+            lines = source.replace("\r\n", " \n").replace("\r", "\n")
+        (line, column), opener, most = self.place, self.opener, self.limits.tag_size
+        start, line_start = 0, 1 - column
         while True:
-            if self.opener is None:
-                found = OPENER.search(source, start)
-                end = found.start() if found else undecided(source, start, "{")
+            if opener:
+                end = source.find(CLOSERS[opener], start)
+            else:
+                end = found.start() if (found := self.wanted.search(source, start)) else -1
+            if is_last := end < 0:
+                end = self.undecided(source, start, opener)
+            if not opener:
                 if end > start:
-                    yield Text(text := source[start:end], self.place)
-                    self.pass_over(text)
-                if found is None:
-                    break
-                self.opener, self.opened_at, self.size = found[0], self.place, 0
-                self.pass_delimiter()
-                start = end + 2
-            closer = CLOSERS[self.opener]
-            closer_at = source.find(closer, start)
-            end = closer_at if closer_at >= 0 else undecided(source, start, closer[0])
-            self.gather(source[start:end])
-            if closer_at < 0:
+                    yield "", source[start:end], (line, start - line_start + 1)
+            elif opener != COMMENT:
+                text = source[start:end]
+                if self.size + len(text) > most:
+                    raise exceeded(self.limits, "tag_size", "this tag is too long", *self.opened_at)
+                if is_last:
+                    self.inside.append(text)
+                    self.size += len(text)
+                else:
+                    if self.inside:
+                        text, self.inside, self.size = "".join([*self.inside, text]), [], 0
+                    is_raw = "raw" in text and opener == "{%" and RAW.match(text)
+                    self.wanted = END_OF_RAW if is_raw else OPENER
+                    yield opener, text, self.opened_at
+            if breaks := lines.count("\n", start, end):
+                line, line_start = line + breaks, lines.rfind("\n", start, end) + 1
+            if is_last:
                 break
-            if self.opener != COMMENT:
-                yield Tag(self.opener, "".join(self.inside), self.opened_at)
-            self.opener, self.inside = None, []
-            self.pass_delimiter()
             start = end + 2
-        self.carry = source[end:]
+            if opener := "" if opener else source[end:start]:
+                self.opened_at = line, end - line_start + 1
+        self.carry, self.opener, self.place = source[end:], opener, (line, end - line_start + 1)
 
-    def finish(self) -> Iterator[Text]:
-        if self.opener is not None:
-            message = f"this {self.opener} is never closed; end it with {CLOSERS[self.opener]}"
-            raise TemplateSyntaxError(message, None, *self.opened_at)
-        if self.carry:
-            yield Text(self.carry, self.place)
+    def undecided(self, source: str, start: int, opener: str) -> int:
+        """Where the part begins that only the next piece can explain."""
+        if opener or self.wanted is OPENER:
+            return len(source) - source.endswith((CLOSERS.get(opener, "{")[0], "\r"), start)
+        found = UNDECIDED_IN_RAW.search(source, max(start, len(source) - 1010))
+        return found.start() if found else len(source)
 
-    def gather(self, text: str) -> None:
-        self.pass_over(text)
-        if self.opener != COMMENT:
-            self.inside.append(text)
-            self.size += len(text)
-            if self.size > self.limits.tag_size:
-                raise exceeded(self.limits, "tag_size", "this tag is too long", *self.opened_at)
-
-    def pass_delimiter(self) -> None:
-        self.place = self.place[0], self.place[1] + 2
-        self.after_return = False
-
-    def pass_over(self, text: str) -> None:
-        if not text:
-            return
-        line, column = self.place
-        line += text.count("\n") - (self.after_return and text[0] == "\n")
-        last_end = text.rfind("\n")
-        if "\r" in text:
-            line += text.count("\r") - text.count("\r\n")
-            last_end = max(last_end, text.rfind("\r"))
-        self.place = line, column + len(text) if last_end < 0 else len(text) - last_end
-        self.after_return = text[-1] == "\r"
-
-
-def undecided(source: str, start: int, first_half: str) -> int:
-    """Where the part begins that only the next piece can explain."""
-    return len(source) - source.endswith(first_half, start)
+    def unfinished(self) -> TemplateSyntaxError:
+        message = f"this {self.opener} is never closed; end it with {CLOSERS[self.opener]}"
+        return TemplateSyntaxError(message, None, *self.opened_at)

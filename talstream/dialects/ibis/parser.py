@@ -15,31 +15,21 @@ can. A bare comma makes a tuple only outside brackets. Chains are lists, so only
 
 import ast
 import re
+from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any
 
-from talstream.dialects.ibis.lexer import Tag
-from talstream.dialects.ibis.nodes import (
-    Call,
-    Choice,
-    Comparison,
-    Container,
-    Filter,
-    Filtered,
-    Junction,
-    Literal,
-    Name,
-    Node,
-    Not,
-    Path,
-    Step,
-)
+from talstream.dialects.ibis import nodes
+from talstream.dialects.ibis.nodes import Call, Container, Literal, Node, Not, Step
 from talstream.errors import TemplateSyntaxError
 from talstream.limits import Limits, exceeded
 from talstream.program.routine import Place
 
 SPACE = re.compile(r"\s*")
+LINE_END = re.compile(r"\r\n?|\n")
 WORD = re.compile(r"\w+")
+# A name that begins no literal, and the steps that follow it directly.
+DOTTED = re.compile(r"(?!set\(|(?:True|False|None)\b)[^\W\d]\w*+(?![\"'])(?:\.\w++)*+")
 OR = re.compile(r"or\b|\|\|")
 AND = re.compile(r"and\b|&&")
 NOT = re.compile(r"not\b(?=\s*[-+\w\"'(\[{])")
@@ -55,6 +45,11 @@ STRING_REST = {
     quote: re.compile(rf"(?:[^\\{quote[0]}]++|\\.|(?!{quote}).)*+{quote}", re.S)
     for quote in ("'", '"', "'''", '"""')
 }
+# The literals that need no help from Python's parser: a small integer, or one simple string.
+PLAIN = re.compile(
+    r"""(0|[1-9][0-9]{0,17}+)(?![\w.]|\s*+[-+])"""
+    r"""|("[^"\\\r\n]*+"|'[^'\\\r\n]*+')(?!\s*+\w{0,2}["'])"""
+)
 ESCAPE = re.compile(r"\\(.)", re.S)
 ESCAPES = "\r\n\\'\"abfnrtvx01234567"
 
@@ -71,29 +66,35 @@ ADVICE = {
 
 
 class Parser:
-    """A cursor in one tag. It always rests on something other than a space."""
+    """A cursor in what one tag holds. It always rests on something other than a space.
 
-    def __init__(self, tag: Tag, limits: Limits) -> None:
-        self.tag = tag
-        self.text = tag.text
+    `next` is that character, or "" at the end. `start` is the place of the tag.
+    """
+
+    __slots__ = ("at", "depth", "in_brackets", "limits", "line_starts", "next", "start", "text")
+
+    def __init__(self, text: str, start: Place, limits: Limits) -> None:
+        self.text = text
+        self.start = start
         self.limits = limits
         self.depth = 0
         self.in_brackets = False
-        self.move_to(0)
+        several = "\n" in text or "\r" in text
+        self.line_starts = [end.end() for end in LINE_END.finditer(text)] if several else ()
+        self.at = at = len(text) - len(text.lstrip())
+        self.next = text[at : at + 1]
 
-    def move_to(self, offset: int) -> None:
-        self.at: int = SPACE.match(self.text, offset).end()  # type: ignore[union-attr]
+    def move_to(self, at: int) -> None:
+        if (found := self.text[at : at + 1]).isspace():
+            at = SPACE.match(self.text, at).end()  # type: ignore[union-attr]
+            found = self.text[at : at + 1]
+        self.at, self.next = at, found
 
-    @property
     def place(self) -> Place:
-        return self.tag.place_of(self.at)
-
-    @property
-    def at_end(self) -> bool:
-        return self.at == len(self.text)
-
-    def sees(self, symbol: str) -> bool:
-        return self.text.startswith(symbol, self.at)
+        line, column = self.start
+        if self.line_starts and (below := bisect_right(self.line_starts, self.at)):
+            return line + below, self.at - self.line_starts[below - 1] + 1
+        return line, column + 2 + self.at
 
     def take(self, symbol: str) -> bool:
         if found := self.text.startswith(symbol, self.at):
@@ -114,101 +115,103 @@ class Parser:
         if not self.take(symbol):
             raise self.unexpected(wanted or repr(symbol))
 
-    def rest(self) -> str:
-        text, self.at = self.text[self.at :].rstrip(), len(self.text)
-        return text
-
     def end(self) -> None:
-        if not self.at_end:
+        if self.next:
             raise self.unexpected("the end of the tag")
 
     def fault(self, message: str, place: Place | None = None) -> TemplateSyntaxError:
-        return TemplateSyntaxError(message, None, *(place or self.place))
+        return TemplateSyntaxError(message, None, *(place or self.place()))
 
     def unexpected(self, wanted: str) -> TemplateSyntaxError:
-        if self.at_end:
+        if not self.next:
             return self.fault(f"the tag ends where {wanted} should be")
         word = WORD.match(self.text, self.at)
         found = word[0][:40] if word else self.text[self.at]
         advice = f"; {ADVICE[found]}" if found in ADVICE else ""
         return self.fault(f"found {found!r} where {wanted} should be{advice}")
 
-    def deepen(self) -> None:
-        self.depth += 1
-        if self.depth > self.limits.expression_depth:
-            found = "this expression is nested too deeply"
-            raise exceeded(self.limits, "expression_depth", found, *self.place)
-
     # The grammar
 
     def expression(self) -> Node:
-        self.deepen()
-        either, both = [], [self.negation()]
-        while not self.at_end:
-            if self.match(OR):
-                either.append(joined(False, both))
-                both = []
-            elif not self.match(AND):
-                break
-            both.append(self.negation())
-        node = joined(True, [*either, joined(False, both)])
-        if self.take("??"):
-            then = self.expression()
-            self.expect("::", "':: otherwise'")
-            node = Choice(node, then, self.expression())
+        self.depth += 1
+        if self.depth > self.limits.expression_depth:
+            found = "this expression is nested too deeply"
+            raise exceeded(self.limits, "expression_depth", found, *self.place())
+        node = self.negation()
+        if self.next and self.next in "oa|&?":
+            either, both = [], [node]
+            while (is_or := self.match(OR)) or self.match(AND):
+                if is_or:
+                    either.append(joined(False, both))
+                    both = []
+                both.append(self.negation())
+            node = joined(True, [*either, joined(False, both)])
+            if self.take("??"):
+                then = self.expression()
+                self.expect("::", "':: otherwise'")
+                node = nodes.Choice(node, then, self.expression())
         self.depth -= 1
         return node
 
     def negation(self) -> Node:
         count = 0
-        while self.match(NOT):
+        while self.next == "n" and self.match(NOT):
             count += 1
         node = self.filtered()
-        place = self.place
-        if operator := self.match(OPERATOR):
-            node = Comparison(node, OPERATORS.get(operator[0], "not_in"), self.filtered(), place)
-            if OPERATOR.match(self.text, self.at):
+        if self.next and (operator := OPERATOR.match(self.text, self.at)):
+            place, name = self.place(), OPERATORS.get(operator[0], "not_in")
+            self.move_to(operator.end())
+            node = nodes.Comparison(node, name, self.filtered(), place)
+            if self.next and OPERATOR.match(self.text, self.at):
                 raise self.fault("comparisons do not chain; write a < b and b < c")
         if count:
             node = Not(node) if count % 2 else Not(Not(node))
         return node
 
     def filtered(self) -> Node:
-        place = self.place
-        node = self.path()
-        if not self.in_brackets and self.sees(","):
+        place = self.place()
+        node = self.path(place)
+        if self.next == "," and not self.in_brackets:
             items = [node]
             while self.take(",") and not TUPLE_ENDS.match(self.text, self.at):
-                items.append(self.path())
+                items.append(self.path(self.place()))
             node = Container("tuple", items, place)
         filters = []
-        while self.match(PIPE):
-            place, name = self.place, self.word("a filter's name")
-            call = self.call() if self.sees("(") else Call([], (), place)
-            if call.keywords:
+        while self.next == "|" and self.match(PIPE):
+            place, name = self.place(), self.word("a filter's name")
+            call = self.call() if self.next == "(" else None
+            if call and call.keywords:
                 raise self.fault("a filter's arguments have no names; give them in order", place)
-            filters.append(Filter(name, call.arguments, place))
-        return Filtered(node, filters) if filters else node
+            filters.append(nodes.Filter(name, call.arguments if call else [], place))
+        return nodes.Filtered(node, filters) if filters else node
 
-    def path(self) -> Node:
-        start = self.atom()
+    def path(self, place: Place) -> Node:
         links: list[Step | Call] = []
+        if dotted := DOTTED.match(self.text, self.at):
+            self.move_to(dotted.end())
+            (line, column), (name, *keys) = place, dotted[0].split(".")
+            start: Node = nodes.Name(name, place)
+            for key in keys:
+                column, name = column + len(name) + 1, key
+                links.append(Step(key, (line, column)))
+        else:
+            start = self.atom(place)
         while True:
-            if self.take("."):
-                place = self.place
-                links.append(Step(self.word("a name or an index"), place))
-            elif self.sees("("):
+            if self.next == "(":
                 links.append(self.call())
+            elif self.next == "." and self.take("."):
+                place = self.place()
+                links.append(Step(self.word("a name or an index"), place))
             else:
-                return Path(start, links) if links else start
+                return nodes.Path(start, links) if links else start
 
     def call(self) -> Call:
-        place = self.place
+        place = self.place()
         arguments: list[Node] = []
         keywords: dict[str, None] = {}
 
         def argument() -> None:
-            start = self.place
+            start = self.place()
             if keyword := self.match(KEYWORD):
                 if keyword[1] in keywords:
                     raise self.fault(f"the argument {keyword[1]!r} is given twice", start)
@@ -234,10 +237,11 @@ class Parser:
         self.in_brackets = outside
         return comma
 
-    def atom(self) -> Node:
-        place, opener = self.place, self.text[self.at : self.at + 1]
-        if opener in BRACKETS:
-            return self.container(opener)
+    def atom(self, place: Place) -> Node:
+        if self.next in BRACKETS:
+            return self.container(self.next)
+        if plain := self.match(PLAIN):
+            return Literal(int(plain[1]) if plain[1] else plain[2][1:-1])
         if STRING_START.match(self.text, self.at):
             return self.strings()
         if number := self.match(NUMBER):
@@ -245,17 +249,17 @@ class Parser:
         if self.match(EMPTY_SET):
             return Container("set", [], place)
         name = self.word("a value")
-        return Literal(CONSTANTS[name]) if name in CONSTANTS else Name(name, place)
+        return Literal(CONSTANTS[name]) if name in CONSTANTS else nodes.Name(name, place)
 
     def container(self, opener: str) -> Node:
-        place = self.place
+        place = self.place()
         closer, kind = BRACKETS[opener]
         items: list[Node] = []
 
         def item() -> None:
             nonlocal kind
             items.append(self.expression())
-            if kind == "set" and len(items) == 1 and self.sees(":"):
+            if kind == "set" and len(items) == 1 and self.next == ":":
                 kind = "dict"
             if kind == "dict":
                 self.expect(":")
@@ -269,9 +273,9 @@ class Parser:
     def strings(self) -> Literal:
         """One string, or several side by side."""
         parts = []
-        first = self.place
+        first = self.place()
         while start := STRING_START.match(self.text, self.at):
-            place, prefix, quote = self.place, (start[1] or "").lower(), start[2]
+            place, prefix, quote = self.place(), (start[1] or "").lower(), start[2]
             rest = STRING_REST[quote].match(self.text, start.end())
             if rest is None:
                 advice = "a tag ends at its first closing delimiter, even inside a string"
@@ -297,7 +301,7 @@ class Parser:
 
 
 def joined(settled_by: bool, operands: list[Node]) -> Node:
-    return Junction(settled_by, operands) if len(operands) > 1 else operands[0]
+    return nodes.Junction(settled_by, operands) if len(operands) > 1 else operands[0]
 
 
 def without_odd_escapes(body: str, prefix: str) -> str:

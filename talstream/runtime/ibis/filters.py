@@ -1,27 +1,45 @@
-"""The built-in filters, with Ibis's own results. They know nothing of markup: marking.py does.
+# cython: binding=False, always_allow_keywords=False
+"""The built-in filters. Those that search HTML take time in proportion to its length.
 
-Those that search HTML take time in proportion to its length, whatever it holds.
+FILTERS have Ibis's own results, and know nothing of markup. MARKING takes their place when values
+are escaped by context, so that text is escaped once, and markup never:
+
+- A filter that makes markup escapes whatever text goes into it, and gives a Fragment.
+- A filter that reworks a string gives text for text, and a Fragment for markup. It never leaves
+  half a tag behind, which would change where the values after it land.
 """
 
-import html
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
+from operator import getitem, itemgetter, methodcaller
 from typing import Any
 
 from markupsafe import Markup
 
 from talstream.errors import RenderError
-from talstream.program.operands import Primitive, primitive
-from talstream.runtime.ibis import whitespace
-from talstream.runtime.ibis.names import Undefined
+from talstream.kinds import Fragment, is_markup
+from talstream.program.operands import Primitive
+from talstream.runtime.ibis.names import PRINTER, Undefined
 from talstream.runtime.state import State
 
+BETWEEN_TAGS = re.compile(r">\s+<")
 TAG = re.compile(r"<[^>]*>")
-WORD = re.compile(r"[A-Za-z]+(?:'[A-Za-z]+)?")
+WORD = re.compile(r"([A-Za-z])([A-Za-z]*(?:'[A-Za-z]+)?)")
+REFERENCE = re.compile(r"(&#?\w+;)")
+TAG_NAME = re.compile(r"[^\W\d][-:.\w]*")
+HOLD_CODE = ("script", "style")
+# From the start of some markup up to its first unfinished tag or comment.
+FINISHED = re.compile(
+    r"""(?: [^<]++
+          | <!--.*?-->
+          | <(?!!--)[a-z/!?] (?: =\s*+"[^"]*+" | =\s*+'[^']*+' | =(?!\s*+["']) | [^>=] )*+ >
+          | <(?=[^a-z/!?])
+        )*+""",
+    re.IGNORECASE | re.DOTALL | re.VERBOSE,
+)
 
 
-@primitive("ibis.call_filter", runtime=True)
 def call_users(runtime: State, *operands: Any) -> Any:
     """Call one of the `filters=`. Its name is the last operand."""
     function = runtime.routine.program.options.filters.get(operands[-1])
@@ -31,11 +49,18 @@ def call_users(runtime: State, *operands: Any) -> Any:
 
 
 def safe(value: Any) -> Markup:
-    return Markup(value.decode() if isinstance(value, bytes) else value)
+    if isinstance(value, bytes):
+        value = value.decode()
+    return str.__new__(Markup, source_of(value) if is_markup(value) else value)
 
 
-def escape(text: Any, quotes: bool = True) -> str:
-    return html.escape(str.__str__(str(text)), quotes)
+def escape(value: Any, quotes: bool = True) -> str:
+    text = str.__str__(str(value)).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return without_quotes(text) if quotes else text
+
+
+def without_quotes(text: str) -> str:
+    return text.replace('"', "&quot;").replace("'", "&#x27;")
 
 
 def first_content(start_tag: re.Pattern[str], markup: str) -> str:
@@ -65,7 +90,9 @@ def teaser(text: str, delimiter: str = "<!-- more -->") -> str:
 
 
 def titlecase(text: str) -> str:
-    return WORD.sub(lambda word: word[0][0].upper() + word[0][1:], text)
+    parts = WORD.split(text)
+    parts[1::3] = map(str.upper, parts[1::3])
+    return "".join(parts)
 
 
 def truncatechars(text: str, most: int, ellipsis: str = "...") -> str:
@@ -119,17 +146,17 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "endswith": lambda text, suffix: text.endswith(suffix),
     "escape": escape,
     "even": lambda number: number % 2 == 0,
-    "first": lambda items: items[0],
+    "first": itemgetter(0),
     "firsth": partial(first_content, re.compile(r"<(h)(\d+)")),
     "firsth1": partial(first_content, re.compile(r"<(h)(1)")),
     "firstp": partial(first_content, re.compile(r"<(p)()")),
     "if_undefined": lambda value, fallback: fallback if isinstance(value, Undefined) else value,
-    "index": lambda items, index: items[index],
+    "index": getitem,
     "is_defined": lambda value: not isinstance(value, Undefined),
     "join": join,
-    "last": lambda items: items[-1],
+    "last": itemgetter(-1),
     "len": len,
-    "lower": lambda text: text.lower(),
+    "lower": methodcaller("lower"),
     "odd": lambda number: number % 2 != 0,
     "pprint": pprint,
     "pygmentize": pygmentize,
@@ -138,7 +165,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "reversed": reversed,
     "safe": safe,
     "slice": slice_,
-    "spaceless": whitespace.spaceless,
+    "spaceless": partial(BETWEEN_TAGS.sub, "><"),
     "startswith": lambda text, prefix: text.startswith(prefix),
     "str": lambda value: str(value),
     "striptags": striptags,
@@ -146,17 +173,153 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "titlecase": titlecase,
     "truncatechars": truncatechars,
     "truncatewords": truncatewords,
-    "upper": lambda text: text.upper(),
+    "upper": methodcaller("upper"),
     "wrap": lambda content, tag: f"<{tag}>{content}</{tag}>",
 }
-ALIASES = {"e": "escape", "esc": "escape", "title": "titlecase"}
+
+# Filters that tell markup from text
 
 
-def as_primitives(
-    family: str, functions: dict[str, Callable[..., Any]], runtime: bool = False
-) -> dict[str, Primitive]:
-    made = {name: Primitive(f"{family}.{name}", each, runtime) for name, each in functions.items()}
-    return made | {alias: made[name] for alias, name in ALIASES.items()}
+def fragment(source: str) -> Fragment:
+    return str.__new__(Fragment, source)
 
 
-FILTERS = as_primitives("ibis.filter", FUNCTIONS)
+def source_of(markup: Any) -> str:
+    is_own = type(markup) is Markup or type(markup) is Fragment
+    return str.__str__(markup if is_own else markup.__html__())
+
+
+def escaped(runtime: State, value: Any) -> str:
+    """The value as markup."""
+    if is_markup(value):
+        return source_of(value)
+    table = "xml-text" if runtime.routine.program.markup == "xml" else "text"
+    return runtime.escape(value, (table,), PRINTER)
+
+
+def escape_once(runtime: State, value: Any, quotes: bool = True) -> Fragment:
+    source = escaped(runtime, value)
+    return fragment(without_quotes(source) if quotes and not is_markup(value) else source)
+
+
+def wrap(runtime: State, content: Any, tag: Any) -> Fragment:
+    name = source_of(tag) if is_markup(tag) else str(tag)
+    if not is_markup(tag) and not TAG_NAME.fullmatch(name):
+        raise RenderError(f"wrap needs the name of an element, not {name[:60]!r}")
+    trusted = is_markup(content) and type(content) is not Fragment  # escaped text is not code
+    if name.lower().rpartition(":")[2] in HOLD_CODE and not trusted:
+        raise RenderError(f"wrap cannot make text safe in <{tag}>; write the element's own tags")
+    return fragment(f"<{name}>{escaped(runtime, content)}</{name}>")
+
+
+def join_marked(runtime: State, items: Iterable[Any], separator: Any = "") -> str:
+    items = list(items)
+    for each in (separator, *items):
+        if type(each) is not str and is_markup(each):
+            parts = [escaped(runtime, item) for item in items]
+            return fragment(escaped(runtime, separator).join(parts))
+    return join(items, separator)
+
+
+def highlighted(runtime: State, code: Any, language: str | None = None) -> Fragment:
+    return fragment(pygmentize(code.spelled() if type(code) is Fragment else code, language))
+
+
+def recased(function: Callable[..., Any], runtime: State, value: Any) -> Any:
+    """Character references keep their case: &lt; and &Lt; are different characters."""
+    if type(value) is str or not is_markup(value):
+        return function(value)
+    parts = REFERENCE.split(source_of(value))
+    parts[::2] = map(function, parts[::2])
+    return fragment("".join(parts))
+
+
+def cut(function: Callable[..., Any], runtime: State, value: Any, *arguments: Any) -> Any:
+    if type(value) is str or not is_markup(value):
+        return function(value, *arguments)
+    return fragment(finished(function(source_of(value), *arguments)))
+
+
+def shortened(function: Callable[..., Any], runtime: State, value: Any, *arguments: Any) -> Any:
+    """Escaped text is measured and cut as the text that it spells."""
+    for each in (value, *arguments):
+        if is_markup(each):
+            break
+    else:
+        return function(value, *arguments)
+    source = escaped(runtime, value)
+    arguments = tuple([escaped(runtime, a) if isinstance(a, str) else a for a in arguments])
+    if "<" in source or [each for each in arguments if isinstance(each, str) and "<" in each]:
+        return fragment(finished(function(source, *arguments)))
+    spelled = [fragment(a).spelled() if isinstance(a, str) else a for a in (source, *arguments)]
+    return escape_once(runtime, function(*spelled))
+
+
+def sliced(runtime: State, value: Any, start: Any, stop: Any = None, step: Any = None) -> Any:
+    """A step could make new tags out of the characters of text, so what it gives is text."""
+    if not is_markup(value):
+        return value[start:stop:step]
+    if step in (None, 1):
+        return shortened(slice_, runtime, value, start, stop)
+    return fragment(source_of(value)).spelled()[start:stop:step]
+
+
+def finished(markup: str) -> str:
+    return markup[: FINISHED.match(markup).end()]  # type: ignore[union-attr]
+
+
+def string(runtime: State, value: Any) -> str:
+    return fragment(source_of(value)) if is_markup(value) else str(value)
+
+
+MARKED: dict[str, Callable[..., Any]] = {
+    "escape": escape_once,
+    "join": join_marked,
+    "pygmentize": highlighted,
+    "slice": sliced,
+    "str": string,
+    "wrap": wrap,
+}
+for way, listed in [
+    (recased, "lower titlecase upper"),
+    (cut, "firsth firsth1 firstp spaceless striptags teaser"),
+    (shortened, "truncatechars truncatewords"),
+]:
+    MARKED |= {name: partial(way, FUNCTIONS[name]) for name in listed.split()}
+
+FILTERS = {name: Primitive(f"ibis.filter.{name}", each) for name, each in FUNCTIONS.items()}
+MARKING = {name: Primitive(f"ibis.marking.{name}", each, True) for name, each in MARKED.items()}
+for table in (FILTERS, MARKING):
+    table.update(e=table["escape"], esc=table["escape"], title=table["titlecase"])
+CALL = Primitive("ibis.call_filter", call_users, runtime=True)
+
+
+class Trim:
+    """`{% trim %}` and `{% spaceless %}`, as filters on the stream of output.
+
+    Whitespace is held only until the next other character shows whether it stays.
+    """
+
+    def __init__(self, between_tags: bool) -> None:
+        self.between_tags = between_tags
+        self.last = ""  # the last character passed on; it is never whitespace
+        self.pending: list[str] = []
+
+    def feed(self, text: str) -> str:
+        solid = text.rstrip()
+        if not solid:
+            if text and self.last:
+                self.pending.append(text)
+            return ""
+        passed = "".join([*self.pending, solid]) if self.last else solid.lstrip()
+        if self.between_tags:
+            passed = BETWEEN_TAGS.sub("><", self.last + passed)[len(self.last) :]
+        self.last, self.pending = solid[-1], [text[len(solid) :]]
+        return passed
+
+    def finish(self) -> str:
+        return ""
+
+
+TRIM = Primitive("ibis.trim", partial(Trim, False))
+SPACELESS = Primitive("ibis.spaceless", partial(Trim, True))

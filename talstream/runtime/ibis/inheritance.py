@@ -1,3 +1,4 @@
+# cython: binding=False, always_allow_keywords=False
 """Find other templates, and the block that is to run.
 
 A template's *lineage* is itself, the template that it extends, and so on. As in Ibis, the lineage
@@ -10,14 +11,13 @@ A program's facts hold its "blocks" by name, its "parent" with the place of the 
 """
 
 import posixpath
-from collections.abc import Sequence
 from typing import Any
 
 from talstream.errors import RenderError, TemplateError, TemplateNotFound
 from talstream.program import ops
 from talstream.program.builder import Builder, unplaced
-from talstream.program.operands import MISSING, Primitive, primitive
-from talstream.program.routine import Place, Program, Routine
+from talstream.program.operands import MISSING, Primitive
+from talstream.program.routine import Callee, Program, Routine
 from talstream.runtime.ibis.names import UNDEFINED
 from talstream.runtime.state import State
 
@@ -26,47 +26,47 @@ LINEAGE = "%lineage"  # of the innermost running template that extends another
 SHOWN = "ibis.shown"  # in a page's cache: the names of the blocks that have been looked for
 
 
-class Block:
+class Block(Callee):
     """The last of some versions of a block, oldest first. `super()` gives the one before it."""
 
-    __slots__ = ("_older", "_routine")
-
     def __init__(self, versions: list[Routine]) -> None:
-        self._routine = versions.pop() if versions else NOTHING
-        self._older = versions
+        self.routine = versions.pop() if versions else NOTHING.routine
+        self.older = versions
 
 
-def empty_routine() -> Routine:
-    builder = unplaced("text", "classic")
-    builder.emit(ops.RETURN)
-    return builder.routine
-
-
-NOTHING = empty_routine()
+NOTHING = unplaced("text", "classic")
+NOTHING.emit(ops.RETURN)
 
 # Other templates
 
 
 def load(program: Program, name: str) -> Program:
     """Ibis names a template from the top of the loader. Failing that, it may lie beside this."""
-    owner = program.owner
-    found: Program | None = program.cache.get(("ibis.load", name))
-    if found is None:
-        own_name = owner.name or ""
-        to_the_top = "" if own_name.startswith("/") else "../" * own_name.count("/")
-        try:
-            found = program.find(posixpath.join(to_the_top, name)).program
-        except TemplateNotFound:
-            found = program.find(name).program
-        if not program.options.auto_reload:
-            program.remember(("ibis.load", name), found)
+    own_name = program.owner.name or ""
+    to_the_top = "" if own_name.startswith("/") else "../" * own_name.count("/")
+    try:
+        found: Program = program.find(posixpath.join(to_the_top, name))._routine.program
+    except TemplateNotFound:
+        found = program.find(name)._routine.program
     return found
 
 
-@primitive("ibis.included", runtime=True)
-def included(runtime: State, name: Any) -> Routine:
+def loaded(runtime: State | None, program: Program, name: str) -> Program:
+    """A template may be reloaded at any time, but one render sees one version."""
+    key = ("ibis.load", program, name)
+    if not program.options.auto_reload:
+        if (found := program.cache.get(key)) is None:
+            program.remember(key, found := load(program, name))
+    elif runtime is None:
+        found = load(program, name)
+    elif (found := runtime.memo.get(key)) is None:
+        found = runtime.memo[key] = load(program, name)
+    return found  # type: ignore[no-any-return]
+
+
+def included(runtime: State, name: Any) -> Any:
     if isinstance(name, str):
-        return load(runtime.routine.program, name).main
+        return loaded(runtime, runtime.routine.program, name).main
     routine = getattr(name, "_routine", None)
     if type(routine) is not Routine:
         found = "is undefined" if name is UNDEFINED else f"is of type {type(name).__name__}"
@@ -74,18 +74,13 @@ def included(runtime: State, name: Any) -> Routine:
     return routine
 
 
-def set_parent(program: Program, name: str, place: Place) -> None:
-    program.facts["parent"] = (name, place)
-    program.facts["find_macro"] = inherited_block
-
-
-def lineage(program: Program) -> list[Program]:
+def lineage(runtime: State | None, program: Program) -> list[Program]:
     programs = [program]
     names = {program.owner.name: None}
     while "parent" in program.facts:
         name, place = program.facts["parent"]
         try:
-            parent = load(program, name)
+            parent = loaded(runtime, program, name)
             if parent.owner.name in names:
                 circle = " extends ".join(map(repr, [*filter(None, names), parent.owner.name]))
                 raise RenderError(f"templates extend one another in a circle: {circle}")
@@ -97,34 +92,24 @@ def lineage(program: Program) -> list[Program]:
 
 
 def lineage_now(runtime: State, program: Program) -> list[Program]:
-    """A template may be reloaded at any time, but one render sees one lineage."""
     found: list[Program] | None = runtime.memo.get((LINEAGE, program))
     if found is None:
-        found = runtime.memo[LINEAGE, program] = lineage(program)
+        found = runtime.memo[LINEAGE, program] = lineage(runtime, program)
     return found
 
 
-@primitive("ibis.lineage", runtime=True)
 def own_lineage(runtime: State) -> list[Program]:
     return lineage_now(runtime, runtime.routine.program)
 
 
-oldest = Primitive("ibis.oldest", lambda programs: programs[-1].main)
-
 # Blocks
 
 
-def versions(programs: Sequence[Program], name: str) -> list[Routine]:
+def versions(programs: list[Program], name: str) -> list[Routine]:
     tables = [program.facts.get("blocks", ()) for program in reversed(programs)]
     return [blocks[name] for blocks in tables if name in blocks]
 
 
-def was_shown(program: Program, name: str) -> bool:
-    """True only in one pass, where a page runs before all of its blocks are known."""
-    return name in program.cache.get(SHOWN, ())
-
-
-@primitive("ibis.overriding", runtime=True)
 def overriding(runtime: State, name: str, own: Routine) -> Block | None:
     """What runs at a block's tag; None if that is just the tag's own body."""
     page = runtime.start.program
@@ -137,31 +122,25 @@ def overriding(runtime: State, name: str, own: Routine) -> Block | None:
     return None if found == [own] else Block(found)
 
 
-@primitive("ibis.inherited", runtime=True)
 def inherited(runtime: State) -> Block:
     """In Ibis each call uses a version up, so that a second call gives a still older one."""
     block = runtime.get(BLOCK)
     if block is MISSING:
         raise RenderError("super() is outside any block; put it in a {% block %}")
-    older = [] if block is None else block._older
+    older = [] if block is None else block.older
     return Block(older.copy() if runtime.routine.program.contextual else older)
 
 
 # Blocks on their own, as `Template.macros` gives them
 
 
-@primitive("ibis.youngest")
-def youngest(programs: list[Program], name: str) -> Block:
-    return Block(versions(programs, name))
-
-
 def on_its_own(routine: Routine, name: str) -> Routine:
     """Fill a routine with what runs a block of its template, amid that template's lineage."""
     builder = Builder(routine.program)
     with builder.writing(routine):
-        builder.emit(ops.APPLY, own_lineage, 0)
+        builder.emit(ops.APPLY, OWN_LINEAGE, 0)
         builder.emit(ops.BIND, LINEAGE)
-        builder.apply(youngest, name)
+        builder.apply(YOUNGEST, name)
         builder.emit(ops.BIND, BLOCK)
         builder.emit(ops.ENTER)
         builder.emit(ops.UNBIND)
@@ -169,9 +148,17 @@ def on_its_own(routine: Routine, name: str) -> Routine:
     return routine
 
 
-@primitive("ibis.inherited_block")
 def inherited_block(program: Program, name: str) -> Routine | None:
     """One that the template only inherits is found when asked for: compiling loads no other."""
-    if not versions(lineage(program), name):
+    if not versions(lineage(None, program), name):
         return None
     return on_its_own(Routine(f"block {name}", program), name)
+
+
+INCLUDED = Primitive("ibis.included", included, runtime=True)
+OWN_LINEAGE = Primitive("ibis.lineage", own_lineage, runtime=True)
+OLDEST = Primitive("ibis.oldest", lambda programs: programs[-1].main)
+YOUNGEST = Primitive("ibis.youngest", lambda programs, name: Block(versions(programs, name)))
+OVERRIDING = Primitive("ibis.overriding", overriding, runtime=True)
+INHERITED = Primitive("ibis.inherited", inherited, runtime=True)
+FIND_BLOCK = Primitive("ibis.inherited_block", inherited_block)

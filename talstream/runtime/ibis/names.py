@@ -1,28 +1,41 @@
-"""What a name can mean besides the caller's data: a built-in, or nothing at all."""
+# cython: binding=False, always_allow_keywords=False
+"""What a name can mean besides the caller's data: a loop, a built-in, or nothing at all.
 
-from collections.abc import Awaitable, Callable
+`loop` is never bound, so a loop that does not read it pays nothing. It is looked up among the
+machine's running loops. A `with` that gives the name another value leaves a *shadow*, which holds
+until a further loop begins.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
-from inspect import isawaitable
+from functools import partial
+from itertools import cycle, islice
+from operator import attrgetter, is_, methodcaller
 from typing import Any
 
-from talstream.options import Options
+from talstream.kinds import kind_behind, kind_of
 from talstream.program.operands import (
     MISSING,
+    REQUIRED,
     Computed,
     Made,
     Primitive,
     Printer,
     Traversal,
-    primitive,
 )
-from talstream.runtime.ibis import loops
+from talstream.runtime.restrictions import refusal
 from talstream.runtime.state import State
 
+FOR = "%for"  # the name of every Ibis loop
+SHADOW = "%loop"  # the value, the loop that it was set in, and the shadow before it
+CYCLE = "%cycle"
+
 WAYS = ("attribute", "item", "index")
-
-
-def traversal(options: Options, fallback: Any) -> Traversal:
-    return Traversal(WAYS, WAYS, WAYS, not options.trusted, fallback)
+# By whether the template is restricted, and then by whether the step must lead somewhere.
+TRAVERSALS = [
+    [Traversal(WAYS, WAYS, WAYS, restricted, fallback) for fallback in (MISSING, REQUIRED)]
+    for restricted in (False, True)
+]
 
 
 class Undefined:
@@ -52,7 +65,6 @@ class Undefined:
 
 
 UNDEFINED = Undefined()
-undefined = Primitive("ibis.undefined", lambda: UNDEFINED)
 
 
 class Names(Undefined):
@@ -64,19 +76,111 @@ class Names(Undefined):
         self._data = runtime.data
 
     def __getitem__(self, name: Any) -> Any:
-        return self._data[name] if isinstance(name, str) else super().__getitem__(name)
+        return self._data[name] if isinstance(name, str) else UNDEFINED[name]
 
 
-PRINTER = Printer("ibis.print", lambda _, value: "None" if value is None else value)
-CLASSIC_PRINTER = Printer("ibis.str", lambda _, value: "" if value is MISSING else f"{value!s}")
+# Loops
 
 
-@primitive("ibis.loop", runtime=True)
+def items(value: Any) -> Any:
+    """In Ibis, what cannot be iterated has no items."""
+    kind = kind_behind(value)
+    return value if kind.asynchronous or "__iter__" in kind.names else ()
+
+
+def fit(runtime: State, item: Any, names: tuple[str, ...]) -> tuple[Any, ...]:
+    """One part of the item for each name. Spare parts are dropped; spare names stay as they are."""
+    if type(item) is tuple and len(item) == len(names):
+        return item
+    try:
+        parts = iter(item)
+    except TypeError:
+        found = f"an item of type {type(item).__name__}"
+        raise TypeError(f"{found} cannot be unpacked into {', '.join(names)}") from None
+    taken = tuple(islice(parts, len(names)))
+    if "close" in kind_of(parts).names:
+        parts.close()
+    return taken + tuple([runtime.get(name) for name in names[len(taken) :]])
+
+
+FIELDS: dict[str, Callable[[Any], Any]] = {
+    "index": attrgetter("index"),
+    "count": lambda state: state.index + 1,
+    "length": methodcaller("length"),
+    "is_first": lambda state: state.index == 0,
+    "is_last": methodcaller("peek", partial(is_, MISSING)),
+}
+
+
+def quick_field(read: Callable[[Any], Any], runtime: State) -> Any:
+    return read(runtime.loop(FOR))
+
+
+class Fields(Mapping[str, Any]):
+    """`loop` as a value. Each field is worked out when it is read."""
+
+    def __init__(self, runtime: State, state: Any) -> None:
+        self._runtime = runtime
+        self._state = state
+
+    def __getitem__(self, name: str) -> Any:
+        if name != "parent":
+            return FIELDS[name](self._state)
+        outwards = [state for state in self._runtime.loops() if state.name == FOR] + [None]
+        at = outwards.index(self._state) + 1 if self._state in outwards else -1
+        parent = meaning(self._runtime, outwards[at])
+        return None if parent is MISSING else parent
+
+    def __iter__(self) -> Iterator[str]:
+        return iter([*FIELDS, "parent"])
+
+    def __len__(self) -> int:
+        return len(FIELDS) + 1
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+def shadow(runtime: State, value: Any) -> tuple[Any, ...]:
+    return value, runtime.loop(FOR), runtime.get(SHADOW)
+
+
+def meaning(runtime: State, state: Any) -> Any:
+    """What `loop` means directly inside this loop, or outside all; it may be MISSING."""
+    found = runtime.get(SHADOW)
+    while found is not MISSING:
+        value, inside, found = found
+        if inside is state:
+            return value
+    return runtime.get("loop") if state is None else Fields(runtime, state)
+
+
 def loop(runtime: State, required: bool) -> Any:
-    found = loops.meaning(runtime, runtime.loop(loops.FOR))
+    found = meaning(runtime, runtime.loop(FOR))
     if found is MISSING and required:
         raise NameError("name 'loop' is not defined", name="loop")
     return UNDEFINED if found is MISSING else found
+
+
+# Each `cycle` tag keeps its place for the whole render. It is known by its number in its template.
+
+
+def find_cycle(runtime: State, number: int) -> Any:
+    return runtime.memo.get((CYCLE, runtime.routine.program, number))
+
+
+def begin_cycle(runtime: State, values: Any, number: int) -> Iterator[Any]:
+    kind = kind_behind(values)
+    if kind.asynchronous and "__iter__" not in kind.names:
+        raise TypeError("{% cycle %} cannot wait for an async iterable; give it a list")
+    source = iter(items(values))
+    turning = runtime.memo[CYCLE, runtime.routine.program, number] = cycle(source)
+    return turning
+
+
+def forget_cycles(runtime: State, numbers: tuple[int, ...]) -> None:
+    for number in numbers:
+        runtime.memo.pop((CYCLE, runtime.routine.program, number), None)
 
 
 class Context:
@@ -104,7 +208,7 @@ class Context:
         if not isinstance(name, str) or name.startswith("%"):
             return default
         if name == "loop":
-            found = loops.meaning(runtime, runtime.loop(loops.FOR))
+            found = meaning(runtime, runtime.loop(FOR))
         else:
             found = runtime.get(name)
         if found is MISSING and name in BUILT_IN:
@@ -113,32 +217,60 @@ class Context:
         return default if found is MISSING else found
 
     def resolve(self, path: str, _token: Any = None) -> Any:
-        return self._look_up(path, lambda found: UNDEFINED if found is MISSING else found)
+        name, *keys = str(path).split(".")
+        return follow(self._runtime, self.get(name, MISSING), keys, or_undefined)
 
     def is_defined(self, path: str) -> Any:
-        return self._look_up(path, lambda found: found is not MISSING and type(found) is not Names)
-
-    def _look_up(self, path: str, then: Callable[[Any], Any]) -> Any:
         name, *keys = str(path).split(".")
-        return follow(self._runtime, self.get(name, MISSING), keys, then)
+        return follow(self._runtime, self.get(name, MISSING), keys, is_found)
+
+
+def or_undefined(found: Any) -> Any:
+    return UNDEFINED if found is MISSING else found
+
+
+def is_found(found: Any) -> bool:
+    return found is not MISSING and type(found) is not Names
 
 
 def follow(runtime: State, value: Any, keys: list[str], then: Callable[[Any], Any]) -> Any:
     """`then` of what the keys lead to; or an awaitable of that, if one lies on the way."""
-    how = traversal(runtime.routine.program.options, MISSING)
+    restricted = not runtime.routine.program.options.trusted
     for index, key in enumerate(keys):
-        if isawaitable(value):
+        kind = kind_behind(value)
+        if kind.awaitable:
             return follow_later(runtime, value, keys[index:], then)
-        value = runtime.step(value, key, how)
+        if kind.module and restricted:
+            raise refusal("a module")
+        value = runtime.step(value, key, TRAVERSALS[restricted][False])
     return then(value)
 
 
-async def follow_later(
-    runtime: State, value: Awaitable[Any], keys: list[str], then: Callable[[Any], Any]
-) -> Any:
+async def follow_later(runtime: State, value: Any, keys: list[str], then: Any) -> Any:
     found = follow(runtime, await value, keys, then)
-    return await found if isawaitable(found) else found
+    return await found if kind_behind(found).awaitable else found
 
+
+PRINTER = Printer("ibis.print", lambda _, value: "None" if value is None else value)
+CLASSIC_PRINTER = Printer("ibis.str", lambda _, value: "" if value is MISSING else f"{value!s}")
+MAKE_UNDEFINED = Primitive("ibis.undefined", partial(or_undefined, MISSING))
+OR_UNDEFINED = Primitive("ibis.or_undefined", or_undefined)
+SET = Primitive("ibis.set", lambda *members: set(members))
+COMPLEX = Primitive("ibis.complex", complex)
+ELLIPSIS = Primitive("ibis.ellipsis", type(...))
+ITEMS = Primitive("ibis.items", items)
+FIT = Primitive("ibis.fit", fit, runtime=True)
+LOOP = Primitive("ibis.loop", loop, runtime=True)
+MAKE_SHADOW = Primitive("ibis.shadow", shadow, runtime=True)
+FIND_CYCLE = Primitive("ibis.find_cycle", find_cycle, runtime=True)
+BEGIN_CYCLE = Primitive("ibis.begin_cycle", begin_cycle, runtime=True)
+TURN_CYCLE = Primitive("ibis.turn_cycle", lambda turning: next(turning, ""))
+FORGET_CYCLES = Primitive("ibis.forget_cycles", forget_cycles, runtime=True)
+# For `loop.is_last` and the like, where the compiler can see which loop is meant.
+QUICK_FIELDS = {
+    name: Primitive(f"ibis.loop.{name}", partial(quick_field, read), runtime=True)
+    for name, read in FIELDS.items()
+}
 
 # The fallback of each built-in name. The caller's own names come first.
 BUILT_IN: dict[str, Made | Computed] = {

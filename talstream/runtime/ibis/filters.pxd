@@ -1,0 +1,10 @@
+from talstream.kinds cimport is_markup
+from talstream.runtime.state cimport State
+
+cdef object Fragment, Markup
+
+cdef without_quotes(text)
+cdef fragment(source)
+cdef source_of(markup)
+cdef escaped(State runtime, value)
+cdef finished(markup)
