@@ -10,7 +10,7 @@ from talstream.program.builder import Builder
 from talstream.program.operands import DEFAULT, IN_QUOTE, Computed, Made, Primitive, Traversal
 from talstream.program.routine import Label
 from talstream.runtime import core
-from talstream.runtime.tatl import calls, functions, paths, values
+from talstream.runtime.tatl import calls, functions, values
 
 SAW_EMPTY = "%%saw_empty"  # the variable of the innermost bare `if`
 
@@ -41,13 +41,13 @@ class Emitter:
             case nodes.External(module, name):
                 if module not in self.options.modules:
                     self.uses[module + calls.SUFFIX] = None
-                builder.apply(calls.external, module, name, operands=0)
+                builder.apply(calls.EXTERNAL, module, name, operands=0)
             case nodes.Member(owner, name):
                 self.evaluate(owner, lenient)
                 builder.emit(ops.STEP, name, self.traversal(lenient))
             case nodes.Index(owner, key):
                 self.operands([owner, key], lenient)
-                builder.apply(paths.index, self.traversal(lenient), operands=2)
+                builder.apply(values.INDEX, self.traversal(lenient), operands=2)
             case nodes.Filter(value) if builtin := self.builtin_filter(node.callee, node.arguments):
                 self.evaluate(value, lenient)
                 builder.apply(builtin)
@@ -58,10 +58,10 @@ class Emitter:
                 self.rejoin(with_result)
             case nodes.Range(start, end, inclusive):
                 self.operands([start, end])
-                builder.apply(values.make_range, inclusive, operands=2)
+                builder.apply(values.MAKE_RANGE, inclusive, operands=2)
             case nodes.List(parts) | nodes.Map(parts):
                 self.operands([value for _, value in parts], passed_on=True)
-                make = values.make_list if isinstance(node, nodes.List) else values.make_map
+                make = values.MAKE_LIST if isinstance(node, nodes.List) else values.MAKE_MAP
                 builder.apply(make, tuple([key for key, _ in parts]), operands=len(parts))
             case nodes.Comparison():
                 self.compare(node)
@@ -89,14 +89,14 @@ class Emitter:
     def load(self, name: str, lenient: bool, passed_on: bool) -> None:
         scope, fallback = self.scope, None
         if not scope.bound[name]:
-            fallback = Computed(calls.free, (name, passed_on, self.options.strict and not lenient))
+            fallback = Computed(calls.FREE, (name, passed_on, self.options.strict and not lenient))
             if passed_on and name not in scope.lasting:
                 scope.functions.add(name)
         self.builder.emit(ops.LOAD, scope.read(name), fallback)
 
     def traversal(self, lenient: bool, method: bool = False) -> Traversal:
         strict = self.options.strict and not lenient
-        return paths.traversal(not self.options.trusted, strict, method)
+        return values.traversal(not self.options.trusted, strict, method)
 
     def operands(
         self, operands: list[Node], lenient: bool = False, passed_on: bool = False
@@ -152,7 +152,7 @@ class Emitter:
             return
         self.scope.functions.add(node.name)
         self.builder.emit(ops.LOAD, self.scope.read(node.name, called=True), None)
-        self.builder.apply(calls.callee, (node.name, is_filter))
+        self.builder.apply(calls.CALLEE, (node.name, is_filter))
 
     def call(self, node: nodes.Call | nodes.Filter, lenient: bool) -> None:
         """Leaves the result, or an Invocation."""
@@ -174,8 +174,8 @@ class Emitter:
     def call_with_variables(self) -> None:
         """Call the value, which takes its parameters from the variables."""
         self.builder.emit(ops.PUSH)
-        self.builder.apply(calls.variables, operands=0)
-        self.builder.apply(calls.use, operands=2)
+        self.builder.apply(calls.VARIABLES, operands=0)
+        self.builder.apply(calls.USE, operands=2)
 
     # Output
 

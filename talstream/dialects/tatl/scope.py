@@ -76,7 +76,7 @@ class Scope:
         for _ in received + others:
             builder.emit(ops.UNBIND)
         size = len(instructions)
-        builder.apply(calls.receive, tuple(self.received))
+        builder.apply(calls.RECEIVE, tuple(self.received))
         for cell in received:
             builder.emit(ops.BIND, cell)
         builder.emit(ops.UNPACK, tuple(received))

@@ -18,7 +18,7 @@ from talstream.markup import Attribute, Event
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING
 from talstream.program.routine import Label, Routine
-from talstream.runtime.tatl import calls, values
+from talstream.runtime.tatl import calls, loops, values
 
 if TYPE_CHECKING:
     from talstream.dialects.tatl.compiler import Compiler, Element
@@ -123,7 +123,7 @@ def writing(compiler: "Compiler", name: str, called: Routine) -> Routine:
 
 def write_def(compiler: "Compiler", name: str) -> None:
     compiler.builder.emit(ops.CONST, None)
-    compiler.builder.apply(calls.callee, (name, False))
+    compiler.builder.apply(calls.CALLEE, (name, False))
     compiler.call_with_variables()
     compiler.write_call()
 
@@ -197,7 +197,7 @@ def repeat(compiler: "Compiler", element: "Element") -> Iterator[None]:
     compiler.run_steps(steps)
     compiler.evaluate(source)
     if len(names) > 1 or not by_key:
-        builder.apply(values.PAIRS if len(names) > 1 else values.ITEMS, by_key)
+        builder.apply(loops.PAIRS if len(names) > 1 else values.ITEMS, by_key)
     with scope.binding(*names):
         builder.emit(ops.LOOP, None, values.ITEMS if len(names) == 1 and by_key else None)
         body = builder.jump(ops.NEXT)

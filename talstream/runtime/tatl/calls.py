@@ -1,3 +1,4 @@
+# cython: binding=False, always_allow_keywords=False
 """Find a function by its name, and call it.
 
 Calling a def runs nothing: it gives an `Invocation`, which the program then ENTERs, so that the def
@@ -5,41 +6,46 @@ streams and needs no room on Python's stack. Only when Python code calls a def, 
 is it run apart. A def returns its result if it has one, and DEFAULT if it wrote its output.
 """
 
-from collections.abc import Awaitable, Callable, Coroutine, Generator, Iterator, Mapping
+from collections.abc import Callable, Coroutine, Generator, Iterator, Mapping
 from contextvars import ContextVar
+from functools import partial
 from importlib import import_module
-from types import CoroutineType, ModuleType
+from types import CoroutineType
 from typing import Any
 
-from talstream.errors import RenderError, did_you_mean
-from talstream.kinds import Fragment
+from talstream.errors import RenderError, TemplateNotFound, did_you_mean
+from talstream.kinds import kind_behind
 from talstream.program import ops
 from talstream.program.builder import Builder, unplaced
-from talstream.program.operands import DEFAULT, MISSING, Primitive, primitive
-from talstream.program.routine import Program, Routine
+from talstream.program.operands import DEFAULT, MISSING, Primitive
+from talstream.program.routine import Callee, Program, Routine
+from talstream.runtime.restrictions import refusal
 from talstream.runtime.state import State
-from talstream.runtime.tatl.values import Builtin, Function, is_awaitable
+from talstream.runtime.tatl import values
+from talstream.runtime.tatl.values import Builtin, Function
 
 SUFFIX = ".tatl"
 WHOLE = "html"  # the def that every template is
 GIVEN = "%%given"  # the variable for all that was passed to a def
 RETURNED = "%%returned"
 
-BUILTINS: dict[str, Builtin] = {}  # functions.py fills it
+LENIENT = [values.traversal(restricted, False) for restricted in (False, True)]
+
+# functions.py fills these. The names of the second are too common to mean a function as a value.
+BUILTINS: dict[str, Builtin] = {}
+FORMATS: dict[str, Builtin] = {}
 
 # The render that is calling Python code, for a def that this code calls in its turn.
 RENDERING: ContextVar[State | None] = ContextVar("rendering", default=None)
 
 
-class Invocation:
-    __slots__ = ("_given", "_routine")
-
-    def __init__(self, routine: Routine, given: Mapping[str, Any]) -> None:
-        self._routine = routine
-        self._given = given
+class Invocation(Callee):
+    def __init__(self, routine: Routine, given: Any) -> None:
+        self.routine = routine
+        self.given = given
 
 
-class Variables(Mapping[str, Any]):
+class Variables:
     """What `use` passes on: the variables of its def, then all that this def was given.
 
     Copying them would cost each `use` their number, so they are read when they are asked for. The
@@ -47,37 +53,26 @@ class Variables(Mapping[str, Any]):
     """
 
     def __init__(self, runtime: State) -> None:
-        self._runtime = runtime
-        self._facts = runtime.routine.facts
-        self._outer = given_to(runtime)
-        self._kept: dict[str, Any] = {}
+        self.runtime = runtime
+        self.facts = runtime.routine.facts
+        self.outer = given_to(runtime)
+        self.kept: dict[str, Any] = {}
         self.has_data = has_data(runtime)
 
-    def get(self, name: str, default: Any = None) -> Any:
+    def get(self, name: str, default: Any) -> Any:
         found, level = MISSING, self
-        while name not in level._kept:
-            if name in level._facts["variables"]:
-                found = level._runtime.get(level._facts["prefix"] + name)
+        while name not in level.kept:
+            if name in level.facts["variables"]:
+                found = level.runtime.get(level.facts["prefix"] + name)
             if found is not MISSING:
                 return found
-            if not isinstance(level._outer, Variables):
-                return level._outer.get(name, default)
-            level = level._outer
-        return default if level._kept[name] is MISSING else level._kept[name]
-
-    def keep(self, names: Mapping[str, None]) -> None:
-        self._kept = {name: self.get(name, MISSING) for name in names}
-
-    def __getitem__(self, name: str) -> Any:
-        if (found := self.get(name, MISSING)) is MISSING:
-            raise KeyError(name)
-        return found
+            if type(level.outer) is not Variables:
+                return level.outer.get(name, default)
+            level = level.outer
+        return default if level.kept[name] is MISSING else level.kept[name]
 
     def __iter__(self) -> Iterator[str]:
-        return filter(self.__contains__, dict.fromkeys([*self._facts["variables"], *self._outer]))
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
+        return iter([*self.facts["variables"], *self.outer])
 
 
 class Macro(Function):
@@ -90,7 +85,7 @@ class Macro(Function):
         self.__name__ = self.__qualname__ = routine.facts["name"]
 
     def __call__(self, *arguments: Any) -> Any:
-        return invoke(rendering(), self, *arguments)
+        return invoke(rendering(), self, arguments)
 
 
 class Decorated(Function):
@@ -103,16 +98,16 @@ class Decorated(Function):
         self._routine = routine
 
     def __call__(self, *arguments: Any) -> Any:
-        return invoke(rendering(), self._function, *arguments)
+        return invoke(rendering(), self._function, arguments)
 
 
 class Later:
     """An awaitable that, unlike a coroutine, a sync render can refuse without a warning."""
 
-    def __init__(self, start: Callable[[], Awaitable[Any]]) -> None:
-        self._start = start
+    def __init__(self, start: Callable[..., Any], *arguments: Any) -> None:
+        self._start = partial(start, *arguments)
 
-    def __await__(self) -> Generator[Any, None, Any]:
+    def __await__(self) -> Any:
         return self._start().__await__()
 
 
@@ -162,7 +157,10 @@ def defined(runtime: State, program: Program, name: str) -> Any:
     return found
 
 
-@primitive("tatl.free", runtime=True)
+def call_users(function: Any, runtime: State, *arguments: Any) -> Any:
+    return invoke(runtime, function, arguments)
+
+
 def free(runtime: State, name: str, passed_on: bool, strict: bool) -> Any:
     """What a name means where it is no variable. Only one that is `passed_on` can be a filter."""
     program = runtime.routine.program
@@ -175,14 +173,13 @@ def free(runtime: State, name: str, passed_on: bool, strict: bool) -> Any:
     if found is MISSING and passed_on:
         found = BUILTINS.get(name, MISSING)
         if function := options.filters.get(name):
-            found = Builtin(lambda runtime, *arguments: invoke(runtime, function, *arguments), True)
+            found = Builtin(partial(call_users, function))
     if found is MISSING and strict:
         known = [*given_to(runtime), *runtime.routine.facts["variables"]]
         raise RenderError(f"the name {name!r} is not defined{did_you_mean(name, known)}")
     return None if found is MISSING else found
 
 
-@primitive("tatl.callee", runtime=True)
 def callee(runtime: State, variable: Any, named: tuple[str, bool]) -> Any:
     """The function that a name means, as a filter or in a call."""
     name, is_filter = named
@@ -190,48 +187,54 @@ def callee(runtime: State, variable: Any, named: tuple[str, bool]) -> Any:
     options = program.options
     if is_filter and name in options.filters:
         return options.filters[name]
-    if callable(variable) or type(variable) is Builtin:
+    if values.is_function(variable):
         return variable
     if (found := defined(runtime, program, name)) is not None:
         return found
-    for functions in (options.filters, options.globals, BUILTINS):
-        if callable(found := functions.get(name)) or type(found) is Builtin:
+    for functions in (options.filters, options.globals, BUILTINS, FORMATS):
+        if values.is_function(found := functions.get(name)):
             return found
-    advice = did_you_mean(name, [*program.facts["defs"], *options.filters, *BUILTINS])
+    advice = did_you_mean(name, [*program.facts["defs"], *options.filters, *BUILTINS, *FORMATS])
     if program.facts.get("one_pass"):
         advice = " so far; in one pass, a def must come before its use"
     raise RenderError(f"there is no def or function {name!r}{advice}")
 
 
-@primitive("tatl.external", runtime=True)
 def external(runtime: State, module: str, name: str) -> Any:
-    owner = runtime.routine.program.owner
-    allowed = owner.program.options.modules
-    if module in allowed:
-        return member(allowed[module] if isinstance(allowed, Mapping) else module, module, name)
-    program = owner.program.find(module + SUFFIX).program
-    found = defined(runtime, program, name) if "defs" in program.facts else None
-    if found is None:
-        advice = did_you_mean(name, program.macros)
+    """A def of the template of that name; or else what the module has, if it is allowed."""
+    program = runtime.routine.program
+    known = runtime.memo if program.options.auto_reload else program.cache
+    key, allowed = ("tatl.external", program, module), program.options.modules
+    if (sibling := known.get(key, MISSING)) is MISSING:
+        try:
+            sibling = program.find(module + SUFFIX)._routine.program
+        except TemplateNotFound as error:
+            if module not in allowed:
+                error.message += f"; if {module} is a Python module, allow it in modules="
+                raise
+            sibling = None
+        known[key] = sibling
+    if sibling and "defs" in sibling.facts and (found := defined(runtime, sibling, name)):
+        return found
+    if module not in allowed:
+        advice = did_you_mean(name, sibling.macros)
         raise RenderError(f"{module}{SUFFIX} has no def {name!r}{advice}")
-    return found
-
-
-def member(module: Any, called: str, name: str) -> Any:
-    module = import_module(module) if isinstance(module, str) else module
-    if isinstance(module, Mapping):
-        found = module.get(name, MISSING)
+    if (owner := known.get((*key, "module"))) is None:
+        owner = allowed[module] if isinstance(allowed, Mapping) else module
+        owner = known[(*key, "module")] = import_module(owner) if isinstance(owner, str) else owner
+    if kind_behind(owner).mapping:
+        found = owner.get(name, MISSING)
     else:
-        found = MISSING if name.startswith("_") else getattr(module, name, MISSING)
-    if found is MISSING or isinstance(found, ModuleType):
-        raise RenderError(f"the module {called} has nothing called {name!r} for templates")
+        found = MISSING if name.startswith("_") else getattr(owner, name, MISSING)
+    if found is MISSING or kind_behind(found).module:
+        raise RenderError(f"the module {module} has nothing called {name!r} for templates")
     return found
 
 
 # Calling
 
 
-def call(runtime: State, function: Any, *arguments: Any) -> Any:
+def call(runtime: State, function: Any, arguments: tuple[Any, ...]) -> Any:
     """The result, or an Invocation."""
     if type(function) is Macro:
         parameters = function._routine.facts["parameters"]
@@ -239,10 +242,11 @@ def call(runtime: State, function: Any, *arguments: Any) -> Any:
             raise RenderError(
                 f"{function.__name__}({', '.join(parameters)}) is given {len(arguments)} arguments"
             )
-        return Invocation(function._routine, dict(zip(parameters, arguments, strict=False)))
+        return Invocation(
+            function._routine, {parameters[at]: each for at, each in enumerate(arguments)}
+        )
     if type(function) is Builtin:
-        run = function._function
-        return run(runtime, *arguments) if function._needs_runtime else run(*arguments)
+        return function.implementation(runtime, *arguments)
     if not callable(function):
         found = "null" if function is None else f"a {type(function).__name__}"
         raise RenderError(f"only a def or a function can be called, and this is {found}")
@@ -254,17 +258,30 @@ def call(runtime: State, function: Any, *arguments: Any) -> Any:
     return Resumed(runtime, result) if type(result) is CoroutineType else result
 
 
-def invoke(runtime: State, function: Any, *arguments: Any) -> Any:
+def invoke(runtime: State, function: Any, arguments: tuple[Any, ...]) -> Any:
     """Call from Python. A def that has to wait gives an awaitable."""
-    result = call(runtime, function, *arguments)
+    result = call(runtime, function, arguments)
     if type(result) is not Invocation:
         return result
-    result = runtime.call(EVALUATING[result._routine.program.markup], result)
+    result = runtime.call(EVALUATING[result.routine.program.markup], result)
     return Resumed(runtime, result) if type(result) is CoroutineType else result
 
 
-@primitive("tatl.use", runtime=True)
-def use(runtime: State, function: Any, variables: Mapping[str, Any]) -> Any:
+def column(runtime: State, rows: Any, key: Any) -> list[Any]:
+    """For each row, what a function gives, or what a key finds in it."""
+    restricted, is_function = not runtime.routine.program.options.trusted, values.is_function(key)
+    found = []
+    for row in rows:
+        if restricted and kind_behind(row).module:
+            raise refusal("a module")
+        if is_function:
+            found.append(invoke(runtime, key, (row,)))
+        else:
+            found.append(values.index(runtime, row, key, LENIENT[restricted]))
+    return found
+
+
+def use(runtime: State, function: Any, variables: Variables) -> Any:
     """Call, finding each parameter among the variables."""
     if type(function) is Macro:
         return Invocation(function._routine, variables)
@@ -272,28 +289,31 @@ def use(runtime: State, function: Any, variables: Mapping[str, Any]) -> Any:
         arguments = [variables.get(n, MISSING) for n in function._routine.facts["parameters"]]
         while arguments and arguments[-1] is MISSING:
             arguments.pop()
-        return call(runtime, function, *arguments)
+        return call(runtime, function, tuple(arguments))
+    known = runtime.memo.get(key := ("tatl.use", runtime.place))
+    if known is None or known[0] != function:
+        known = runtime.memo[key] = function, parameters_of(function)
+    return call(runtime, function, tuple([variables.get(n, default) for n, default in known[1]]))
+
+
+def parameters_of(function: Any) -> list[tuple[str, Any]]:
     from inspect import Parameter, signature
 
     try:
         wanted = signature(function).parameters.values()
     except (TypeError, ValueError):
-        return call(runtime, function, variables.get("inner"))
-    arguments = [
-        variables.get(each.name, None if each.default is Parameter.empty else each.default)
+        return [("inner", None)]
+    return [
+        (each.name, None if each.default is Parameter.empty else each.default)
         for each in wanted
         if each.kind in (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
     ]
-    return call(runtime, function, *arguments)
 
 
-def given_to(runtime: State) -> Mapping[str, Any]:
+def given_to(runtime: State) -> Any:
     """All that was passed to the running def, if it takes any name."""
     facts = runtime.routine.facts
-    if not facts["open"]:
-        return {}
-    given: Mapping[str, Any] = runtime.get(GIVEN) if facts["prefix"] else runtime.data
-    return given
+    return {} if not facts["open"] else runtime.get(GIVEN) if facts["prefix"] else runtime.data
 
 
 def has_data(runtime: State) -> bool:
@@ -302,33 +322,30 @@ def has_data(runtime: State) -> bool:
     return given.has_data if isinstance(given, Variables) else given is runtime.data
 
 
-variables = Primitive("tatl.variables", Variables, runtime=True)
-
-
-@primitive("tatl.receive", runtime=True)
 def receive(runtime: State, value: Any, names: tuple[str, ...]) -> tuple[Any, ...]:
     """What a def was given, then each of its parameters. Rendered on its own, it gets the data."""
-    given = value._given if type(value) is Invocation else runtime.data
+    given = value.given if type(value) is Invocation else runtime.data
     if type(given) is Variables:
-        given.keep(runtime.routine.facts["variables"])
+        given.kept = {name: given.get(name, MISSING) for name in runtime.routine.facts["variables"]}
     return given, *[given.get(name, MISSING) for name in names]
 
 
-@primitive("tatl.outcome")
-def outcome(output: Any, returned: Any) -> Any:
-    return output if returned is DEFAULT else returned
-
-
-CALL = Primitive("tatl.call", call, runtime=True)
+FREE = Primitive("tatl.free", free, runtime=True)
+CALLEE = Primitive("tatl.callee", callee, runtime=True)
+EXTERNAL = Primitive("tatl.external", external, runtime=True)
+CALL = Primitive("tatl.call", lambda runtime, f, *given: call(runtime, f, given), runtime=True)
+USE = Primitive("tatl.use", use, runtime=True)
+VARIABLES = Primitive("tatl.variables", Variables, runtime=True)
+RECEIVE = Primitive("tatl.receive", receive, runtime=True)
+OUTCOME = Primitive("tatl.outcome", lambda output, result: output if result is DEFAULT else result)
 IS_INVOCATION = Primitive("tatl.is_invocation", lambda value: type(value) is Invocation)
-FRAGMENT = Primitive("tatl.fragment", Fragment)
 
 
 def collect(builder: Builder) -> None:
     """End a CAPTURE. Plain text has no markup to mark."""
     builder.emit(ops.COLLECT)
     if builder.program.markup != "text":
-        builder.apply(FRAGMENT)
+        builder.apply(values.FRAGMENT)
 
 
 def evaluate_invocation(builder: Builder) -> None:
@@ -340,7 +357,7 @@ def evaluate_invocation(builder: Builder) -> None:
     collect(builder)
     builder.emit(ops.PUSH)
     builder.emit(ops.LOAD, RETURNED, None)
-    builder.apply(outcome, operands=2)
+    builder.apply(OUTCOME, operands=2)
     builder.emit(ops.UNBIND)
 
 
@@ -354,14 +371,14 @@ def evaluating(markup: str) -> Routine:
 def waiting() -> Routine:
     builder = unplaced("text")
     builder.emit(ops.PUSH)
-    builder.apply(outcome, operands=2)
+    builder.apply(OUTCOME, operands=2)
     builder.emit(ops.RETURN)
     return builder.routine
 
 
 async def settled(runtime: State, value: Any) -> Any:
     """The machine does the waiting, since it remembers the result of each coroutine."""
-    return await runtime.call(WAITING, value) if is_awaitable(value) else value
+    return await runtime.call(WAITING, value) if values.is_awaitable(value) else value
 
 
 WAITING = waiting()

@@ -1,3 +1,4 @@
+# cython: binding=False, always_allow_keywords=False
 """`tag`, `attrs` and `contents`: the built-ins that make and change elements.
 
 Values stay text here too. Names are checked, an attribute's value is escaped for that attribute,
@@ -18,7 +19,6 @@ from talstream.markup.elements import BOOLEANS
 from talstream.runtime.state import State
 from talstream.runtime.tatl import values
 
-# The attributes that are true by being there (HTML, "Boolean attributes"), past and present.
 SPACE = r"[\t\n\f\r ]"
 ATTRIBUTE = re.compile(
     rf"""[\t\n\f\r /]*+([^\t\n\f\r />][^\t\n\f\r />=]*+)"""
@@ -28,14 +28,15 @@ START_TAG = re.compile(
     rf"(?P<head>{SPACE}*+<(?P<name>[^\t\n\f\r />!?][^\t\n\f\r />]*+))"
     rf"(?P<attributes>(?:{ATTRIBUTE.pattern})*+)(?P<tail>[\t\n\f\r /]*+>)"
 )
+END_OF_TAG = re.compile(rf"([^\t\n\f\r >]*+){SPACE}*+>{SPACE}*+")
 NAME = re.compile(r"[:A-Z_a-z\xc0-\ud7ff][-.0-:A-Z_a-z\xb7\xc0-\ud7ff]*")
 
 
 def markup_of(value: Any) -> str | None:
-    return str.__str__(value.__html__()) if is_markup(value) else None
+    return values.html_of(value) if is_markup(value) else None
 
 
-def contents(inner: Any) -> Any:
+def contents(runtime: State, inner: Any) -> Any:
     """What is inside the outer element. That of a script or a title is text, not markup."""
     source = markup_of(inner)
     start = START_TAG.match(source or "")
@@ -43,27 +44,28 @@ def contents(inner: Any) -> Any:
         return inner
     name, rest = start["name"].lower(), source[start.end() :]
     before, opener, end = rest.rpartition("</")
-    if opener and re.fullmatch(f"{re.escape(name)}{SPACE}*>{SPACE}*", end.lower()):
+    if opener and (found := END_OF_TAG.fullmatch(end.lower())) and found[1] == name:
         rest = before
     if name in ("script", "style"):
         return rest
     rest = rest.replace("<", "&lt;") if name in elements.TEXTUAL else rest
-    return Fragment(rest) if type(inner) is Fragment else Markup(rest)
+    return str.__new__(Fragment if type(inner) is Fragment else Markup, rest)
 
 
 def tag(runtime: State, name: Any, *operands: Any) -> Fragment:
     """`tag(name, attributes, inner)`. Either of the last two may be left out."""
     if len(operands) < 2:
-        has_attributes = operands and values.kind(operands[0]) == values.MAP
+        has_attributes = operands and values.sort_of(operands[0]) == values.MAP
         operands = (*operands, None) if has_attributes else (None, *operands, None)
-    name = runtime.escape(values.text(name), ("tag-name", "raw"), None)
-    escaped = values.escaping(runtime)
-    inner = values.source(values.printed(operands[1], escaped), escaped)
+    name = values.text(name)
+    if name.lower() not in ("svg", "math"):  # they change how markup is read, but only to their end
+        name = runtime.escape(name, ("tag-name", "raw"), None)
+    inner = values.source(runtime, values.printed(runtime, operands[1]))
     start = f"<{name}{''.join(spelled(runtime, name, operands[0]).values())}>"
     is_void = name.lower() in elements.VOID and not is_xml(runtime)
     if is_void and inner:
         raise RenderError(f"<{name}> cannot have content; give tag only its attributes")
-    return Fragment(start if is_void else f"{start}{inner}</{name}>")
+    return values.fragment(start if is_void else f"{start}{inner}</{name}>")
 
 
 def attrs(runtime: State, attributes: Any, inner: Any) -> Fragment | None:
@@ -75,15 +77,12 @@ def attrs(runtime: State, attributes: Any, inner: Any) -> Fragment | None:
     if source is None or start is None:
         raise RenderError("attrs needs an element, such as the output of a def or a set")
     written = spelled(runtime, start["name"], attributes)
-    names = set(written)
-
-    def replaced(old: re.Match[str]) -> str:
+    names, kept = set(written), []
+    for old in ATTRIBUTE.finditer(start["attributes"]):
         name = old[1] if is_xml(runtime) else old[1].lower()
-        return written.pop(name, "") if name in names else old[0]
-
-    kept = ATTRIBUTE.sub(replaced, start["attributes"])
-    return Fragment(
-        start["head"] + kept + "".join(written.values()) + source[start.start("tail") :]
+        kept.append(written.pop(name, "") if name in names else old[0])
+    return values.fragment(
+        "".join([start["head"], *kept, *written.values(), source[start.start("tail") :]])
     )
 
 
@@ -95,7 +94,7 @@ def spelled(runtime: State, element: str, attributes: Any) -> dict[str, str]:
     """The markup for each attribute, by its name."""
     if values.is_empty(attributes):
         return {}
-    if values.kind(attributes) != values.MAP:
+    if values.sort_of(attributes) != values.MAP:
         raise RenderError("attributes must be given as a map")
     written, xml = {}, is_xml(runtime)
     for key, value in values.entries(attributes):

@@ -1,259 +1,194 @@
+# cython: binding=False, always_allow_keywords=False
 """The built-in functions and filters.
 
 A filter leaves null as it is, so that bare `if` and `?:` still see it. Given a def, it filters the
 def's result. A function that needs all the items of an async iterable, or items that are
-awaitable, waits for them. `zip` and `batch` need one row at a time, and close their sources.
+awaitable, waits for them.
 """
 
-import re
-from collections.abc import AsyncIterator, Callable, Iterator, Sized
-from contextlib import AsyncExitStack, ExitStack
+from collections.abc import Callable
 from functools import partial
-from itertools import islice
+from types import MethodType
 from typing import Any
 
 from markupsafe import Markup
 
 from talstream.errors import RenderError
-from talstream.kinds import Fragment
+from talstream.kinds import Fragment, kind_of
 from talstream.program.operands import Primitive
 from talstream.runtime.state import State
-from talstream.runtime.tatl import elements, paths, values
-from talstream.runtime.tatl.calls import BUILTINS, Later, invoke, rendering, settled
-from talstream.runtime.tatl.forloop import Forloop
-from talstream.runtime.tatl.values import (
-    Builtin,
-    Map,
-    held,
-    is_awaitable,
-    is_empty,
-    is_only_asynchronous,
-    items,
-    kind,
-    rank,
-    ready,
-    text,
-)
-
-NOT_IN_URL = re.compile("[^-./0-9A-Za-z_~]+")
-EXACT = 2**53
-
+from talstream.runtime.tatl import calls, elements, loops, values
+from talstream.runtime.tatl.calls import Later
+from talstream.runtime.tatl.values import FUNCTIONS, WHITE_SPACE, Builtin, Map, rank
 
 # Filters
 
 
 def safe(runtime: State, value: Any) -> Any:
-    part = values.printed(value, values.escaping(runtime))
-    return Markup(part) if type(part) is str else part
+    part = values.printed(runtime, value)
+    return str.__new__(Markup, part) if type(part) is str else part
 
 
 def trim(runtime: State, value: Any) -> Any:
-    part = values.printed(value, values.escaping(runtime))
-    trimmed = values.source(part, str).strip(values.WHITE_SPACE)
-    return (
-        trimmed if type(part) is str else (Fragment if type(part) is Fragment else Markup)(trimmed)
-    )
+    part = values.printed(runtime, value)
+    if type(part) is str:
+        return part.strip(WHITE_SPACE)
+    trimmed = values.html_of(part).strip(WHITE_SPACE)
+    return str.__new__(Fragment if type(part) is Fragment else Markup, trimmed)
 
 
 def url(runtime: State, value: Any) -> str:
-    plain = values.SURROGATE.sub("\ufffd", text(value))
-    return NOT_IN_URL.sub(lambda found: "%" + found[0].encode().hex("%").upper(), plain)
+    return runtime.escape(values.text(value), ("url-part", "raw"), None).replace("%2F", "/")
 
 
-def filtering(change: Callable[[State, Any], Any]) -> Callable[[State, Any], Any]:
-    def apply(runtime: State, value: Any) -> Any:
-        if type(value) is str:
-            return change(runtime, value)
-        if isinstance(value, values.FUNCTIONS) and not is_empty(value):
-            return lambda *arguments: apply(rendering(), invoke(rendering(), value, *arguments))
-        if is_awaitable(value):
-
-            async def awaited() -> Any:
-                return apply(runtime, await value)
-
-            return Later(awaited)
-        return None if is_empty(value) else change(runtime, value)
-
-    return apply
+def filtered(change: Any, runtime: State, value: Any, *arguments: Any) -> Any:
+    if values.is_empty(value):
+        return None
+    if callable(value) and isinstance(value, FUNCTIONS):
+        return MethodType(filter_result, (change, value, arguments))  # a function, as it was
+    if values.is_awaitable(value):
+        return Later(filter_later, change, runtime, value, arguments)
+    return change(runtime, value, *arguments)
 
 
-FILTERS = {
-    change.__name__: Primitive(f"tatl.{change.__name__}", filtering(change), runtime=True)
-    for change in (safe, trim, url)
-}
+def filter_result(parts: Any, *given: Any) -> Any:
+    (change, function, arguments), runtime = parts, calls.rendering()
+    return filtered(change, runtime, calls.invoke(runtime, function, given), *arguments)
+
+
+async def filter_later(change: Any, runtime: State, value: Any, arguments: Any) -> Any:
+    return filtered(change, runtime, await value, *arguments)
+
 
 # Functions of lists
 
 
 def length(runtime: State, value: Any) -> int:
-    if kind(value) == values.TEXT:
-        return len(text(value))
-    return len(value) if isinstance(value, Sized) else sum(1 for _ in items(value))
+    if values.sort_of(value) == values.TEXT:
+        return len(values.text(value))
+    if kind_of(value).sized:
+        return len(value)
+    count = 0
+    for _ in values.items(value):
+        count += 1
+    return count
 
 
-def total(runtime: State, numbers: Any) -> Any:
+def total(runtime: State, value: Any) -> Any:
     """Added in order: Python's own `sum` makes up for rounding, and JavaScript would not."""
-    result = 0
-    for number in held(numbers):
-        if kind(ready(number)) != values.NUMBER:
-            return None
-        result += number
+    result, numbers = 0, iter(values.streamed(value))
+    try:
+        for number in numbers:
+            if values.sort_of(values.ready(number)) != values.NUMBER:
+                return None
+            result += number
+    finally:
+        loops.close(numbers)
     return result
 
 
+def quantified(wanted: bool, runtime: State, value: Any) -> bool:
+    """`any` looks for a true item, and `all` for a false one."""
+    found = iter(values.items(value) if wanted else values.streamed(value))
+    try:
+        for item in found:
+            if bool(values.ready(item)) is wanted:
+                return wanted
+    finally:
+        loops.close(found)
+    return not wanted
+
+
 def extreme(pick: Any, runtime: State, *operands: Any) -> Any:
-    return pick(held(operands[0]) if len(operands) == 1 else operands, key=rank, default=None)
+    found = iter(values.streamed(operands[0]) if len(operands) == 1 else operands)
+    try:
+        return pick(found, key=rank, default=None)
+    finally:
+        loops.close(found)
 
 
-def by_keys(arrange: Callable[[list[tuple[Any, Any]]], Any]) -> Callable[..., Any]:
+def by_keys(arrange: Any, runtime: State, value: Any, key: Any = None) -> Any:
     """`arrange` is given each key with its item. `key` is a function, or what to look up."""
-
-    def call(runtime: State, value: Any, key: Any = None) -> Any:
-        found = list(held(value))
-        if callable(key) or type(key) is Builtin:
-            keys = [invoke(runtime, key, item) for item in found]
-        else:
-            keys = found if key is None else paths.column(runtime, found, key)
-        if not any(map(is_awaitable, keys)):
-            return arrange(list(zip(keys, found, strict=True)))
-
-        async def awaited() -> Any:
-            known = [await settled(runtime, each) for each in keys]
-            return arrange(list(zip(known, found, strict=True)))
-
-        return Later(awaited)
-
-    return call
+    found = values.held(value)
+    keys = found if key is None else calls.column(runtime, found, key)
+    if is_pending(keys, True):
+        return Later(when_whole, partial(arrange, found), True, runtime, (keys,))
+    return arrange(found, runtime, keys)
 
 
-def ordered(pairs: list[tuple[Any, Any]]) -> list[Any]:
-    return [item for _, item in sorted(pairs, key=lambda pair: rank(pair[0]))]
+def ordered(items: Any, runtime: State, keys: Any) -> list[Any]:
+    return [item for _, item in values.ordered([(key, items[at]) for at, key in enumerate(keys)])]
 
 
-def grouped(pairs: list[tuple[Any, Any]]) -> Map:
+def grouped(items: Any, runtime: State, keys: Any) -> Map:
     groups = Map()
-    for key, item in pairs:
-        as_it_is = kind(key) in (values.NUMBER, values.OTHER) and ready(key).__hash__
-        groups.setdefault(values.key_in(groups, key if as_it_is else text(key)), []).append(item)
+    for at, key in enumerate(keys):
+        if (
+            values.sort_of(key) not in (values.NUMBER, values.OTHER)
+            or not values.ready(key).__hash__
+        ):
+            key = values.text(key)
+        groups.setdefault(values.key_in(groups, key), []).append(items[at])
     return groups
 
 
-def lazily(made: Iterator[Any], *sources: Any) -> Any:
-    """A list can be tested and read twice, so lists give lists."""
-    return made if any(isinstance(source, Iterator) for source in sources) else list(made)
+def is_pending(value: Any, looks_inside: bool) -> bool:
+    if looks_inside and type(value) in (list, tuple):
+        for item in value:
+            if kind_of(item).awaitable:
+                return True
+    return values.is_only_asynchronous(value)
 
 
-def opened(source: Any, stack: ExitStack | AsyncExitStack) -> Any:
-    """An iterator of the source's items, which is closed with the stack."""
-    iterator: Any = aiter(source) if is_only_asynchronous(source) else iter(items(source))
-    if isinstance(stack, AsyncExitStack) and hasattr(iterator, "aclose"):
-        stack.push_async_callback(iterator.aclose)
-    elif hasattr(iterator, "close"):
-        stack.callback(iterator.close)
-    return iterator
-
-
-def zipped(*sources: Any) -> Any:
-    def rows() -> Iterator[list[Any]]:
-        with ExitStack() as stack:
-            yield from map(list, zip(*[opened(each, stack) for each in sources], strict=False))
-
-    async def async_rows() -> AsyncIterator[list[Any]]:
-        async with AsyncExitStack() as stack:
-            iterators = [opened(each, stack) for each in sources]
-            while True:
-                row = []
-                for each in iterators:
-                    try:
-                        row.append(next(each) if isinstance(each, Iterator) else await anext(each))
-                    except (StopIteration, StopAsyncIteration):
-                        return
-                yield row
-
-    if any(map(is_only_asynchronous, sources)):
-        return async_rows()
-    shortest = [s for s in sources if type(s) is not range] or [min(sources, key=len, default=())]
-    return lazily(rows(), *map(held, shortest))
-
-
-def batch(value: Any, size: Any) -> Any:
-    count = values.whole(size)
-    if count is None or count < 1:
-        raise RenderError("batch needs a size of 1 or more")
-
-    def batches() -> Iterator[list[Any]]:
-        with ExitStack() as stack:
-            iterator = opened(held(value), stack)
-            while found := list(islice(iterator, min(count, EXACT))):
-                yield found
-
-    async def async_batches() -> AsyncIterator[list[Any]]:
-        async with AsyncExitStack() as stack:
-            found = []
-            async for item in opened(value, stack):
-                found.append(item)
-                if len(found) == count:
-                    yield found
-                    found = []
-            if found:
-                yield found
-
-    return async_batches() if is_only_asynchronous(value) else lazily(batches(), value)
-
-
-def gathering(function: Callable[..., Any], looks_inside: bool = True) -> Callable[..., Any]:
+def gathering(function: Any, looks_inside: bool, runtime: State, *arguments: Any) -> Any:
     """The function, called once its lists are whole; if it `looks_inside`, their items too."""
-
-    def is_pending(value: Any) -> bool:
-        if looks_inside and type(value) in (list, tuple):
-            return any(hasattr(each, "__await__") for each in set(map(type, value)))
-        return is_only_asynchronous(value)
-
-    async def gathered(runtime: State, value: Any) -> list[Any]:
-        found = [item async for item in value] if is_only_asynchronous(value) else value
-        return [await settled(runtime, item) for item in found] if looks_inside else found
-
-    def call(runtime: State, *arguments: Any) -> Any:
-        if not any(map(is_pending, arguments)):
-            return function(runtime, *arguments)
-
-        async def later() -> Any:
-            known = [await gathered(runtime, a) if is_pending(a) else a for a in arguments]
-            return function(runtime, *known)
-
-        return Later(later)
-
-    return call
+    for each in arguments:
+        if is_pending(each, looks_inside):
+            return Later(when_whole, function, looks_inside, runtime, arguments)
+    return function(runtime, *arguments)
 
 
-def checked(name: str, least: int, most: int | None, function: Any, runtime: bool) -> Builtin:
-    def call(*arguments: Any) -> Any:
-        count = len(arguments) - runtime
-        if count < least or (most is not None and count > most):
-            wanted = " or ".join(map(str, range(least, (most or least) + 1)))
-            raise RenderError(f"{name} takes {wanted} argument{'s' * (most != 1)}, not {count}")
-        return function(*arguments)
+async def when_whole(function: Any, looks_inside: bool, runtime: State, arguments: Any) -> Any:
+    known = []
+    for each in arguments:
+        if is_pending(each, looks_inside):
+            each = [item async for item in each] if values.is_only_asynchronous(each) else each
+            each = [await calls.settled(runtime, item) for item in each] if looks_inside else each
+        known.append(each)
+    return function(runtime, *known)
 
-    return Builtin(call, runtime)
+
+def checked(name: str, least: int, most: int | None, function: Any, *arguments: Any) -> Any:
+    count = len(arguments) - 1
+    if count < least or (most is not None and count > most):
+        wanted = " or ".join(map(str, range(least, (most or least) + 1)))
+        raise RenderError(f"{name} takes {wanted} argument{'s' * (most != 1)}, not {count}")
+    return function(*arguments)
 
 
-# The name; the fewest and the most arguments; the function; whether it needs the runtime.
-TABLE: list[tuple[str, int, int | None, Callable[..., Any], bool]] = [
-    *[(name, 1, 1, each.function, True) for name, each in FILTERS.items()],
-    ("len", 1, 1, gathering(length, looks_inside=False), True),
-    ("sum", 1, 1, gathering(total), True),
-    ("min", 0, None, gathering(partial(extreme, min)), True),
-    ("max", 0, None, gathering(partial(extreme, max)), True),
-    ("any", 1, 1, gathering(lambda _, value: any(map(ready, items(value)))), True),
-    ("all", 1, 1, gathering(lambda _, value: all(map(ready, held(value)))), True),
-    ("reversed", 1, 1, gathering(lambda _, value: list(held(value))[::-1]), True),
-    ("sorted", 1, 2, gathering(by_keys(ordered)), True),
-    ("groupby", 1, 2, gathering(by_keys(grouped)), True),
-    ("zip", 0, None, zipped, False),
-    ("batch", 2, 2, batch, False),
-    ("forloop", 1, 2, Forloop.over, True),
-    ("contents", 1, 1, elements.contents, False),
-    ("tag", 1, 3, elements.tag, True),
-    ("attrs", 2, 2, elements.attrs, True),
+FILTERS = {
+    name: Primitive(f"tatl.{name}", partial(filtered, change), runtime=True)
+    for name, change in [("safe", safe), ("trim", trim), ("url", url)]
+}
+# The name; the fewest and the most arguments; the function.
+TABLE: list[tuple[str, int, int | None, Callable[..., Any]]] = [
+    *[(name, 1, 1, each.function) for name, each in FILTERS.items()],
+    ("len", 1, 1, partial(gathering, length, False)),
+    ("sum", 1, 1, partial(gathering, total, True)),
+    ("min", 0, None, partial(gathering, partial(extreme, min), True)),
+    ("max", 0, None, partial(gathering, partial(extreme, max), True)),
+    ("any", 1, 1, partial(gathering, partial(quantified, True), True)),
+    ("all", 1, 1, partial(gathering, partial(quantified, False), True)),
+    ("reversed", 1, 1, partial(gathering, lambda _, value: list(values.held(value))[::-1], True)),
+    ("sorted", 1, 2, partial(gathering, partial(by_keys, ordered), True)),
+    ("groupby", 1, 2, partial(gathering, partial(by_keys, grouped), True)),
+    ("zip", 0, None, loops.zipped),
+    ("batch", 2, 2, loops.batch),
+    ("forloop", 1, 2, loops.forloop),
+    ("contents", 1, 1, elements.contents),
+    ("tag", 1, 3, elements.tag),
+    ("attrs", 2, 2, elements.attrs),
 ]
-BUILTINS.update({row[0]: checked(*row) for row in TABLE})
+calls.BUILTINS.update({row[0]: Builtin(partial(checked, *row)) for row in TABLE})
+for name in ("noquote", "nq"):
+    calls.FORMATS[name] = Builtin(partial(checked, name, 1, 1, partial(filtered, safe)))

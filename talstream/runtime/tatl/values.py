@@ -1,23 +1,25 @@
-"""What values mean: their kinds, their order, how they print, and what a loop finds in them.
+# cython: binding=False, always_allow_keywords=False
+"""What values mean: their sorts, their order, how they print, and what is inside them.
 
 A template must give the same output from the same JSON in Python and in JavaScript. So nothing here
 is left to the host language where the two differ: `true` is no number, `1.0` prints as `1`, and a
 plain dict has the key order of a JavaScript object.
 """
 
-import json
 import operator
 import re
-from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
-from html import escape
+from functools import partial
+from json.encoder import encode_basestring
 from numbers import Number
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
+from markupsafe import Markup
+
 from talstream.errors import LimitError, RenderError
 from talstream.escaping.numbers import js_number
-from talstream.kinds import Fragment, is_markup
-from talstream.program.operands import IN_ELEMENT, MISSING, Primitive, Printer, primitive
+from talstream.kinds import Fragment, Kind, is_markup, kind_behind, kind_of
+from talstream.program.operands import IN_ELEMENT, MISSING, REQUIRED, Primitive, Printer, Traversal
 from talstream.runtime.state import State
 
 # What JavaScript's `trim` and `\s` take for it.
@@ -26,12 +28,13 @@ WHITE_SPACE = "\t\n\v\f\r \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".j
 )
 ARRAY_INDEX = re.compile("0|[1-9][0-9]{0,9}")
 NUMERAL = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?")
-SURROGATE = re.compile("[\ud800-\udfff]")
 DEEPEST = 200
 LONGEST_RANGE = 10_000_000  # that is held whole; a loop over one may be as long as it likes
+ANY_ITEM = Traversal(("item",), ("item",), ("item",), True, MISSING)
+FIRST = operator.itemgetter(0)
 
-# The kinds, in the order in which they sort.
-NULL, BOOLEAN, NUMBER, TEXT, LIST, MAP, OTHER = range(7)
+# The sorts, in their order.
+NOTHING, BOOLEAN, NUMBER, TEXT, LIST, MAP, OTHER = range(7)
 
 
 class Map(dict[Any, Any]):
@@ -49,54 +52,63 @@ class Function:
 class Builtin(Function):
     """Its name may be meant as a variable that was not given, so as a value it is empty."""
 
-    __slots__ = ("_function", "_needs_runtime")
+    __slots__ = ("implementation",)
+    __talstream_public__ = ()
 
-    def __init__(self, function: Callable[..., Any], needs_runtime: bool = False) -> None:
-        self._function = function
-        self._needs_runtime = needs_runtime
+    def __init__(self, implementation: Any) -> None:
+        self.implementation = implementation  # its first argument is the machine
 
     def __bool__(self) -> bool:
         return False
 
 
-KINDS = {type(None): NULL, bool: BOOLEAN, int: NUMBER, float: NUMBER, str: TEXT, list: LIST}
-KINDS |= {dict: MAP, Map: MAP, tuple: LIST, range: LIST, Builtin: NULL, type(MISSING): NULL}
 FUNCTIONS = (Function, FunctionType, MethodType, BuiltinFunctionType)
 
 
-def kind(value: Any) -> int:
-    known = KINDS.get(type(value))
-    if known is not None:
-        return known
-    if isinstance(value, (str, bytes, bytearray)) or is_markup(value):
+def sort_of(value: Any) -> int:
+    if type(value) is str:
         return TEXT
-    if isinstance(value, Mapping):
-        return MAP
-    if isinstance(value, Number):
-        return NUMBER
+    if value is None or value is MISSING or type(value) is Builtin:
+        return NOTHING
+    kind = kind_behind(value)
+    sort: int | None = kind.notes.get("tatl")
+    if sort is None:
+        sort = kind.notes["tatl"] = sort_of_kind(kind)
+    return sort if kind.immutable or not is_markup(value) else TEXT
+
+
+def sort_of_kind(kind: Kind) -> int:
+    if kind.text or kind.binary or kind.mapping:
+        return MAP if kind.mapping else TEXT
+    if issubclass(kind.cls, Number):
+        return BOOLEAN if kind.cls is bool else NUMBER
     # Models and lazy strings can be iterated too, but they have a text of their own.
-    bases = type(value).__mro__[:-1]
-    is_list = isinstance(value, Iterable) and not any("__str__" in vars(base) for base in bases)
-    return LIST if is_list else OTHER
+    with_text = [base for base in kind.cls.__mro__[:-1] if "__str__" in vars(base)]
+    return LIST if is_iterable(kind) and not with_text else OTHER
 
 
-def is_asynchronous(value: Any) -> bool:
-    return hasattr(type(value), "__aiter__")
+def is_iterable(kind: Kind) -> bool:
+    return "__iter__" in kind.names and kind.cls.__iter__ is not None
 
 
 def is_only_asynchronous(value: Any) -> bool:
-    return is_asynchronous(value) and not isinstance(value, Iterable)
+    kind = kind_behind(value)
+    return kind.asynchronous and not is_iterable(kind)
 
 
 def is_awaitable(value: Any) -> bool:
     """A proxy's class has every method; and a query that can also be iterated should stream."""
-    waits = hasattr(type(value), "__await__") and hasattr(value, "__await__")
-    return waits and not is_asynchronous(value)
+    kind = kind_behind(value)
+    return kind.awaitable and not kind.asynchronous and hasattr(value, "__await__")
+
+
+def is_function(value: Any) -> bool:
+    return callable(value) or type(value) is Builtin
 
 
 def ready(value: Any) -> Any:
     """The value, for what cannot wait for it."""
-    if type(value) in KINDS:
+    if kind_of(value).builtin:
         return value
     if is_awaitable(value):
         raise RenderError(
@@ -121,86 +133,84 @@ def deeper(depth: int) -> int:
     return depth + 1
 
 
-# Printing
+# Printing. Without a machine, text is escaped as in HTML.
 
 
-def printed(value: Any, escaped: Callable[[str], str], depth: int = 0) -> Any:
-    """A str, or markup. A list with markup in it is markup, so its other items are `escaped`."""
+def printed(runtime: State | None, value: Any, depth: int = 0) -> Any:
+    """A str, or markup. A list with markup in it is markup, so its other items are escaped."""
     if type(value) is str:
         return value
     if isinstance(value, float):
         return js_number(value)
-    sort = kind(value)
-    if sort in (NULL, BOOLEAN) or isinstance(value, FUNCTIONS):
+    sort = sort_of(value)
+    if sort <= BOOLEAN or (sort == OTHER and callable(value) and isinstance(value, FUNCTIONS)):
         return "true" if value is True else ""
     if sort == LIST:
-        parts = [printed(item, escaped, deeper(depth)) for item in held(value)]
-        if all(type(part) is str for part in parts):
-            return " ".join(parts)
-        return Fragment(" ".join([source(part, escaped) for part in parts]))
+        parts = [printed(runtime, item, deeper(depth)) for item in held(value)]
+        for part in parts:
+            if type(part) is not str:
+                return fragment(" ".join([source(runtime, part) for part in parts]))
+        return " ".join(parts)
     if sort == MAP:
         return as_json(value, depth)
-    if is_markup(value):
+    if sort == TEXT and is_markup(value):
         return value
-    if is_asynchronous(ready(value)):
+    if sort == OTHER and kind_behind(ready(value)).asynchronous:
         raise RenderError("an async iterable cannot be printed; repeat over it with for")
-    return value.decode() if isinstance(value, (bytes, bytearray)) else str.__str__(str(value))
+    part = value.decode() if kind_behind(value).binary else str(value)
+    return part if type(part) is str else str.__str__(part)
 
 
-def source(part: Any, escaped: Callable[[str], str]) -> str:
+def fragment(markup: str) -> Fragment:
+    return str.__new__(Fragment, markup)
+
+
+def html_of(markup: Any) -> str:
+    return str.__str__(markup if type(markup) in (Markup, Fragment) else markup.__html__())
+
+
+def source(runtime: State | None, part: Any) -> str:
     """The markup for what `printed` gave."""
-    return escaped(part) if type(part) is str else str.__str__(part.__html__())
+    if type(part) is not str:
+        return html_of(part)
+    if runtime is None:
+        return part.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return runtime.escape(part, (IN_ELEMENT[runtime.routine.program.markup],), None)
 
 
 def text(value: Any) -> str:
     """The characters that a value stands for."""
-    part = printed(value, lambda text: escape(text, False))
-    return str.__str__(part.spelled()) if type(part) is Fragment else source(part, str)
-
-
-def escaping(runtime: State) -> Callable[[str], str]:
-    table = (IN_ELEMENT[runtime.routine.program.markup],)
-    return lambda text: runtime.escape(text, table, None)
+    part = printed(None, value)
+    return (
+        part if type(part) is str else part.spelled() if type(part) is Fragment else html_of(part)
+    )
 
 
 def as_json(value: Any, depth: int) -> str:
-    sort = kind(value)
+    sort = sort_of(value)
     if sort == MAP:
-        pairs = [
-            f"{as_json(text(key), 0)}:{as_json(item, deeper(depth))}"
-            for key, item in entries(value)
-        ]
+        pairs = [f"{as_json(text(k), 0)}:{as_json(v, deeper(depth))}" for k, v in entries(value)]
         return f"{{{','.join(pairs)}}}"
     if sort == LIST:
         return f"[{','.join([as_json(item, deeper(depth)) for item in held(value)])}]"
     if sort == NUMBER:
         return text(value) if value - value == 0 else "null"
-    if sort in (NULL, BOOLEAN):
-        return json.dumps(value if sort == BOOLEAN else None)
-    quoted = json.dumps(text(value), ensure_ascii=False)
-    return SURROGATE.sub(lambda found: f"\\u{ord(found[0]):x}", quoted)
-
-
-PRINTER = Printer(
-    "tatl.print",
-    lambda runtime, value: (
-        js_number(value) if type(value) is float else printed(value, escaping(runtime))
-    ),
-    floats=True,
-)
+    if sort <= BOOLEAN:
+        return "true" if value is True else "false" if value is False else "null"
+    quoted = encode_basestring(text(value))
+    return quoted if quoted.isascii() else quoted.encode("utf-8", "backslashreplace").decode()
 
 
 def for_script(value: Any, depth: int = 0) -> Any:
     """A value that may land in a script, where the machine's own JSON is to print it as ours."""
-    sort = kind(value)
+    sort = sort_of(value)
     if sort == MAP:
-        return Map((key, for_script(item, deeper(depth))) for key, item in entries(value))
+        return Map([(key, for_script(item, deeper(depth))) for key, item in entries(value)])
     if sort == LIST and not isinstance(value, (set, frozenset)):
         return [for_script(item, deeper(depth)) for item in held(value)]
-    return None if sort == NULL else text(value) if sort == TEXT else value
-
-
-FOR_SCRIPT = Primitive("tatl.for_script", for_script)
+    if sort == TEXT and (not isinstance(value, str) or is_markup(value)):
+        return text(value)
+    return None if sort == NOTHING else value
 
 
 # Order
@@ -208,34 +218,31 @@ FOR_SCRIPT = Primitive("tatl.for_script", for_script)
 
 def rank(value: Any, depth: int = 0) -> tuple[int, Any]:
     """What a value sorts by, and is equal by."""
-    sort = kind(value)
+    sort = sort_of(value)
     if sort == TEXT:
         return sort, text(value)
     if sort == LIST:
         return sort, [rank(item, deeper(depth)) for item in held(value)]
     if sort == MAP:
         return sort, [rank(pair, deeper(depth)) for pair in entries(value, True)]
-    return sort, 0 if sort == NULL else ready(value)
+    return sort, 0 if sort == NOTHING else ready(value)
 
 
-def comparing(name: str) -> Primitive:
-    """Values of two kinds are unequal, and neither comes before the other."""
-    holds = getattr(operator, name)
-
-    def compare(left: Any, right: Any) -> Any:
-        if type(left) is type(right) and type(left) in (int, str, float):
-            return holds(left, right)
-        if kind(ready(left)) != kind(ready(right)):
-            return name == "ne"
-        return holds(rank(left)[1], rank(right)[1])
-
-    return Primitive(f"tatl.{name}", compare)
+def compare(holds: Any, left: Any, right: Any) -> Any:
+    """Values of two sorts are unequal, and neither comes before the other."""
+    if type(left) is type(right) and type(left) in (int, str, float):
+        return holds(left, right)
+    if sort_of(ready(left)) != sort_of(ready(right)):
+        return holds is operator.ne
+    return holds(rank(left)[1], rank(right)[1])
 
 
-COMPARISONS = {name: comparing(name) for name in ("eq", "ne", "lt", "le", "gt", "ge")}
-EMPTY = Primitive("tatl.empty", is_empty)
-REGEX = Primitive("tatl.regex", lambda pattern: re.compile(pattern, re.ASCII))
-MATCHES = Primitive("tatl.matches", lambda value, regex: bool(regex.search(text(value))))
+def ordered(pairs: list[Any]) -> list[Any]:
+    """Pairs, by the rank of their first parts."""
+    for pair in pairs:
+        if type(pair[0]) is not type(pairs[0][0]) or type(pair[0]) not in (str, int):
+            return [each[1] for each in sorted([(rank(p[0]), p) for p in pairs], key=FIRST)]
+    return sorted(pairs, key=FIRST)
 
 
 # Lists and maps
@@ -245,14 +252,16 @@ def entries(mapping: Any, by_key: bool = False) -> list[tuple[Any, Any]]:
     """An object has its array indexes first, in their order (ECMA-262, OrdinaryOwnPropertyKeys)."""
     pairs = list(mapping.items())
     if by_key:
-        pairs.sort(key=lambda pair: rank(pair[0]))
-    elif type(mapping) is dict:
-        pairs.sort(key=lambda pair: array_index(pair[0]))
+        return ordered(pairs)
+    if type(mapping) is dict:
+        for key in mapping:
+            if type(key) is str and key.isdigit():
+                return sorted(pairs, key=array_index)
     return pairs
 
 
-def array_index(key: Any) -> int:
-    none = 2**32 - 1
+def array_index(pair: tuple[Any, Any]) -> int:
+    key, none = pair[0], 2**32 - 1
     return min(int(key), none) if type(key) is str and ARRAY_INDEX.fullmatch(key) else none
 
 
@@ -260,7 +269,7 @@ def key_in(mapping: Any, key: Any) -> Any:
     """The key as the map spells it. JSON has only strings for keys, so `1` and `"1"` are one."""
     if key in mapping:
         return key
-    twin = text(key) if kind(key) == NUMBER else key
+    twin = text(key) if sort_of(key) == NUMBER else key
     if type(key) is str and NUMERAL.fullmatch(key) and js_number(number := float(key)) == key:
         twin = int(number) if number.is_integer() else number
     return twin if twin in mapping else key
@@ -268,77 +277,64 @@ def key_in(mapping: Any, key: Any) -> Any:
 
 def items(value: Any, by_key: bool = True) -> Any:
     """What a loop goes over: a map's keys, nothing for null, and a single value once."""
-    if is_empty(value):
-        return ()
-    sort = kind(value)
+    sort = sort_of(value)
     if sort == MAP:
         return [key for key, _ in entries(value, by_key)]
-    if sort == LIST or is_asynchronous(value):
+    kind = kind_behind(value)
+    if sort == LIST or kind.asynchronous:
         return value
-    is_text = isinstance(value, (str, bytes, bytearray)) or hasattr(type(value), "casefold")
-    return value if isinstance(value, Iterable) and not is_text else (value,)
+    if is_empty(value):
+        return ()
+    is_text = kind.text or kind.binary or "casefold" in kind.names
+    return value if is_iterable(kind) and not is_text else (value,)
 
 
-def held(value: Any) -> Any:
-    """The items, for what needs all of them at once."""
+def streamed(value: Any) -> Any:
+    """The items, for what needs all of them before it has an answer."""
     if type(value) is range and value[LONGEST_RANGE:]:
         raise LimitError(f"a range of over {LONGEST_RANGE:,} numbers can only be repeated over")
     return items(ready(value))
 
 
-def pairs(value: Any, by_key: bool = True) -> Any:
-    """A map's keys and values; of anything else, indexes and items."""
-    if kind(value) == MAP:
-        return entries(value, by_key)
-    found = items(value)
-    if type(found) in (list, tuple, range):
-        return enumerate(found)
-    return Numbered(found) if is_asynchronous(found) else numbered(found)
-
-
-def numbered(source: Iterable[Any]) -> Iterator[tuple[int, Any]]:
-    iterator = iter(source)
-    try:
-        yield from enumerate(iterator)
-    finally:
-        getattr(iterator, "close", tuple)()
-
-
-class Numbered:
-    """`enumerate` for an async source, which may have a way for sync renders as well."""
-
-    def __new__(cls, source: Any) -> "Numbered":
-        return super().__new__(NumberedEitherWay if isinstance(source, Iterable) else cls)
-
-    def __init__(self, source: Any) -> None:
-        self._source = source
-
-    async def __aiter__(self) -> AsyncIterator[tuple[int, Any]]:
-        iterator, index = aiter(self._source), 0
-        try:
-            async for item in iterator:
-                yield index, item
-                index += 1
-        finally:
-            if hasattr(iterator, "aclose"):
-                await iterator.aclose()
-
-
-class NumberedEitherWay(Numbered):
-    def __iter__(self) -> Iterator[tuple[int, Any]]:
-        return numbered(self._source)
-
-
-ITEMS = Primitive("tatl.items", items)
-PAIRS = Primitive("tatl.pairs", pairs)
+def held(value: Any) -> Any:
+    """The same, read to their end at once, so that no error leaves a source half read."""
+    return value if type(value) in (list, tuple) else list(streamed(value))
 
 
 def whole(value: Any) -> int | None:
-    is_whole = kind(value) == NUMBER and value - value == 0 and value == int(value)
+    if type(value) is int:
+        return value
+    is_whole = sort_of(value) == NUMBER and value - value == 0 and value == int(value)
     return int(value) if is_whole else None
 
 
-@primitive("tatl.range")
+def index(runtime: State, value: Any, key: Any, how: Traversal) -> Any:
+    """`rows[0]`, `labels[key]`."""
+    sort, found, key_sort = sort_of(ready(value)), MISSING, sort_of(key)
+    if key_sort == TEXT:
+        key = text(key)
+    if sort == MAP and key_sort in (NUMBER, TEXT):
+        return runtime.step(value, key_in(value, key), how)
+    if key_sort == TEXT and sort != TEXT:
+        return runtime.step(value, key, how)
+    if sort in (TEXT, LIST, OTHER) and (position := whole(key)) is not None:
+        if sort == TEXT or (sort == LIST and not kind_of(value).subscriptable):
+            value = text(value) if sort == TEXT else list(value)
+        found = runtime.step(value, position, ANY_ITEM)
+    elif sort in (MAP, OTHER) and key_sort in (LIST, OTHER) and key.__hash__:
+        found = runtime.step(value, key, ANY_ITEM)
+    if found is MISSING and how.fallback is REQUIRED:
+        raise RenderError(f"there is no item {as_json(key, 0)[:40]}")
+    return None if found is MISSING else found
+
+
+def traversal(restricted: bool, strict: bool, method: bool = False) -> Traversal:
+    """A map shows only its keys, and a list or string nothing, unless a `method` is called."""
+    own = ("attribute",) * method
+    fallback = REQUIRED if strict or method else None
+    return Traversal(("item", *own), own, ("attribute", "item"), restricted, fallback)
+
+
 def make_range(start: Any, end: Any, inclusive: bool) -> range:
     if is_empty(start) or is_empty(end):
         return range(0)
@@ -350,25 +346,41 @@ def make_range(start: Any, end: Any, inclusive: bool) -> range:
     return numbers if first <= last else numbers[::-1]
 
 
-@primitive("tatl.list")
 def make_list(*operands: Any) -> list[Any]:
     """The last operand says which of the others are spliced."""
     made: list[Any] = []
-    for value, spliced in zip(operands, operands[-1], strict=False):
-        made += held(value) if spliced else [value]
+    for count, spliced in enumerate(operands[-1]):
+        made += held(operands[count]) if spliced else (operands[count],)
     return made
 
 
-@primitive("tatl.map")
 def make_map(*operands: Any) -> Map:
     """The last operand has the keys of the others, and None for a splice. The earlier key wins."""
     made = Map()
-    for value, key in zip(operands, operands[-1], strict=False):
+    for count, key in enumerate(operands[-1]):
+        value = operands[count]
         if key is not None:
             made.setdefault(key_in(made, key), value)
-        elif kind(value) == MAP:
+        elif sort_of(value) == MAP:
             for name, item in entries(value):
                 made.setdefault(key_in(made, name), item)
         elif not is_empty(value):
             raise RenderError("only a map can be spliced into a map")
     return made
+
+
+PRINTER = Printer("tatl.print", printed, floats=True)
+FOR_SCRIPT = Primitive("tatl.for_script", for_script)
+FRAGMENT = Primitive("tatl.fragment", fragment)
+EMPTY = Primitive("tatl.empty", is_empty)
+REGEX = Primitive("tatl.regex", partial(re.compile, flags=re.ASCII))
+MATCHES = Primitive("tatl.matches", lambda value, regex: bool(regex.search(text(value))))
+ITEMS = Primitive("tatl.items", items)
+INDEX = Primitive("tatl.index", index, runtime=True)
+MAKE_RANGE = Primitive("tatl.range", make_range)
+MAKE_LIST = Primitive("tatl.list", make_list)
+MAKE_MAP = Primitive("tatl.map", make_map)
+COMPARISONS = {
+    name: Primitive(f"tatl.{name}", partial(compare, getattr(operator, name)))
+    for name in ("eq", "ne", "lt", "le", "gt", "ge")
+}

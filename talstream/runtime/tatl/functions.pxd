@@ -1,0 +1,5 @@
+from talstream.kinds cimport kind_of
+from talstream.runtime.state cimport State
+from talstream.runtime.tatl cimport calls, values
+
+cdef bint is_pending(value, bint looks_inside) except -1
