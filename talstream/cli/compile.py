@@ -5,10 +5,11 @@ that those on the command line refer to are compiled with them, since their modu
 """
 
 import argparse
+import json
 import os
 import posixpath
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from talstream.cli import faults, flags, output, paths
@@ -62,7 +63,10 @@ def run(arguments: argparse.Namespace) -> int:
     templates = compiled(found, options)
     if templates is None:
         return 1
-    made = in_js(templates, modules) if arguments.target == "js" else in_python(templates)
+    if arguments.target == "js":
+        made = in_js(templates, modules, Path(arguments.output).resolve())
+    else:
+        made = in_python(templates)
     contents = by_path(arguments.output, made)
     refuse_to_replace(found, contents)
     if arguments.target == "python":
@@ -121,10 +125,24 @@ def in_python(templates: dict[str, Template]) -> Iterator[tuple[str, str]]:
         yield module_path(name), module_source(program, options, name=name, neighbours=dotted)
 
 
-def in_js(templates: dict[str, Template], modules: dict[str, str]) -> Iterator[tuple[str, str]]:
-    from talstream.targets.js import files
+def in_js(
+    templates: dict[str, Template], modules: dict[str, str], folder: Path
+) -> Iterator[tuple[str, str]]:
+    from talstream.targets.js import files, manifest
 
-    return files({name: each.program for name, each in templates.items()}, modules)
+    yield from files({name: each._routine.program for name, each in templates.items()}, modules)
+    if not os.path.lexists(folder / "package.json"):
+        yield "package.json", manifest(folder.name, modules, type_of_scripts(folder))
+
+
+def type_of_scripts(folder: Path) -> str | None:
+    """A new package.json must not change what node takes the folder's own `.js` files for."""
+    if not any(folder.rglob("*.js")):
+        return "module"
+    for above in folder.parents:
+        with suppress(OSError, ValueError, AttributeError):
+            return json.loads((above / "package.json").read_bytes()).get("type")  # type: ignore[no-any-return]
+    return None
 
 
 def by_path(folder: str, files: Iterable[tuple[str, str]]) -> dict[str, bytes]:

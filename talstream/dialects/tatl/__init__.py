@@ -1,11 +1,8 @@
 """TATL, the Tag and Attribute Template Language: one template for the server and the browser.
 
-Compiling: tokens, parser and patterns read expressions; substitutions finds them in markup;
-landings and branches follow the markup round them; scope, expressions, statements and compiler emit
-the program.
-
-Rendering: values, paths, calls, functions, forloop and elements hold the primitives and built-ins.
-They have twins in targets/js/runtime/, and the two must give the same answers.
+tokens, parser and patterns read expressions; substitutions finds them in markup; landings and
+branches follow the markup round them; scope, expressions, statements and compiler emit the program.
+What its instructions call is in runtime/tatl/.
 """
 
 from collections.abc import Iterable, Iterator

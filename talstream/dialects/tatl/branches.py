@@ -1,12 +1,18 @@
 """Find the elements that a branch of an `if` leaves open, since `<else>` must not cut one in two.
 
+In a `<do>`, each branch may open an element that goes on after it. It is cut in two only if a later
+branch has its end tag.
+
 The tokenizer passes over plain tags, so they are picked out of the text that is copied.
 """
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
+from talstream.errors import TemplateSyntaxError
 from talstream.markup import Event, elements
+from talstream.program.routine import Place
 from talstream.runtime.tatl.elements import ATTRIBUTE
 
 TAG = re.compile(
@@ -16,11 +22,14 @@ TAG = re.compile(
 
 
 class OpenElements:
-    def __init__(self, outer: str, is_html: bool) -> None:
+    def __init__(self, outer: str, is_html: bool, fault: Callable[[TemplateSyntaxError], None]):
         self.outer = outer  # the element that has the `if`
         self.is_html = is_html
         self.names: list[str] = []
         self.counts: Counter[str] = Counter()
+        self.fault = fault
+        self.closed: set[str] = set()  # by some branch, though none had opened them
+        self.left_open: dict[str, Place] = {}  # each with the <else> that followed
 
     def read(self, event: Event) -> None:
         """An event that is directly in the branch, and is no statement."""
@@ -48,6 +57,10 @@ class OpenElements:
             while (ended := self.names.pop()) != name:
                 self.counts[ended] -= 1
             self.counts[name] -= 1
+        elif name in self.left_open and not self.in_text():
+            self.cut(name, self.left_open.pop(name))
+        else:
+            self.closed.add(name)
 
     def in_text(self) -> bool:
         return self.is_html and (self.names[-1] if self.names else self.outer) in elements.TEXTUAL
@@ -55,6 +68,14 @@ class OpenElements:
     def is_optional(self, name: str) -> bool:
         return self.is_html and name in elements.OPTIONAL_END
 
-    def unclosed(self) -> str | None:
-        """The innermost of those that need an end tag."""
-        return next((name for name in reversed(self.names) if not self.is_optional(name)), None)
+    def next_branch(self, place: Place) -> None:
+        needing_end = [name for name in self.names if not self.is_optional(name)]
+        if needing_end and self.outer != "do":
+            self.cut(needing_end[-1], place)
+        else:
+            self.left_open |= {name: place for name in self.names if name not in self.closed}
+        self.names, self.counts = [], Counter()
+
+    def cut(self, name: str, place: Place) -> None:
+        message = f"this <else> is inside <{name}>; add </{name}> before it"
+        self.fault(TemplateSyntaxError(message, None, *place))

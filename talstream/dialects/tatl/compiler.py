@@ -6,17 +6,14 @@ comment. The rest is copied. Only the open elements are held, so there is never 
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Iterable, Iterator
 
-from talstream.dialects.tatl import statements
 from talstream.dialects.tatl.branches import OpenElements
-from talstream.dialects.tatl.expressions import Emitter
 from talstream.dialects.tatl.landings import Landing, queries
 from talstream.dialects.tatl.parser import Parser
+from talstream.dialects.tatl.statements import STATEMENTS, Element, Statements
 from talstream.dialects.tatl.substitutions import OPENER, Reader, Substitution
-from talstream.dialects.tatl.tokens import Misread
-from talstream.errors import TemplateSyntaxError
+from talstream.dialects.tatl.tokens import SPACE_IN_FRONT_MATTER, Misread
 from talstream.markup import Attribute, Event, Syntax, elements, event_batches
 from talstream.markup.events import advance
 from talstream.options import Options
@@ -26,41 +23,13 @@ from talstream.program.operands import DEFAULT
 from talstream.program.routine import Label, Place
 from talstream.runtime.tatl import calls
 
-T = TypeVar("T")
-
-WORDS = (*statements.STATEMENTS, "if")
+WORDS = (*STATEMENTS, "if")
 ON_THE_ROOT = ("def", "param", "use")
 HAVE_THEIR_OWN_FOR = ("label", "output")
 MAY_BE_SCRIPT = re.compile(r"^\s*(on|srcdoc)|script:", re.IGNORECASE)
 UNTOUCHED = ("script", "style")
 # In HTML, the first letters of those two in either case; in XML they may have a prefix.
 TRIGGERS = {"html": [f"<{s}{c}" for s in "sS" for c in "cCtT"], "xml": list(UNTOUCHED)}
-
-
-class Element:
-    def __init__(self, event: Event, is_first: bool) -> None:
-        self.event = event
-        self.name = event.name
-        self.place = (event.line, event.column)
-        self.is_root = is_first and event.name == "html"
-        self.has_tags = event.name != "do"
-        self.statements: dict[str, Attribute] = {}
-        self.attributes: list[Attribute] = []
-        for attribute in event.attributes:
-            name = attribute.name
-            if name not in WORDS or (name == "for" and event.name in HAVE_THEIR_OWN_FOR):
-                self.attributes.append(attribute)
-            elif self.statements.setdefault(name, attribute) is not attribute:
-                raise self.fault(f"this tag has {name} twice; put one on a <do>", attribute)
-        self.steps: list[Iterator[None]] = []
-        self.branch: Iterator[None] = iter(())
-        self.inside: OpenElements | None = None  # the present branch of its `if`
-        self.failed = Label()  # where the latest branch of its `if` goes when it is not taken
-        self.taken = Label()  # the end tag
-
-    def fault(self, message: str, attribute: Attribute | None = None) -> TemplateSyntaxError:
-        place = self.event.position(attribute.offset) if attribute else self.place
-        return TemplateSyntaxError(message, None, *place)
 
 
 def syntax(reader: Reader, markup: str) -> Syntax:
@@ -76,11 +45,9 @@ def syntax(reader: Reader, markup: str) -> Syntax:
     )
 
 
-class Compiler(Emitter):
+class Compiler(Statements):
     def __init__(self, builder: Builder, options: Options) -> None:
         super().__init__(builder, options)
-        self.top = self.scope
-        self.markup = builder.program.markup
         self.reader = Reader(self.markup, options.limits)
         self.open: list[Element | None] = []  # None for one without statements
         self.with_statements: list[Element] = []
@@ -103,30 +70,10 @@ class Compiler(Emitter):
         self.scope.finish((1, 1))
         builder.program.facts["uses"] = list(self.uses)
 
-    def fault(self, message: str) -> TemplateSyntaxError:
-        return TemplateSyntaxError(message, None, *self.builder.place)
-
-    def parse(self, tag: Event, attribute: Attribute, rule: Callable[[Parser], T]) -> T:
-        """Instructions emitted from now on are blamed on this attribute."""
-        self.builder.place = tag.position(attribute.offset)
-        written = attribute.raw or ""
-        try:
-            parser = Parser(written, 0, self.markup, False, self.options.limits)
-            parsed = rule(parser)
-            parser.accept(";")
-            if parser.kind != "end":
-                raise parser.unexpected(f"the end of {attribute.name}")
-        except Misread as misread:
-            self.builder.place = tag.position(attribute.offset + misread.offset)
-            advice = "; write it without braces" if written.lstrip().startswith("{") else ""
-            raise self.fault(misread.message + advice) from None
-        return parsed
-
     # Elements
 
     def start(self, event: Event) -> None:
-        element = Element(event, not self.with_statements)
-        self.check(element)
+        element = self.read(event)
         if event.name == "else":
             self.open.append(None)
             self.next_branch(element)
@@ -138,44 +85,57 @@ class Compiler(Emitter):
         else:
             self.open.append(element)
             self.with_statements.append(element)
-            for name, statement in statements.STATEMENTS.items():
+            for name, statement in STATEMENTS.items():
                 if name in element.statements:
                     element.steps.append(statement(self, element))
                     next(element.steps[-1])
             self.begin_branch(element, element)
         self.untouched += event.name.rpartition(":")[2] in UNTOUCHED
 
-    def check(self, element: Element) -> None:
-        name = element.name
+    def read(self, event: Event) -> Element:
+        """Sort its attributes into statements and the rest."""
+        element, name = Element(event, not self.with_statements), event.name
         self.check_name(name)
+        allowed = ("if",) if name == "else" else ON_THE_ROOT if element.is_root else WORDS
+        for attribute in event.attributes:
+            word = attribute.name
+            is_own = word == "for" and name in HAVE_THEIR_OWN_FOR
+            # In XML, other vocabularies have a `with`.
+            if (
+                word not in WORDS
+                or is_own
+                or (word == "with" and self.markup == "xml" and name != "do")
+            ):
+                element.attributes.append(attribute)
+            elif word not in allowed:
+                self.fault(f"<{name}> cannot have {word}; put it on a <do> inside")
+            elif element.statements.setdefault(word, attribute) is not attribute:
+                twice = f"this tag has {word} twice; put one on a <do>"
+                self.fault(twice, event.position(attribute.offset))
         if name in ("do", "else") and element.attributes:
             found = element.attributes[0].written_name
-            raise element.fault(f"<{name}> puts out no tag, so it cannot have {found}")
-        allowed = ("if",) if name == "else" else ON_THE_ROOT if element.is_root else WORDS
-        for word in element.statements:
-            if word not in allowed:
-                raise element.fault(f"<{name}> cannot have {word}; put it on a <do> inside")
+            self.fault(f"<{name}> puts out no tag, so it cannot have {found}")
+        return element
 
     def check_name(self, name: str) -> None:
         if OPENER.search(name):
-            raise self.fault("a substitution cannot be part of a tag's name; use tag(name, inner)")
+            self.fault("a substitution cannot be part of a tag's name; use tag(name, inner)")
 
     def begin_branch(self, element: Element, tag: Element) -> None:
-        element.branch = statements.branch(
-            self, tag.event, tag.statements.get("if"), element.failed
-        )
+        element.branch = self.branch(tag, element.failed)
         next(element.branch)
-        if "if" in element.statements and self.markup != "text":
-            element.inside = OpenElements(element.name, self.markup == "html")
+        if tag is element and "if" in element.statements and self.markup != "text":
+            element.inside = OpenElements(element.name, self.markup == "html", self.builder.fault)
         if element.has_tags:
             self.start_tag(element)
 
     def next_branch(self, tag: Element) -> None:
         element = self.with_statements[-1] if self.with_statements else None
         if element is None or "if" not in element.statements:
-            raise tag.fault("<else> must be directly inside an element that has if")
-        if element.inside and (name := element.inside.unclosed()):
-            raise tag.fault(f"this <else> is inside <{name}>; add </{name}> before it")
+            self.fault("<else> must be directly inside an element that has if")
+            return
+        if element.inside:
+            element.inside.next_branch(tag.place)
         next(element.branch, None)
         self.builder.emit(ops.JUMP, element.taken)
         self.builder.mark(element.failed)
@@ -191,7 +151,7 @@ class Compiler(Emitter):
         if event.closure == "stray":
             self.check_name(event.name)
             if event.name == "do":
-                raise self.fault("this </do> has no <do>; remove it")
+                self.fault("this </do> has no <do>; remove it")
             builder.text("" if event.name == "else" else event.source or "")
             return
         element = self.open.pop()
@@ -201,7 +161,7 @@ class Compiler(Emitter):
             return
         if event.closure == "unclosed":
             name = element.event.head[1:]
-            raise element.fault(f"<{name}> has no end tag; add </{name}>")
+            self.fault(f"<{name}> has no end tag; add </{name}>", element.place)
         self.with_statements.pop()
         next(element.branch, None)
         if "if" in element.statements:
@@ -222,11 +182,12 @@ class Compiler(Emitter):
             raw = attribute.raw or ""
             if OPENER.search(attribute.name):
                 advice = "to choose attributes by their names, use attrs()"
-                raise element.fault(f"a substitution cannot be in a name; {advice}", attribute)
-            if "{" in raw or "}}" in raw:
+                at = event.position(attribute.offset)
+                self.fault(f"a substitution cannot be in a name; {advice}", at)
+            elif "{" in raw or "}}" in raw:
                 place = advance(*place, (event.source or "")[placed : attribute.offset])
                 placed = attribute.offset
-                self.attribute(event, attribute, list(self.reader.parts(raw, place)))
+                self.attribute(event, attribute, list(self.reader.parts(raw, place, builder.fault)))
             else:
                 builder.text(attribute.source or "")
         builder.text(event.tail)
@@ -235,9 +196,9 @@ class Compiler(Emitter):
         builder, source = self.builder, attribute.source or ""
         before = source[: len(source) - len(attribute.raw or "") - 2 * len(attribute.quote)]
         quote = attribute.quote or '"'
-        only = parts[0]
+        only = parts[0] if len(parts) == 1 else None
         is_boolean = attribute.name in elements.BOOLEANS and tag.namespace == elements.HTML
-        if is_boolean and len(parts) == 1 and isinstance(only, Substitution) and only.value:
+        if is_boolean and isinstance(only, Substitution) and only.value:
             builder.place = only.place
             self.run_steps(only.steps)
             self.evaluate(only.value, lenient=self.scope.bare_ifs > 0)
@@ -272,7 +233,7 @@ class Compiler(Emitter):
             self.copy(event)
             return
         place: Place = (event.line, event.column)
-        for part in self.reader.parts(event.source or "", place):
+        for part in self.reader.parts(event.source or "", place, self.builder.fault):
             if isinstance(part, str):
                 self.builder.text(part)
             else:
@@ -299,17 +260,21 @@ class Compiler(Emitter):
             self.comment = []
 
     def front_matter(self, parts: list[Event]) -> None:
+        """What is JSON means what it does in JSON, where a key may be repeated."""
         text = "".join([part.text for part in parts])
         try:
-            found = json.loads(text)
-            json.dumps(found, allow_nan=False)
-        except ValueError as error:
-            before = "<!--" + text[: getattr(error, "pos", 0)]
-            self.builder.place = advance(parts[0].line, parts[0].column, before)
-            raise self.fault(
-                f"front matter must be JSON ({getattr(error, 'msg', error)}); "
-                "for a plain comment, put a space after <!--"
-            ) from None
+            json.dumps(found := json.loads(text), allow_nan=False)
+        except ValueError:
+            try:
+                parser = Parser(text, 0, "text", SPACE_IN_FRONT_MATTER, self.options.limits)
+                found = parser.constant()
+                if parser.kind != "end":
+                    raise parser.unexpected("the end of the comment") from None
+            except Misread as misread:
+                advice = "for a plain comment, put a space after <!--"
+                place = advance(parts[0].line, parts[0].column, "<!--" + text[: misread.offset])
+                self.fault(f"in this front matter, {misread.message}; {advice}", place)
+                return
         self.builder.program.facts.setdefault("front_matter", {}).update(found)
 
 

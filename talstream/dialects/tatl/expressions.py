@@ -19,7 +19,8 @@ class Emitter:
     def __init__(self, builder: Builder, options: Options) -> None:
         self.builder = builder
         self.options = options
-        self.scope = Scope(builder, builder.routine, calls.WHOLE, is_open=True)
+        self.markup = builder.program.markup
+        self.scope = self.top = Scope(builder, builder.routine, calls.WHOLE, is_open=True)
         self.uses: dict[str, None] = {}  # the other templates that are named, as an ordered set
 
     def run_steps(self, steps: list[Step]) -> None:
@@ -39,8 +40,7 @@ class Emitter:
             case nodes.Name(name):
                 self.load(name, lenient, passed_on)
             case nodes.External(module, name):
-                if module not in self.options.modules:
-                    self.uses[module + calls.SUFFIX] = None
+                self.uses[module + calls.SUFFIX] = None
                 builder.apply(calls.EXTERNAL, module, name, operands=0)
             case nodes.Member(owner, name):
                 self.evaluate(owner, lenient)
@@ -251,8 +251,7 @@ class Emitter:
         if landing.in_script:
             self.builder.apply(values.FOR_SCRIPT)
         self.note_if_empty()
-        markup = self.builder.program.markup
-        table = "raw" if markup == "text" else IN_QUOTE.get(landing.quote, "text")
+        table = "raw" if self.markup == "text" else IN_QUOTE.get(landing.quote, "text")
         self.builder.emit(ops.WRITE, (table,), values.PRINTER)
 
     def note_if_empty(self) -> None:

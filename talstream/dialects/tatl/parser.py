@@ -12,12 +12,14 @@ Filters at the very end of an expression apply to the whole of it, so `a ?: b |u
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import inf
 from typing import Any, TypeVar
 
 from talstream.dialects.tatl import nodes, patterns
 from talstream.dialects.tatl.nodes import Node, Signature, Step
 from talstream.dialects.tatl.tokens import BadPattern, Misread, Tokens
 from talstream.limits import Limits, exceeded
+from talstream.runtime.tatl.values import text
 
 T = TypeVar("T")
 
@@ -26,14 +28,15 @@ SYMBOLS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 OPERATORS = SYMBOLS | {word: word for word in SYMBOLS.values()}
 ENDINGS = frozenset({"", "}", "]", ")", ",", ";", "|", ":"})
 UNSORTED = re.compile(r"#\s*unsorted\b")
+INTEGER = re.compile(r"-?[0-9]{1,300}")
 DOT = nodes.Name(".")
 NULL = nodes.Constant(None)
 EXACT_DIGITS = 15  # a longer integer may not be the same number in JavaScript
 
 
 class Parser(Tokens):
-    def __init__(self, source: str, offset: int, markup: str, braced: bool, limits: Limits) -> None:
-        super().__init__(source, offset, markup, braced)
+    def __init__(self, source: str, offset: int, markup: str, space: Any, limits: Limits) -> None:
+        super().__init__(source, offset, markup, space)
         self.limits = limits
         self.depth = 0
         self.mentioned: set[str] = set()
@@ -67,6 +70,9 @@ class Parser(Tokens):
             return [], None
         return self.assignments(), self.expression(may_test=True)
 
+    def with_attribute(self) -> tuple[list[Step], Node]:
+        return self.assignments(), self.expression()
+
     def use_attribute(self) -> tuple[list[Step], bool, Node]:
         """Its steps, whether they need `inner`, and what to call."""
         return self.assignments(), "inner" in self.mentioned, self.expression()
@@ -98,6 +104,32 @@ class Parser(Tokens):
         filters = self.filters()
         result = self.expression() if self.accept("=") else None
         return Signature(name, parameters, is_open, result, filters)
+
+    def constant(self) -> Any:
+        """Front matter: a value with no names in it. It must be JSON for a JavaScript module."""
+        start = self.start
+        with self.nested():
+            self.deepen()
+            if self.accept("["):
+                return self.listed(self.constant, "]")
+            if self.accept("{"):
+                made: dict[str, Any] = {}
+                self.listed(lambda: self.constant_entry(made), "}")
+                return made
+        if self.text in CONSTANTS:
+            return CONSTANTS[self.take()]
+        if self.kind not in ("string", "number"):
+            raise self.unexpected("a string, a number, true, false, null, a list or a map")
+        value = int(self.take()) if INTEGER.fullmatch(self.text) else self.literal()
+        if value in (inf, -inf):
+            raise Misread("this number is too large", start)
+        return value
+
+    def constant_entry(self, made: dict[str, Any]) -> None:
+        start, key = self.start, text(self.key())
+        if key in made:
+            raise Misread(f"the key {key!r} is given twice", start)
+        made[key] = self.constant()
 
     # Variables
 
@@ -248,11 +280,14 @@ class Parser(Tokens):
     def entry(self) -> tuple[Any, Node]:
         if self.accept("*"):
             return None, self.expression()
+        return self.key(), self.expression()
+
+    def key(self) -> Any:
         if self.kind not in ("name", "string", "number"):
             raise self.unexpected("a key: a name, a string or a number")
         key = self.take() if self.kind == "name" else self.literal()
         self.expect(":")
-        return key, self.expression()
+        return key
 
     def listed(self, item: Callable[[], T], closer: str) -> list[T]:
         items = []

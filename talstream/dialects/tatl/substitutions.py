@@ -5,12 +5,12 @@ is plain text. Every other `{` opens a substitution, which ends where its parser
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from talstream.dialects.tatl.nodes import Node, Step
+from talstream.dialects.tatl.nodes import Constant, Node, Step
 from talstream.dialects.tatl.parser import Parser
-from talstream.dialects.tatl.tokens import NAME, NUMBER, QUOTE, BadPattern, Misread
+from talstream.dialects.tatl.tokens import NAME, NUMBER, QUOTE, SPACE_IN_BRACES, BadPattern, Misread
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.limits import Limits
 from talstream.markup.events import advance
@@ -23,6 +23,8 @@ OPENER = re.compile(rf"\{{(?:(?={MAP})|\s*+(?:[\w.[(#]|-[0-9]|{QUOTE}|(?<=\s)\{{
 BRACES = re.compile(r"\{\{?|\}\}")
 BRACE = re.compile("[{}]")
 SIMPLE = re.compile(r"\{[\w. |]++\}")
+# One that does not parse has no certain end, unless it is of this kind.
+PLAINEST = re.compile(r"""\{(?:[^{}<>"'\n]|"[^{}"\n]*+"|'[^{}'\n]*+')*+\}""")
 COMMENT = re.compile(r"\{#")
 # An opener, and no more than could still turn out to be the start of a map or an expression.
 UNDECIDED = re.compile(
@@ -54,10 +56,12 @@ class Reader:
                 if not depth:
                     return [], None, brace.end()
             raise Misread("this comment never ends; add }", opener, len(text))
-        parser = Parser(text, opener + 1, self.markup, True, self.limits)
+        parser = Parser(text, opener + 1, self.markup, SPACE_IN_BRACES, self.limits)
         return *parser.substitution(), parser.end
 
-    def parts(self, text: str, place: Place) -> Iterator[str | Substitution]:
+    def parts(
+        self, text: str, place: Place, fault: Callable[[TemplateError], None]
+    ) -> Iterator[str | Substitution]:
         """`place` is where the text begins."""
         copied = placed = 0
         while brace := BRACES.search(text, copied):
@@ -76,9 +80,10 @@ class Reader:
                 if not isinstance(misread, BadPattern):
                     message += "; for a plain brace, write {{"
                 offset = start if misread.offset == len(text) else misread.offset
-                raise TemplateSyntaxError(
-                    message, None, *advance(*place, text[start:offset])
-                ) from None
+                fault(TemplateSyntaxError(message, None, *advance(*place, text[start:offset])))
+                if not (plain := PLAINEST.match(text, start)):
+                    return
+                steps, value, copied = [], Constant(None), plain.end()
             except TemplateError as error:
                 raise error.locate(None, *place) from None
             yield Substitution(steps, value, (place[0], place[1] + 1))

@@ -24,10 +24,12 @@ TOKEN = re.compile(
 )
 SPACE_IN_BRACES = re.compile(r"(?:\s++|#[^\r\n}]*+)*+")
 SPACE_IN_ATTRIBUTE = re.compile(r"(?:\s++|#[^\r\n]*+)*+")
+SPACE_IN_FRONT_MATTER = re.compile(r"(?:\s++|(?:#|//)[^\r\n]*+|/\*.*?\*/)*+", re.DOTALL)
 REGEX = re.compile(r"/((?:[^/[\\\r\n]|\\.|\[(?:[^]\\\r\n]|\\.)*+\])*+)/(\w*)")
 LINE = re.compile(r"[^\r\n]*+")
 ESCAPE = re.compile(r"""\\([\\'"nrt]|u[0-9a-fA-F]{4})""")
-ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
+JSON_ESCAPE = re.compile(r"""\\([\\'"nrtbf/]|u[0-9a-fA-F]{4})""")
+ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f"}
 
 
 class Misread(Exception):
@@ -46,10 +48,10 @@ class BadPattern(Misread):
 class Tokens:
     """`kind` and `text` are those of the token at `start`, which is the next to be taken."""
 
-    def __init__(self, source: str, offset: int, markup: str, braced: bool) -> None:
+    def __init__(self, source: str, offset: int, markup: str, space: re.Pattern[str]) -> None:
         self.source = source
         self.markup = markup
-        self.space = SPACE_IN_BRACES if braced else SPACE_IN_ATTRIBUTE
+        self.space = space  # what may lie between tokens, comments included
         self.kind = self.text = ""
         self.start = self.end = offset
         self.take()
@@ -81,7 +83,7 @@ class Tokens:
 
     def following(self, count: int) -> list[str]:
         """The texts of the tokens after this one."""
-        ahead = Tokens(self.source, self.end, self.markup, self.space is SPACE_IN_BRACES)
+        ahead = Tokens(self.source, self.end, self.markup, self.space)
         return [ahead.take() for _ in range(count)]
 
     def decoded(self, written: str) -> str:
@@ -95,7 +97,8 @@ class Tokens:
             raise Misread("this string never ends; add its quote", self.start, len(self.source))
         self.end = body.end()
         self.take()
-        text = ESCAPE.sub(escaped, self.decoded(body[1]))
+        escape = JSON_ESCAPE if self.space is SPACE_IN_FRONT_MATTER else ESCAPE
+        text = escape.sub(escaped, self.decoded(body[1]))
         return text.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
 
     def take_regex(self) -> tuple[str, str]:

@@ -6,6 +6,6 @@ blocks      jumps, as nested blocks
 bundling    the runtime, from its sources in runtime/
 """
 
-from talstream.targets.js.modules import files, module_path
+from talstream.targets.js.modules import files, manifest, module_path
 
-__all__ = ["files", "module_path"]
+__all__ = ["files", "manifest", "module_path"]

@@ -28,6 +28,7 @@ MOST_CONTEXTS = 100
 HEADER = "// A template, compiled by talstream. Change the template, not this file."
 RESERVED = ("render", "stream", "frontMatter", "then")  # `import()` would call a `then`
 REFERENCE = re.compile(r"&#?\w+;?", re.ASCII)
+PACKAGE = re.compile(r"(?:@[-\w.]+/)?\w[-\w.]*+(?!:)", re.ASCII)  # the start of a bare specifier
 KNOWN_REFERENCES = ("&amp;", "&lt;", "&gt;", "&quot;")
 
 # A routine's instructions for each calling context, or why it cannot be called there.
@@ -64,6 +65,27 @@ def files(programs: Mapping[str, Program], modules: Mapping[str, str]) -> Iterat
     )
     if needs_extras:
         yield bundling.EXTRAS, bundling.bundles()[bundling.EXTRAS]
+
+
+def manifest(folder: str, modules: Mapping[str, str], type: str | None) -> str:
+    """A package.json that stays true when templates are added. `type` is that of `.js` files."""
+    name = re.sub(r"[^a-z0-9_.]+", "-", folder.lower()).strip("-_.")[:200]
+    packages = [found[0] for each in modules.values() if (found := PACKAGE.match(each))]
+    fields = {
+        "name": name if name not in ("", "node_modules") else "templates",
+        "version": "1.0.0",
+        "type": type,
+        "exports": {
+            "./package.json": "./package.json",
+            "./*.mjs": "./*.mjs",
+            "./*.js": "./*.js",
+            "./*": {"types": "./*.d.mts", "default": "./*.mjs"},
+        },
+        # The application brings them, so installing this one fetches nothing.
+        "peerDependencies": dict.fromkeys(packages, "*"),
+        "peerDependenciesMeta": dict.fromkeys(packages, {"optional": True}),
+    }
+    return json.dumps({key: value for key, value in fields.items() if value}, indent=2) + "\n"
 
 
 def declarations(path: str, text: str) -> list[tuple[str, str]]:
@@ -111,20 +133,21 @@ class Module:
         self.needs_extras |= not bundling.extra_names().isdisjoint(names)
 
     def external(self, module: str, name: str, place: Place) -> str:
-        specifier = self.allowed.get(module)
-        if specifier is None:
-            wanted = f"{module}.tatl"
-            near = posixpath.normpath(posixpath.join(posixpath.dirname(self.name), wanted))
-            other = next((each for each in (near, wanted) if each in self.programs), None)
-            if other is None:
-                advice = f"if {module} is a module, allow it with --module {module}=./{module}.js"
-                raise TemplateNotFound(f"there is no template {near!r}; {advice}", None, *place)
-            if name not in (defs := self.programs[other].macros):
-                message = f"{other} has no def {name!r}{did_you_mean(name, defs)}"
-                raise TemplateError(message, None, *place)
+        """A def of the template of that name; or else an export of the module, if it is allowed."""
+        specifier, wanted = self.allowed.get(module), f"{module}.tatl"
+        near = posixpath.normpath(posixpath.join(posixpath.dirname(self.name), wanted))
+        other = next((each for each in (near, wanted) if each in self.programs), None)
+        if other is not None and name in self.programs[other].macros:
             specifier = self.relative(module_path(other))
-        elif specifier.startswith("."):
-            specifier = self.relative(specifier)
+        elif specifier is not None:
+            specifier = self.relative(specifier) if specifier.startswith(".") else specifier
+        elif other is not None:
+            advice = did_you_mean(name, self.programs[other].macros)
+            raise TemplateError(f"{other} has no def {name!r}{advice}", None, *place)
+        else:
+            advice = f"if {module} is a package, allow it with --module {module}"
+            advice += f", or a file with --module {module}=./{module}.js"
+            raise TemplateNotFound(f"there is no template {near!r}; {advice}", None, *place)
         namespace = self.imports.setdefault(specifier, f"m{len(self.imports)}")
         return f"{namespace}[{string(name)}]"
 

@@ -1,10 +1,10 @@
-// Defs and calls: the twin of dialects/tatl/calls.py, and what drives a render.
+// Defs and calls: the twin of runtime/tatl/calls.py, and what drives a render.
 //
 // A routine is a generator `(value, output, limit, context)`. It adds to the output, yields that
 // whenever it is longer than the limit, and returns [what is left of it, its own value].
 
 import { escaping } from "./encoders.mjs";
-import { builtins } from "./functions.mjs";
+import { builtins, formats } from "./functions.mjs";
 import {
   RenderError, fail, fragment, isFunction, member, present, printed, source,
 } from "./values.mjs";
@@ -58,7 +58,7 @@ export const callee = (here, value, [name, isFilter]) =>
   [
     isFilter && member(filters, name),
     value,
-    ...[here.defs, filters, globals, builtins].map((found) => member(found, name)),
+    ...[here.defs, filters, globals, builtins, formats].map((found) => member(found, name)),
   ].find(isFunction) ?? fail(`there is no def or function ${name}`);
 
 export const call = (here, value, ...operands) =>

@@ -1,10 +1,10 @@
 // What few templates need, and so only those load: the rarer encoders of vm/encoders.py, and the
-// twins of the built-ins in dialects/tatl/elements.py and of the rarer ones in functions.py.
+// twins of the built-ins in runtime/tatl/elements.py and of the rarer ones in functions.py.
 
 import {
   RASTER, RUNS_CODE, blocking, cssEscape, encoders, escaping, jsEscape, unbroken, writer,
 } from "./encoders.mjs";
-import { addBuiltins, held, keyed } from "./functions.mjs";
+import { addBuiltins, builtins, formats, held, keyed } from "./functions.mjs";
 import {
   MAP, Markup, NUMBER, OTHER, empty, entriesOf, fail, fragment, isMarkup, items, keyIn, kind,
   order, printed, reference, replacing, source, text, truth,
@@ -193,10 +193,17 @@ addBuiltins(0, {
 addBuiltins(2, {
   "tag"(element, ...operands) {
     if (operands.length < 2 && kind(operands[0]) != MAP) operands.unshift(null);
-    const name = encoders["tag-name"](text(element));
+    const name = is("svg|math", text(element), "i") ? text(element) : encoders["tag-name"](text(element));
     const part = source(printed(operands[1], escaping(this)), escaping(this));
     const isVoid = !isXml(this) && is(VOID, name, "i");
     if (isVoid && part) fail(`<${name}> cannot have content`);
     return fragment(`<${name}${joined(attributes(this, name, operands[0]))}>${isVoid ? "" : `${part}</${name}>`}`);
   },
 });
+
+// Formats. Those that need Babel in Python are the application's to supply.
+
+addBuiltins(0, {
+  "noquote"(value) { return builtins.safe.call(this, value); },
+  "nq"(value) { return builtins.safe.call(this, value); },
+}, formats);

@@ -1,4 +1,4 @@
-// The built-ins: the twins of functions.py and forloop.py in dialects/tatl. extras.mjs has more.
+// The built-ins: the twins of functions.py and loops.py in runtime/tatl. extras.mjs has more.
 // One that needs to know its template's markup finds the module as `this`.
 
 import { escaping, urlPart } from "./encoders.mjs";
@@ -91,16 +91,17 @@ const forloop = (value, options) => ({
 });
 
 export const builtins = {};
+export const formats = {}; // their names are too common to mean a function as a value
 
 // Each takes as many arguments as its `length`, and up to `spare` more.
-export const addBuiltins = (spare, made) => {
+export const addBuiltins = (spare, made, found = builtins) => {
   for (const name in made) {
-    builtins[name] = function (...operands) {
+    found[name] = function (...operands) {
       const count = operands.length - made[name].length;
       if (count < 0 || count > spare) fail(`${name} is given ${operands.length} arguments`);
       return made[name].apply(this, operands);
     };
-    builtins[name].isBuiltin = true;
+    found[name].isBuiltin = true;
   }
 };
 

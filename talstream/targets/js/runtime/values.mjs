@@ -1,4 +1,4 @@
-// What values mean. This is the twin of dialects/tatl/values.py, which explains the rules.
+// What values mean. This is the twin of runtime/tatl/values.py, which explains the rules.
 // `undefined` stands for what is missing, and is null wherever a template can tell.
 
 export class RenderError extends Error {}
