@@ -1,6 +1,9 @@
 """`talstream compile`."""
 
+import json
 import runpy
+import shutil
+import subprocess
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -47,6 +50,39 @@ def test_a_module_is_imported_from_where_the_flag_says(run):
     assert run(line, files).status == 0
     source = Path("out/a.mjs").read_text()
     assert 'from "../money.js"' in source and 'from "lib"' in source
+
+
+def test_a_sibling_template_comes_before_a_package_of_its_name(run):
+    files = {"a.tatl": "{lib::f()}{lib::g()}", "lib.tatl": '<b def="f()"></b>'}
+    assert run("compile a.tatl --target js -o out --module lib", files).status == 0
+    source = Path("out/a.mjs").read_text()
+    assert 'm0 from "./lib.mjs"' in source and 'm1 from "lib"' in source
+
+
+@pytest.mark.skipif(not shutil.which("npm"), reason="needs npm on PATH")
+def test_the_folder_installs_with_npm(run):
+    files = SITE | {"app/package.json": "{}"}
+    assert run("compile site --target js -o My_Pages --module d=@a/dates/x", files).status == 0
+    assert json.loads(Path("My_Pages/package.json").read_text())["peerDependencies"] == {
+        "@a/dates": "*"
+    }
+    install = "npm install --offline --no-audit --install-links --cache ../cache ../My_Pages"
+    subprocess.run(install.split(), cwd="app", check=True, capture_output=True)
+    script = 'import { render } from "my_pages/page"; import "my_pages/parts/ui.mjs";'
+    command = ["node", "--input-type=module", "-e", script + "console.log(render({ x: 1 }))"]
+    assert subprocess.check_output(command, cwd="app", text=True) == "<b>1</b>\n"
+
+
+def test_a_package_json_that_is_there_is_left_alone(run):
+    assert run("compile site --target js -o out", SITE | {"out/package.json": "mine"}).status == 0
+    assert Path("out/package.json").read_text() == "mine"
+
+
+@pytest.mark.parametrize(("above", "kind"), [('{"type": "module"}', "module"), ("{}", None)])
+def test_scripts_in_the_folder_keep_their_type(run, above, kind):
+    files = SITE | {"out/old.js": "", "package.json": above}
+    assert run("compile site --target js -o out", files).status == 0
+    assert json.loads(Path("out/package.json").read_text()).get("type") == kind
 
 
 def test_a_python_module_reaches_the_modules_that_it_is_given(run):

@@ -18,7 +18,7 @@ from typing import Any
 from markupsafe import Markup
 
 from talstream.errors import RenderError
-from talstream.kinds import Fragment, is_markup
+from talstream.kinds import Fragment, is_markup, kind_of
 from talstream.program.operands import Primitive
 from talstream.runtime.ibis.names import PRINTER, Undefined
 from talstream.runtime.state import State
@@ -105,8 +105,23 @@ def truncatewords(text: str, most: int, ellipsis: str = " [...]") -> str:
     return " ".join(words[:most]) + (ellipsis if len(words) > most else "")
 
 
-def join(items: Iterable[Any], separator: Any = "") -> str:
-    return str(separator).join(map(str, items))
+def listed(runtime: State, items: Iterable[Any]) -> Any:
+    """A source of unknown length may be endless, so reading it counts towards the limits."""
+    if kind_of(items).sized:
+        return items
+    found = []
+    try:
+        for item in items:
+            found.append(item)
+            runtime.spend(1, len(found))
+    except BaseException:
+        runtime.close_later(items)
+        raise
+    return found
+
+
+def join(runtime: State, items: Iterable[Any], separator: Any = "") -> str:
+    return str(separator).join([str(item) for item in listed(runtime, items)])
 
 
 def slice_(items: Any, start: Any, stop: Any = None, step: Any = None) -> Any:
@@ -139,7 +154,7 @@ def pygmentize(code: str, language: str | None = None) -> str:
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "argtest": lambda *values: join(values, "|"),
+    "argtest": lambda *values: "|".join(map(str, values)),
     "default": lambda value, fallback: value or fallback,
     "divisible_by": lambda number, divisor: number % divisor == 0,
     "dtformat": lambda moment, format="%Y-%m-%d %H:%M": moment.strftime(format),
@@ -213,12 +228,12 @@ def wrap(runtime: State, content: Any, tag: Any) -> Fragment:
 
 
 def join_marked(runtime: State, items: Iterable[Any], separator: Any = "") -> str:
-    items = list(items)
+    items = list(listed(runtime, items))
     for each in (separator, *items):
         if type(each) is not str and is_markup(each):
             parts = [escaped(runtime, item) for item in items]
             return fragment(escaped(runtime, separator).join(parts))
-    return join(items, separator)
+    return join(runtime, items, separator)
 
 
 def highlighted(runtime: State, code: Any, language: str | None = None) -> Fragment:
@@ -259,7 +274,7 @@ def sliced(runtime: State, value: Any, start: Any, stop: Any = None, step: Any =
     """A step could make new tags out of the characters of text, so what it gives is text."""
     if not is_markup(value):
         return value[start:stop:step]
-    if step in (None, 1):
+    if step is None or step == 1:
         return shortened(slice_, runtime, value, start, stop)
     return fragment(source_of(value)).spelled()[start:stop:step]
 
@@ -280,14 +295,16 @@ MARKED: dict[str, Callable[..., Any]] = {
     "str": string,
     "wrap": wrap,
 }
-for way, listed in [
+for way, names in [
     (recased, "lower titlecase upper"),
     (cut, "firsth firsth1 firstp spaceless striptags teaser"),
     (shortened, "truncatechars truncatewords"),
 ]:
-    MARKED |= {name: partial(way, FUNCTIONS[name]) for name in listed.split()}
+    MARKED |= {name: partial(way, FUNCTIONS[name]) for name in names.split()}
 
-FILTERS = {name: Primitive(f"ibis.filter.{name}", each) for name, each in FUNCTIONS.items()}
+FILTERS = {
+    name: Primitive(f"ibis.filter.{name}", each, name == "join") for name, each in FUNCTIONS.items()
+}
 MARKING = {name: Primitive(f"ibis.marking.{name}", each, True) for name, each in MARKED.items()}
 for table in (FILTERS, MARKING):
     table.update(e=table["escape"], esc=table["escape"], title=table["titlecase"])

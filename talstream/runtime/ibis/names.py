@@ -23,8 +23,9 @@ from talstream.program.operands import (
     Printer,
     Traversal,
 )
-from talstream.runtime.restrictions import refusal
+from talstream.runtime.restrictions import check_module
 from talstream.runtime.state import State
+from talstream.runtime.values import is_awaitable
 
 FOR = "%for"  # the name of every Ibis loop
 SHADOW = "%loop"  # the value, the loop that it was set in, and the shadow before it
@@ -173,7 +174,7 @@ def begin_cycle(runtime: State, values: Any, number: int) -> Iterator[Any]:
     kind = kind_behind(values)
     if kind.asynchronous and "__iter__" not in kind.names:
         raise TypeError("{% cycle %} cannot wait for an async iterable; give it a list")
-    source = iter(items(values))
+    runtime.close_later(source := iter(items(values)))
     turning = runtime.memo[CYCLE, runtime.routine.program, number] = cycle(source)
     return turning
 
@@ -237,18 +238,17 @@ def follow(runtime: State, value: Any, keys: list[str], then: Callable[[Any], An
     """`then` of what the keys lead to; or an awaitable of that, if one lies on the way."""
     restricted = not runtime.routine.program.options.trusted
     for index, key in enumerate(keys):
-        kind = kind_behind(value)
-        if kind.awaitable:
+        if is_awaitable(value):
             return follow_later(runtime, value, keys[index:], then)
-        if kind.module and restricted:
-            raise refusal("a module")
+        if restricted and kind_behind(value).module:
+            check_module(runtime, value)
         value = runtime.step(value, key, TRAVERSALS[restricted][False])
     return then(value)
 
 
 async def follow_later(runtime: State, value: Any, keys: list[str], then: Any) -> Any:
     found = follow(runtime, await value, keys, then)
-    return await found if kind_behind(found).awaitable else found
+    return await found if is_awaitable(found) else found
 
 
 PRINTER = Printer("ibis.print", lambda _, value: "None" if value is None else value)

@@ -4,6 +4,7 @@ from talstream.kinds cimport kind_behind
 from talstream.program.routine cimport Callee
 from talstream.runtime.state cimport State
 from talstream.runtime.tatl cimport values
+from talstream.runtime.values cimport is_awaitable
 
 cdef object MISSING, DEFAULT, Builtin, RENDERING
 

@@ -19,10 +19,11 @@ from talstream.program import ops
 from talstream.program.builder import Builder, unplaced
 from talstream.program.operands import DEFAULT, MISSING, Primitive
 from talstream.program.routine import Callee, Program, Routine
-from talstream.runtime.restrictions import refusal
+from talstream.runtime.restrictions import check_module
 from talstream.runtime.state import State
 from talstream.runtime.tatl import values
 from talstream.runtime.tatl.values import Builtin, Function
+from talstream.runtime.values import is_awaitable
 
 SUFFIX = ".tatl"
 WHOLE = "html"  # the def that every template is
@@ -273,7 +274,7 @@ def column(runtime: State, rows: Any, key: Any) -> list[Any]:
     found = []
     for row in rows:
         if restricted and kind_behind(row).module:
-            raise refusal("a module")
+            check_module(runtime, row)
         if is_function:
             found.append(invoke(runtime, key, (row,)))
         else:
@@ -378,7 +379,7 @@ def waiting() -> Routine:
 
 async def settled(runtime: State, value: Any) -> Any:
     """The machine does the waiting, since it remembers the result of each coroutine."""
-    return await runtime.call(WAITING, value) if values.is_awaitable(value) else value
+    return await runtime.call(WAITING, value) if is_awaitable(value) else value
 
 
 WAITING = waiting()

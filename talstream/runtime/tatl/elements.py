@@ -104,7 +104,7 @@ def spelled(runtime: State, element: str, attributes: Any) -> dict[str, str]:
         if name.lower() in BOOLEANS and not xml:
             value = name if values.ready(value) else None
         escaper = (*encoders(element.lower(), name.lower()), "xml-double" if xml else "double")
-        shown = values.for_script(value) if "json" in escaper else value
+        shown = values.for_script(runtime, value) if "json" in escaper else value
         text = runtime.escape(shown, escaper, values.PRINTER)
         written[name if xml else name.lower()] = f' {name}="{text}"' * (not values.is_empty(value))
     return written

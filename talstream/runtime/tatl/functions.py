@@ -20,6 +20,7 @@ from talstream.runtime.state import State
 from talstream.runtime.tatl import calls, elements, loops, values
 from talstream.runtime.tatl.calls import Later
 from talstream.runtime.tatl.values import FUNCTIONS, WHITE_SPACE, Builtin, Map, rank
+from talstream.runtime.values import is_awaitable
 
 # Filters
 
@@ -46,7 +47,7 @@ def filtered(change: Any, runtime: State, value: Any, *arguments: Any) -> Any:
         return None
     if callable(value) and isinstance(value, FUNCTIONS):
         return MethodType(filter_result, (change, value, arguments))  # a function, as it was
-    if values.is_awaitable(value):
+    if is_awaitable(value):
         return Later(filter_later, change, runtime, value, arguments)
     return change(runtime, value, *arguments)
 
@@ -68,48 +69,55 @@ def length(runtime: State, value: Any) -> int:
         return len(values.text(value))
     if kind_of(value).sized:
         return len(value)
-    count = 0
-    for _ in values.items(value):
-        count += 1
+    count, found = 0, values.streamed(runtime, value)
+    try:
+        for _ in found:
+            count += 1
+    finally:
+        values.close(found)
     return count
 
 
 def total(runtime: State, value: Any) -> Any:
     """Added in order: Python's own `sum` makes up for rounding, and JavaScript would not."""
-    result, numbers = 0, iter(values.streamed(value))
+    result, numbers = 0, values.streamed(runtime, value)
     try:
         for number in numbers:
             if values.sort_of(values.ready(number)) != values.NUMBER:
                 return None
             result += number
     finally:
-        loops.close(numbers)
+        values.close(numbers)
     return result
 
 
 def quantified(wanted: bool, runtime: State, value: Any) -> bool:
     """`any` looks for a true item, and `all` for a false one."""
-    found = iter(values.items(value) if wanted else values.streamed(value))
+    found = iter(value) if wanted and type(value) is range else values.streamed(runtime, value)
     try:
         for item in found:
             if bool(values.ready(item)) is wanted:
                 return wanted
     finally:
-        loops.close(found)
+        values.close(found)
     return not wanted
 
 
 def extreme(pick: Any, runtime: State, *operands: Any) -> Any:
-    found = iter(values.streamed(operands[0]) if len(operands) == 1 else operands)
+    found = values.streamed(runtime, operands[0] if len(operands) == 1 else operands)
     try:
         return pick(found, key=rank, default=None)
     finally:
-        loops.close(found)
+        values.close(found)
+
+
+def backwards(runtime: State, value: Any) -> list[Any]:
+    return list(values.held(runtime, value))[::-1]
 
 
 def by_keys(arrange: Any, runtime: State, value: Any, key: Any = None) -> Any:
     """`arrange` is given each key with its item. `key` is a function, or what to look up."""
-    found = values.held(value)
+    found = values.held(runtime, value)
     keys = found if key is None else calls.column(runtime, found, key)
     if is_pending(keys, True):
         return Later(when_whole, partial(arrange, found), True, runtime, (keys,))
@@ -179,7 +187,7 @@ TABLE: list[tuple[str, int, int | None, Callable[..., Any]]] = [
     ("max", 0, None, partial(gathering, partial(extreme, max), True)),
     ("any", 1, 1, partial(gathering, partial(quantified, True), True)),
     ("all", 1, 1, partial(gathering, partial(quantified, False), True)),
-    ("reversed", 1, 1, partial(gathering, lambda _, value: list(values.held(value))[::-1], True)),
+    ("reversed", 1, 1, partial(gathering, backwards, True)),
     ("sorted", 1, 2, partial(gathering, partial(by_keys, ordered), True)),
     ("groupby", 1, 2, partial(gathering, partial(by_keys, grouped), True)),
     ("zip", 0, None, loops.zipped),

@@ -17,13 +17,14 @@ cdef class Link:
 
 @cython.final
 cdef class Walk:
+    cdef State runtime
     cdef object source, options, pairs, total, count
     cdef list seen
     cdef bint asynchronous
 
     cdef settle(self, Link link, pair)
     cdef Link after(self, Link link)
-    cdef Link post(self, State runtime)
+    cdef Link post(self)
 
 
 @cython.final
@@ -40,3 +41,4 @@ cdef rows_of(source, in_turn, awaiting, tuple arguments)
 cdef opened(source)
 cdef opened_in(stack, source, bint waits)
 cdef close_all(list iterators)
+cdef listed(State runtime, rows, source)

@@ -20,7 +20,7 @@ from talstream.program.operands import Primitive
 from talstream.runtime.state import State
 from talstream.runtime.tatl import calls, values
 from talstream.runtime.tatl.calls import Later
-from talstream.runtime.tatl.values import Map
+from talstream.runtime.tatl.values import Map, close
 
 OPTIONS = "cycle firstclass lastclass preclass postclass total totalkey".split()
 BEFORE, AFTER = -1, -2  # the indexes of the rows before the first and after the last
@@ -58,11 +58,6 @@ def opened(source: Any) -> Any:
     """What a loop would repeat over."""
     opener = kind_behind(source).opener
     return source if opener is None else opener(source)
-
-
-def close(iterator: Any) -> None:
-    if "close" in kind_of(iterator).names:
-        iterator.close()
 
 
 def opened_in(stack: AsyncExitStack, source: Any, waits: bool) -> Any:
@@ -105,8 +100,12 @@ def zipped(runtime: State, *sources: Any) -> Any:
     if [each for each in sources if values.is_only_asynchronous(each)]:
         return async_zip(sources)
     shortest = [s for s in sources if type(s) is not range] or [min(sources, key=len, default=())]
-    is_lazy = [each for each in shortest if kind_of(values.streamed(each)).iterator]
-    return sync_zip(sources) if is_lazy else list(sync_zip(sources))
+    is_lazy = [each for each in shortest if kind_of(values.bounded(each)).iterator]
+    return sync_zip(sources) if is_lazy else listed(runtime, sync_zip(sources), shortest[0])
+
+
+def listed(runtime: State, rows: Any, source: Any) -> Any:
+    return list(rows) if kind_of(source).sized else values.held(runtime, rows)
 
 
 def sync_zip(sources: Any) -> Iterator[list[Any]]:
@@ -146,8 +145,8 @@ def batch(runtime: State, value: Any, size: Any) -> Any:
         raise RenderError("batch needs a size of 1 or more")
     if values.is_only_asynchronous(value):
         return async_batches(value, count)
-    made = batches(values.streamed(value), min(count, EXACT))
-    return made if kind_of(value).iterator else list(made)
+    made = batches(values.items(values.bounded(value)), min(count, EXACT))
+    return made if kind_of(value).iterator else listed(runtime, made, value)
 
 
 def batches(source: Any, count: int) -> Iterator[list[Any]]:
@@ -184,7 +183,10 @@ def forloop(runtime: State, source: Any, options: Any = None) -> Rows:
 
 
 def walk_over(runtime: State, source: Any, options: Any) -> Iterator["Row"]:
-    walk, link = Walk(source, options, iter(pairs(source)), False), Link(BEFORE, None, None)
+    walk, link = (
+        Walk(runtime, source, options, iter(pairs(source)), False),
+        Link(BEFORE, None, None),
+    )
     try:
         if options.get("preclass"):
             yield Row(walk, link, None)
@@ -192,13 +194,16 @@ def walk_over(runtime: State, source: Any, options: Any) -> Iterator["Row"]:
             before, link = link, following
             yield Row(walk, link, before)
         if walk.total is not None or options.get("postclass"):
-            yield Row(walk, walk.post(runtime), link)
+            yield Row(walk, walk.post(), link)
     finally:
         close(walk.pairs)
 
 
 async def async_walk_over(runtime: State, source: Any, options: Any) -> AsyncIterator["Row"]:
-    walk, link = Walk(source, options, async_numbered(source), True), Link(BEFORE, None, None)
+    walk, link = (
+        Walk(runtime, source, options, async_numbered(source), True),
+        Link(BEFORE, None, None),
+    )
     try:
         if options.get("preclass"):
             yield Row(walk, link, None)
@@ -206,7 +211,7 @@ async def async_walk_over(runtime: State, source: Any, options: Any) -> AsyncIte
             before, link = link, following
             yield Row(walk, link, before)
         if walk.total is not None or options.get("postclass"):
-            yield Row(walk, walk.post(runtime), link)
+            yield Row(walk, walk.post(), link)
     finally:
         await walk.pairs.aclose()
 
@@ -217,6 +222,7 @@ async def fetch(walk: "Walk", link: "Link", all_of_them: bool, then: Any) -> Any
     while ahead is not None:
         if not ahead.settled:
             walk.settle(ahead, await anext(walk.pairs, None))
+        walk.runtime.spend(all_of_them, 0)
         ahead = ahead.following if all_of_them else None
     return link.following if then is None else then()
 
@@ -231,9 +237,9 @@ class Link:
 class Walk:
     """One pass over the source."""
 
-    def __init__(self, source: Any, options: Any, pairs: Any, asynchronous: bool) -> None:
-        self.source = values.items(source, False)
-        self.options, self.pairs, self.asynchronous = options, pairs, asynchronous
+    def __init__(self, runtime: State, source: Any, options: Any, pairs: Any, waits: bool) -> None:
+        self.runtime, self.source = runtime, values.items(source, False)
+        self.options, self.pairs, self.asynchronous = options, pairs, waits
         self.total = options.get("total")
         self.seen: list[Any] = []  # kept only for a total
         self.count: int | None = None
@@ -252,13 +258,13 @@ class Walk:
             self.settle(link, next(self.pairs, None))
         return link.following
 
-    def post(self, runtime: State) -> Link:
+    def post(self) -> Link:
         is_map = values.sort_of(self.total) == values.MAP
         made = Map(values.entries(self.total) if is_map else [(None, self.total)])
         for key, function in made.items():
             if values.is_function(function):
-                column = self.seen if key is None else calls.column(runtime, self.seen, key)
-                made[key] = calls.invoke(runtime, function, (column,))
+                column = self.seen if key is None else calls.column(self.runtime, self.seen, key)
+                made[key] = calls.invoke(self.runtime, function, (column,))
         return Link(AFTER, self.options.get("totalkey"), made if is_map else made[None])
 
 
@@ -290,6 +296,7 @@ class Row:
         if walk.count is None and not walk.asynchronous and kind_of(walk.source).sized:
             return len(walk.source)
         while walk.count is None and not walk.asynchronous:
+            walk.runtime.spend(1, 0)
             link = walk.after(link)
         return self._later("length", True) or walk.count
 
@@ -309,7 +316,7 @@ class Row:
             return values.text(options.get("preclass" if self.pre else "postclass"))
         if later := self._later("classes", False):
             return later
-        cycle = values.held(options.get("cycle")) or [None]
+        cycle = values.held(None, options.get("cycle")) or [None]
         names = [
             values.text(self.first and options.get("firstclass", "first")),
             values.text(cycle[index % len(cycle)]),

@@ -21,6 +21,7 @@ from talstream.escaping.numbers import js_number
 from talstream.kinds import Fragment, Kind, is_markup, kind_behind, kind_of
 from talstream.program.operands import IN_ELEMENT, MISSING, REQUIRED, Primitive, Printer, Traversal
 from talstream.runtime.state import State
+from talstream.runtime.values import is_awaitable
 
 # What JavaScript's `trim` and `\s` take for it.
 WHITE_SPACE = "\t\n\v\f\r \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(
@@ -96,12 +97,6 @@ def is_only_asynchronous(value: Any) -> bool:
     return kind.asynchronous and not is_iterable(kind)
 
 
-def is_awaitable(value: Any) -> bool:
-    """A proxy's class has every method; and a query that can also be iterated should stream."""
-    kind = kind_behind(value)
-    return kind.awaitable and not kind.asynchronous and hasattr(value, "__await__")
-
-
 def is_function(value: Any) -> bool:
     return callable(value) or type(value) is Builtin
 
@@ -146,13 +141,13 @@ def printed(runtime: State | None, value: Any, depth: int = 0) -> Any:
     if sort <= BOOLEAN or (sort == OTHER and callable(value) and isinstance(value, FUNCTIONS)):
         return "true" if value is True else ""
     if sort == LIST:
-        parts = [printed(runtime, item, deeper(depth)) for item in held(value)]
+        parts = [printed(runtime, item, deeper(depth)) for item in held(runtime, value, True)]
         for part in parts:
             if type(part) is not str:
                 return fragment(" ".join([source(runtime, part) for part in parts]))
         return " ".join(parts)
     if sort == MAP:
-        return as_json(value, depth)
+        return as_json(runtime, value, depth)
     if sort == TEXT and is_markup(value):
         return value
     if sort == OTHER and kind_behind(ready(value)).asynchronous:
@@ -186,13 +181,17 @@ def text(value: Any) -> str:
     )
 
 
-def as_json(value: Any, depth: int) -> str:
+def as_json(runtime: State | None, value: Any, depth: int) -> str:
     sort = sort_of(value)
     if sort == MAP:
-        pairs = [f"{as_json(text(k), 0)}:{as_json(v, deeper(depth))}" for k, v in entries(value)]
-        return f"{{{','.join(pairs)}}}"
+        parts = [
+            f"{as_json(None, text(key), 0)}:{as_json(runtime, item, deeper(depth))}"
+            for key, item in entries(value)
+        ]
+        return f"{{{','.join(parts)}}}"
     if sort == LIST:
-        return f"[{','.join([as_json(item, deeper(depth)) for item in held(value)])}]"
+        parts = [as_json(runtime, item, deeper(depth)) for item in held(runtime, value, True)]
+        return f"[{','.join(parts)}]"
     if sort == NUMBER:
         return text(value) if value - value == 0 else "null"
     if sort <= BOOLEAN:
@@ -201,13 +200,15 @@ def as_json(value: Any, depth: int) -> str:
     return quoted if quoted.isascii() else quoted.encode("utf-8", "backslashreplace").decode()
 
 
-def for_script(value: Any, depth: int = 0) -> Any:
+def for_script(runtime: State, value: Any, depth: int = 0) -> Any:
     """A value that may land in a script, where the machine's own JSON is to print it as ours."""
     sort = sort_of(value)
     if sort == MAP:
-        return Map([(key, for_script(item, deeper(depth))) for key, item in entries(value)])
+        return Map(
+            [(key, for_script(runtime, item, deeper(depth))) for key, item in entries(value)]
+        )
     if sort == LIST and not isinstance(value, (set, frozenset)):
-        return [for_script(item, deeper(depth)) for item in held(value)]
+        return [for_script(runtime, item, deeper(depth)) for item in held(runtime, value, True)]
     if sort == TEXT and (not isinstance(value, str) or is_markup(value)):
         return text(value)
     return None if sort == NOTHING else value
@@ -222,7 +223,7 @@ def rank(value: Any, depth: int = 0) -> tuple[int, Any]:
     if sort == TEXT:
         return sort, text(value)
     if sort == LIST:
-        return sort, [rank(item, deeper(depth)) for item in held(value)]
+        return sort, [rank(item, deeper(depth)) for item in held(None, value)]
     if sort == MAP:
         return sort, [rank(pair, deeper(depth)) for pair in entries(value, True)]
     return sort, 0 if sort == NOTHING else ready(value)
@@ -289,16 +290,56 @@ def items(value: Any, by_key: bool = True) -> Any:
     return value if is_iterable(kind) and not is_text else (value,)
 
 
-def streamed(value: Any) -> Any:
-    """The items, for what needs all of them before it has an answer."""
+class Counted:
+    """A source of unknown length may be endless, so reading it counts towards the limits."""
+
+    def __init__(self, runtime: State | None, source: Any, is_written: bool) -> None:
+        self.runtime, self.source, self.is_written = runtime, iter(source), is_written
+        self.count = 0
+
+    def __iter__(self) -> "Counted":
+        return self
+
+    def __next__(self) -> Any:
+        item = next(self.source)
+        self.count += 1
+        if self.runtime is not None:
+            self.runtime.spend(1, self.count * self.is_written)
+        elif self.count > LONGEST_RANGE:
+            raise LimitError(f"over {LONGEST_RANGE:,} items can only be repeated over")
+        return item
+
+    def close(self) -> None:
+        close(self.source)
+
+
+def close(iterator: Any) -> None:
+    if "close" in kind_of(iterator).names:
+        iterator.close()
+
+
+def streamed(runtime: State | None, value: Any, is_written: bool = False) -> Any:
+    """An iterator of the items, for what needs all of them before it has an answer."""
+    found = items(bounded(value))
+    return iter(found) if kind_of(found).sized else Counted(runtime, found, is_written)
+
+
+def bounded(value: Any) -> Any:
     if type(value) is range and value[LONGEST_RANGE:]:
         raise LimitError(f"a range of over {LONGEST_RANGE:,} numbers can only be repeated over")
-    return items(ready(value))
+    return ready(value)
 
 
-def held(value: Any) -> Any:
-    """The same, read to their end at once, so that no error leaves a source half read."""
-    return value if type(value) in (list, tuple) else list(streamed(value))
+def held(runtime: State | None, value: Any, is_written: bool = False) -> Any:
+    """The items, all at once."""
+    if type(value) in (list, tuple):
+        return value
+    found = streamed(runtime, value, is_written)
+    try:
+        return list(found)
+    except BaseException:
+        close(found)
+        raise
 
 
 def whole(value: Any) -> int | None:
@@ -319,12 +360,12 @@ def index(runtime: State, value: Any, key: Any, how: Traversal) -> Any:
         return runtime.step(value, key, how)
     if sort in (TEXT, LIST, OTHER) and (position := whole(key)) is not None:
         if sort == TEXT or (sort == LIST and not kind_of(value).subscriptable):
-            value = text(value) if sort == TEXT else list(value)
+            value = text(value) if sort == TEXT else held(runtime, value)
         found = runtime.step(value, position, ANY_ITEM)
     elif sort in (MAP, OTHER) and key_sort in (LIST, OTHER) and key.__hash__:
         found = runtime.step(value, key, ANY_ITEM)
     if found is MISSING and how.fallback is REQUIRED:
-        raise RenderError(f"there is no item {as_json(key, 0)[:40]}")
+        raise RenderError(f"there is no item {as_json(runtime, key, 0)[:40]}")
     return None if found is MISSING else found
 
 
@@ -340,17 +381,17 @@ def make_range(start: Any, end: Any, inclusive: bool) -> range:
         return range(0)
     first, last = whole(start), whole(end)
     if first is None or last is None:
-        found = as_json(start if first is None else end, 0)
+        found = as_json(None, start if first is None else end, 0)
         raise RenderError(f"a range needs whole numbers, not {found[:40]}")
     numbers = range(min(first, last), max(first, last) + inclusive)
     return numbers if first <= last else numbers[::-1]
 
 
-def make_list(*operands: Any) -> list[Any]:
+def make_list(runtime: State, *operands: Any) -> list[Any]:
     """The last operand says which of the others are spliced."""
     made: list[Any] = []
     for count, spliced in enumerate(operands[-1]):
-        made += held(operands[count]) if spliced else (operands[count],)
+        made += held(runtime, operands[count]) if spliced else (operands[count],)
     return made
 
 
@@ -370,7 +411,7 @@ def make_map(*operands: Any) -> Map:
 
 
 PRINTER = Printer("tatl.print", printed, floats=True)
-FOR_SCRIPT = Primitive("tatl.for_script", for_script)
+FOR_SCRIPT = Primitive("tatl.for_script", for_script, runtime=True)
 FRAGMENT = Primitive("tatl.fragment", fragment)
 EMPTY = Primitive("tatl.empty", is_empty)
 REGEX = Primitive("tatl.regex", partial(re.compile, flags=re.ASCII))
@@ -378,7 +419,7 @@ MATCHES = Primitive("tatl.matches", lambda value, regex: bool(regex.search(text(
 ITEMS = Primitive("tatl.items", items)
 INDEX = Primitive("tatl.index", index, runtime=True)
 MAKE_RANGE = Primitive("tatl.range", make_range)
-MAKE_LIST = Primitive("tatl.list", make_list)
+MAKE_LIST = Primitive("tatl.list", make_list, runtime=True)
 MAKE_MAP = Primitive("tatl.map", make_map)
 COMPARISONS = {
     name: Primitive(f"tatl.{name}", partial(compare, getattr(operator, name)))

@@ -7,6 +7,7 @@ import pytest
 from markupsafe import Markup
 
 from talstream import Environment, RenderError, Template, TemplateSyntaxError, process
+from tests.ways import rendered
 
 DATA = {
     "xs": [1, 2],
@@ -205,3 +206,22 @@ def test_options_has_the_names_but_seems_undefined_as_in_ibis():
     assert render("{% if options %}a{% endif %}{% for x in options %}b{% endfor %}") == ""
     assert render("{{ options|is_defined }} {{ is_defined('options') }}") == "False False"
     assert render("{{ options.0 }}", {"options": "mine"}) == "m"
+
+
+@pytest.mark.parametrize(
+    ("source", "output"),
+    [
+        ("{% raw %}{{ a }}{# b #}{$ {% if {% endraw %}{{ xs.0 }}", "{{ a }}{# b #}{$ {% if 1"),
+        ("{%raw%}{% raw %}{% endraws %}{{%\r\n endraw x %}", "{% raw %}{% endraws %}{"),
+        ("{% for x in xs %}{% raw %}{% endfor %}{% endraw %}{% endfor %}", "{% endfor %}" * 2),
+        ('{% raw %}<a href="?{{ q }}={% endraw %}{{ "&" }}">', '<a href="?{{ q }}=%26">'),
+        ("{% if 'raw' %}{{ 'raw' }}{{ raw }}{% endif %}", "raw"),
+    ],
+)
+def test_raw_text_is_as_it_is(source, output):
+    assert rendered(source, DATA, dialect="ibis") == output
+
+
+def test_raw_text_must_end():
+    with pytest.raises(TemplateSyntaxError, match="1:2: this {% raw %} is never closed"):
+        render("a{% raw %}{{ b }}{% end")

@@ -120,6 +120,25 @@ BEHAVIOURS = {
             "<p><i></i></p>",
         ),
     ],
+    "a branch of a do may open an element": [
+        ('<do if="n"><a href="{s}"><else/><a></do>x</a>', '<a href="R&amp;D">x</a>'),
+        ('<do if="0"><b><else><i></do>x<do if="0"></b><else></i></do>', "<i>x</i>"),
+        (
+            '<ul><li><do if="0"></li><li><else></li><li id=a></do></ul>',
+            "<ul><li></li><li id=a></ul>",
+        ),
+    ],
+    "with": [
+        ('<p with="people[0]" id="{.age}">{.name}</p>{.}', '<p id="9">Bo</p>'),
+        ('<do for="xs"><do with="a = m; a">{.b}</do>{.}</do>', "131112"),
+        ('<i for="p in people" with="p.age" if=". gt 9">{.}</i>', "<i>30</i>"),
+        ('<p with="nope">a{.x}</p>', "<p>a</p>"),
+    ],
+    "noquote": [
+        ("{'<br>'|noquote}{'<br>'|nq}{nope|nq ?: 1}", "<br><br>1"),
+        ("""<a href="{bad|nq}" title="{'"'|nq}">""", '<a href="about:invalid" title="&quot;">'),
+        ('<do def="nq(x)">mine</do>{s|nq}', "mine"),
+    ],
     "def": [
         ('<do def="f(a, b=a, c=[])">{a}{b}{c ?: 0}{n}</do>{f(1)}{f(1, 2, null)}', "11120"),
         ('<do def="f()">{x}{x = 2}</do>{x = 1; f()}{f()}{x}', "1"),
@@ -214,6 +233,10 @@ BEHAVIOURS = {
         (
             '<p set="p" ID=a class="b>" hidden>c</p>{attrs({id: s, hidden: 0, onclick: s}, p)}',
             '<p id="R&amp;D" class="b>" onclick="&quot;R\\u0026D&quot;">c</p>',
+        ),
+        (
+            "{tag('svg', {viewBox: '0 1'}, tag('a', {'xlink:href': bad}, s))}{tag('math', n)}",
+            '<svg viewBox="0 1"><a xlink:href="about:invalid">R&amp;D</a></svg><math>2</math>',
         ),
         ("{contents('<b>x</b>')}{attrs({a: 1}, nope)}", "&lt;b&gt;x&lt;/b&gt;"),
         (

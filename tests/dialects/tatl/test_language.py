@@ -139,3 +139,33 @@ def test_front_matter_is_merged_and_not_put_out():
 def test_a_list_literal_is_new_in_every_render():
     template = Template("{x = []; x.append(1); x}", dialect="tatl")
     assert template.render() == template.render() == "1"
+
+
+def test_in_xml_with_is_a_statement_only_on_do():
+    source = '<a with="n"><do with="s">{.}</do></a>'
+    assert render(source, markup="xml") == '<a with="n">R&amp;D</a>'
+
+
+@pytest.mark.parametrize(
+    ("written", "value"),
+    [
+        (r'{"a": 1, "a": "\/&amp;"}', {"a": "/&amp;"}),
+        (
+            r"{a: '\/&amp;\b', 'b c': [true, null,], 2: {},}",
+            {"a": "/&amp;\b", "b c": [True, None], "2": {}},
+        ),
+        ("{ // x\n a: 'http://a', /* }\n */ b: -1.5 # y\n}", {"a": "http://a", "b": -1.5}),
+        (f"{{a: {10**20}1}}", {"a": 10**21 + 1}),
+    ],
+)
+def test_front_matter_is_json_or_in_the_value_syntax(written, value):
+    template = Template(f"<!--{written}-->", dialect="tatl")
+    assert (template.front_matter, template.render()) == (value, "")
+
+
+def test_a_sibling_template_comes_before_a_module_of_its_name():
+    sources = {
+        "math.tatl": '<do def="floor(x)">mine</do>',
+        "a.tatl": "{math::floor(1.5)}{math::ceil(1.5)}",
+    }
+    assert Environment(sources, modules=["math"]).get_template("a.tatl").render() == "mine2"
