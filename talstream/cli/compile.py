@@ -130,7 +130,7 @@ def in_js(
 ) -> Iterator[tuple[str, str]]:
     from talstream.targets.js import files, manifest
 
-    yield from files({name: each._routine.program for name, each in templates.items()}, modules)
+    yield from files({name: each.program for name, each in templates.items()}, modules)
     if not os.path.lexists(folder / "package.json"):
         yield "package.json", manifest(folder.name, modules, type_of_scripts(folder))
 

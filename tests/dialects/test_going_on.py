@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from talstream import compiling
+from talstream.dialects import compiling
 from talstream.options import Options
 from talstream.program import ops
 from talstream.program.routine import Source

@@ -43,7 +43,8 @@ DATA = {
 OTHERS = {
     "part.ibis": "{{ n }}{{ loop.index }}",
     "base.ibis": "{% block a %}a{% endblock %}",
-    "child.ibis": "{% extends 'base.ibis' %}{% block a %}{{ super() }}{{ super()|len }}{% endblock %}",
+    "child.ibis": "{% extends 'base.ibis' %}"
+    "{% block a %}{{ super() }}{{ super()|len }}{% endblock %}",
     "other.tatl": '<b def="bold(x)">{x}</b>',
 }
 

@@ -45,9 +45,9 @@ def load(program: Program, name: str) -> Program:
     own_name = program.owner.name or ""
     to_the_top = "" if own_name.startswith("/") else "../" * own_name.count("/")
     try:
-        found: Program = program.find(posixpath.join(to_the_top, name))._routine.program
+        found: Program = program.find(posixpath.join(to_the_top, name)).program
     except TemplateNotFound:
-        found = program.find(name)._routine.program
+        found = program.find(name).program
     return found
 
 
@@ -67,7 +67,7 @@ def loaded(runtime: State | None, program: Program, name: str) -> Program:
 def included(runtime: State, name: Any) -> Any:
     if isinstance(name, str):
         return loaded(runtime, runtime.routine.program, name).main
-    routine = getattr(name, "_routine", None)
+    routine = getattr(name, "routine", None)
     if type(routine) is not Routine:
         found = "is undefined" if name is UNDEFINED else f"is of type {type(name).__name__}"
         raise RenderError(f"{{% include %}} needs a template or its name, but this value {found}")

@@ -208,7 +208,7 @@ def external(runtime: State, module: str, name: str) -> Any:
     key, allowed = ("tatl.external", program, module), program.options.modules
     if (sibling := known.get(key, MISSING)) is MISSING:
         try:
-            sibling = program.find(module + SUFFIX)._routine.program
+            sibling = program.find(module + SUFFIX).program
         except TemplateNotFound as error:
             if module not in allowed:
                 error.message += f"; if {module} is a Python module, allow it in modules="

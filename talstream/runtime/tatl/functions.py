@@ -74,7 +74,7 @@ def length(runtime: State, value: Any) -> int:
         for _ in found:
             count += 1
     finally:
-        values.close(found)
+        values.shut(found)
     return count
 
 
@@ -87,7 +87,7 @@ def total(runtime: State, value: Any) -> Any:
                 return None
             result += number
     finally:
-        values.close(numbers)
+        values.shut(numbers)
     return result
 
 
@@ -99,7 +99,7 @@ def quantified(wanted: bool, runtime: State, value: Any) -> bool:
             if bool(values.ready(item)) is wanted:
                 return wanted
     finally:
-        values.close(found)
+        values.shut(found)
     return not wanted
 
 
@@ -108,7 +108,7 @@ def extreme(pick: Any, runtime: State, *operands: Any) -> Any:
     try:
         return pick(found, key=rank, default=None)
     finally:
-        values.close(found)
+        values.shut(found)
 
 
 def backwards(runtime: State, value: Any) -> list[Any]:

@@ -9,20 +9,20 @@ cdef Py_ssize_t BEFORE, AFTER
 
 @cython.final
 cdef class Link:
-    cdef Py_ssize_t index
-    cdef object key, value
-    cdef Link following
-    cdef bint settled
+    cdef readonly Py_ssize_t index
+    cdef readonly object key, value
+    cdef readonly Link following
+    cdef readonly bint settled
 
 
 @cython.final
 cdef class Walk:
-    cdef State runtime
-    cdef object source, options, pairs, total, count
+    cdef readonly State runtime
+    cdef readonly object source, options, pairs, total, count
     cdef list seen
     cdef bint asynchronous
 
-    cdef settle(self, Link link, pair)
+    cpdef settle(self, Link link, pair)
     cdef Link after(self, Link link)
     cdef Link post(self)
 

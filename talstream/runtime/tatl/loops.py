@@ -20,7 +20,7 @@ from talstream.program.operands import Primitive
 from talstream.runtime.state import State
 from talstream.runtime.tatl import calls, values
 from talstream.runtime.tatl.calls import Later
-from talstream.runtime.tatl.values import Map, close
+from talstream.runtime.tatl.values import Map, shut
 
 OPTIONS = "cycle firstclass lastclass preclass postclass total totalkey".split()
 BEFORE, AFTER = -1, -2  # the indexes of the rows before the first and after the last
@@ -41,11 +41,29 @@ class SyncRows(Rows):
 
 class AsyncRows(Rows):
     def __aiter__(self) -> Any:
-        return self._awaiting()
+        return Begun(self._awaiting)
 
 
 class EitherRows(SyncRows, AsyncRows):
     pass
+
+
+class Begun:
+    """An async generator, made when it is first read: a compiled one warns if it never is."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self._make, self._made = make, None
+
+    def __aiter__(self) -> "Begun":
+        return self
+
+    def __anext__(self) -> Any:
+        self._made = self._made or self._make()
+        return anext(self._made)
+
+    async def aclose(self) -> None:
+        if self._made is not None:
+            await self._made.aclose()
 
 
 def rows_of(source: Any, in_turn: Any, awaiting: Any, arguments: tuple[Any, ...]) -> Rows:
@@ -65,7 +83,7 @@ def opened_in(stack: AsyncExitStack, source: Any, waits: bool) -> Any:
     if waits and hasattr(iterator, "aclose"):
         stack.push_async_callback(iterator.aclose)
     elif not waits:
-        stack.callback(close, iterator)
+        stack.callback(shut, iterator)
     return iterator
 
 
@@ -84,7 +102,7 @@ def numbered(source: Any) -> Iterator[tuple[int, Any]]:
     try:
         yield from enumerate(iterator)
     finally:
-        close(iterator)
+        shut(iterator)
 
 
 async def async_numbered(source: Any) -> AsyncIterator[tuple[int, Any]]:
@@ -98,7 +116,7 @@ async def async_numbered(source: Any) -> AsyncIterator[tuple[int, Any]]:
 def zipped(runtime: State, *sources: Any) -> Any:
     """A list can be tested and read twice, so lists give lists."""
     if [each for each in sources if values.is_only_asynchronous(each)]:
-        return async_zip(sources)
+        return Begun(partial(async_zip, sources))
     shortest = [s for s in sources if type(s) is not range] or [min(sources, key=len, default=())]
     is_lazy = [each for each in shortest if kind_of(values.bounded(each)).iterator]
     return sync_zip(sources) if is_lazy else listed(runtime, sync_zip(sources), shortest[0])
@@ -121,7 +139,7 @@ def sync_zip(sources: Any) -> Iterator[list[Any]]:
 def close_all(iterators: list[Any]) -> None:
     if iterators:
         try:
-            close(iterators.pop())
+            shut(iterators.pop())
         finally:
             close_all(iterators)
 
@@ -144,7 +162,7 @@ def batch(runtime: State, value: Any, size: Any) -> Any:
     if count is None or count < 1:
         raise RenderError("batch needs a size of 1 or more")
     if values.is_only_asynchronous(value):
-        return async_batches(value, count)
+        return Begun(partial(async_batches, value, count))
     made = batches(values.items(values.bounded(value)), min(count, EXACT))
     return made if kind_of(value).iterator else listed(runtime, made, value)
 
@@ -155,7 +173,7 @@ def batches(source: Any, count: int) -> Iterator[list[Any]]:
         while found := list(islice(iterator, count)):
             yield found
     finally:
-        close(iterator)
+        shut(iterator)
 
 
 async def async_batches(source: Any, count: int) -> AsyncIterator[list[Any]]:
@@ -183,10 +201,8 @@ def forloop(runtime: State, source: Any, options: Any = None) -> Rows:
 
 
 def walk_over(runtime: State, source: Any, options: Any) -> Iterator["Row"]:
-    walk, link = (
-        Walk(runtime, source, options, iter(pairs(source)), False),
-        Link(BEFORE, None, None),
-    )
+    walk = Walk(runtime, source, options, iter(pairs(source)), False)
+    link = Link(BEFORE, None, None)
     try:
         if options.get("preclass"):
             yield Row(walk, link, None)
@@ -196,14 +212,12 @@ def walk_over(runtime: State, source: Any, options: Any) -> Iterator["Row"]:
         if walk.total is not None or options.get("postclass"):
             yield Row(walk, walk.post(), link)
     finally:
-        close(walk.pairs)
+        shut(walk.pairs)
 
 
 async def async_walk_over(runtime: State, source: Any, options: Any) -> AsyncIterator["Row"]:
-    walk, link = (
-        Walk(runtime, source, options, async_numbered(source), True),
-        Link(BEFORE, None, None),
-    )
+    walk = Walk(runtime, source, options, aiter(pairs(source)), True)
+    link = Link(BEFORE, None, None)
     try:
         if options.get("preclass"):
             yield Row(walk, link, None)
@@ -273,7 +287,7 @@ class Row:
 
     def __init__(self, walk: Walk, link: Link, before: Link | None) -> None:
         self._walk, self._link, self._before = walk, link, before
-        self.key, self.value, index = link.key, link.value, link.index
+        self.key, self.value, index = self._link.key, self._link.value, self._link.index
         self.counter0, self.counter = (index, index + 1) if index >= 0 else (None, None)
         self.first, self.pre, self.post = index == 0, index == BEFORE, index == AFTER
 

@@ -31,7 +31,8 @@ ARRAY_INDEX = re.compile("0|[1-9][0-9]{0,9}")
 NUMERAL = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?")
 DEEPEST = 200
 LONGEST_RANGE = 10_000_000  # that is held whole; a loop over one may be as long as it likes
-ANY_ITEM = Traversal(("item",), ("item",), ("item",), True, MISSING)
+ITEM = ("item",)
+ANY_ITEM = [Traversal(ITEM, ITEM, ITEM, restricted, MISSING) for restricted in (False, True)]
 FIRST = operator.itemgetter(0)
 
 # The sorts, in their order.
@@ -310,10 +311,10 @@ class Counted:
         return item
 
     def close(self) -> None:
-        close(self.source)
+        shut(self.source)
 
 
-def close(iterator: Any) -> None:
+def shut(iterator: Any) -> None:
     if "close" in kind_of(iterator).names:
         iterator.close()
 
@@ -338,7 +339,7 @@ def held(runtime: State | None, value: Any, is_written: bool = False) -> Any:
     try:
         return list(found)
     except BaseException:
-        close(found)
+        shut(found)
         raise
 
 
@@ -361,9 +362,9 @@ def index(runtime: State, value: Any, key: Any, how: Traversal) -> Any:
     if sort in (TEXT, LIST, OTHER) and (position := whole(key)) is not None:
         if sort == TEXT or (sort == LIST and not kind_of(value).subscriptable):
             value = text(value) if sort == TEXT else held(runtime, value)
-        found = runtime.step(value, position, ANY_ITEM)
+        found = runtime.step(value, position, ANY_ITEM[how.restricted])
     elif sort in (MAP, OTHER) and key_sort in (LIST, OTHER) and key.__hash__:
-        found = runtime.step(value, key, ANY_ITEM)
+        found = runtime.step(value, key, ANY_ITEM[how.restricted])
     if found is MISSING and how.fallback is REQUIRED:
         raise RenderError(f"there is no item {as_json(runtime, key, 0)[:40]}")
     return None if found is MISSING else found
