@@ -119,6 +119,7 @@ class State:
         return self.variables
 
     def find_cells(self, code: Code) -> list[Cell]:
+        self.all_variables()  # the caller's are listed now, even if the callee has none
         return [self.cell(name) for name in code.cells]
 
     def link(self, code: Code) -> list[Cell]:
