@@ -61,7 +61,7 @@ def loaded(runtime: State | None, program: Program, name: str) -> Program:
         found = load(program, name)
     elif (found := runtime.memo.get(key)) is None:
         found = runtime.memo[key] = load(program, name)
-    return found  # type: ignore[no-any-return]
+    return found
 
 
 def included(runtime: State, name: Any) -> Any:

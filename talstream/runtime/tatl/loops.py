@@ -288,7 +288,8 @@ class Row:
     def __init__(self, walk: Walk, link: Link, before: Link | None) -> None:
         self._walk, self._link, self._before = walk, link, before
         self.key, self.value, index = self._link.key, self._link.value, self._link.index
-        self.counter0, self.counter = (index, index + 1) if index >= 0 else (None, None)
+        self.counter0 = index if index >= 0 else None
+        self.counter = index + 1 if index >= 0 else None
         self.first, self.pre, self.post = index == 0, index == BEFORE, index == AFTER
 
     def _later(self, name: str, all_of_them: bool) -> Later | None:
@@ -321,8 +322,10 @@ class Row:
 
     @property
     def next(self) -> Any:
-        walk, link = self._walk, self._link
-        return self._later("next", False) or (walk.after(link) and Row(walk, link.following, link))
+        if later := self._later("next", False):
+            return later
+        following = self._walk.after(self._link)
+        return following and Row(self._walk, following, self._link)
 
     def classes(self) -> Any:
         options, index = self._walk.options, self._link.index
