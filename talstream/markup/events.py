@@ -16,9 +16,11 @@ COMPILED = not isinstance(lambda: None, FunctionType)
 
 def advance(line: int, column: int, text: str) -> tuple[int, int]:
     """The position after `text`, which starts at `line` and `column`."""
+    if "\n" not in text and "\r" not in text:
+        return line, column + len(text)
     text = normalize_line_ends(text)
     last = text.rfind("\n")
-    return (line, column + len(text)) if last < 0 else (line + text.count("\n"), len(text) - last)
+    return line + text.count("\n"), len(text) - last
 
 
 def restore(cls: Any, state: tuple[Any, ...]) -> Any:
@@ -55,7 +57,9 @@ class Attribute:
     def value(self) -> str:
         """The decoded value; "" if there is none."""
         if self._value is None:
-            self._value = self._decoder.value(self.raw or "") if self._decoder else ""
+            raw: str = self.raw or ""
+            plain = "&" not in raw and raw.isprintable()
+            self._value = raw if plain or not self._decoder else self._decoder.value(raw)
         return self._value
 
     @property

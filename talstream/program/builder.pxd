@@ -15,6 +15,8 @@ cdef class Builder:
     cpdef text(self, text)
     cpdef end_text(self)
     cpdef emit(self, int op, first=*, second=*)
+    @cython.locals(instruction=Instruction)
+    cdef add(self, int op, place, first, second)
     cpdef Label jump(self, int op=*, operand=*)
     cpdef mark(self, Label label)
     cpdef enter(self, routine)

@@ -1,3 +1,4 @@
+# cython: binding=False, infer_types=True, optimize.unpack_method_calls=False
 """Dialects write programs through a Builder: one instruction after another, never a tree."""
 
 from collections.abc import Iterator
@@ -32,18 +33,22 @@ class Builder:
     def end_text(self) -> None:
         if self.waiting:
             text = self.waiting[0] if len(self.waiting) == 1 else "".join(self.waiting)
-            self.waiting = []
-            if self.instructions is not None:
-                self.instructions.append(Instruction(ops.TEXT, self.waiting_at, text))
+            del self.waiting[:]
+            self.add(ops.TEXT, self.waiting_at, text, None)
 
     def emit(self, op: int, first: Any = None, second: Any = None) -> None:
         self.end_text()
+        self.add(op, self.place, first, second)
+
+    def add(self, op: int, place: Place, first: Any, second: Any) -> None:
         if self.instructions is not None:
-            self.instructions.append(Instruction(op, self.place, first, second))
+            instruction: Instruction = Instruction.__new__(Instruction)
+            instruction.begin(op, place, first, second)
+            self.instructions.append(instruction)
 
     def jump(self, op: int = ops.JUMP, operand: Any = None) -> Label:
         """Emit a jump forward, to a label that the caller marks later."""
-        label = Label()
+        label = Label.__new__(Label)
         self.emit(op, label, operand)
         return label
 

@@ -1,5 +1,7 @@
 cimport cython
 
+from talstream.program cimport opcodes as ops
+
 
 @cython.final
 cdef class Label:
@@ -12,6 +14,8 @@ cdef class Instruction:
     cdef readonly object place
     cdef public object label, text, escaper, printer, constant, key, traversal, count, keywords
     cdef public object primitive, name, names, fallback, everywhere, start, context, kinds
+
+    cdef begin(self, int op, place, first, second)
 
 
 cdef dict OPERANDS

@@ -5,6 +5,7 @@ from typing import Any
 
 from talstream.errors import TemplateError, TemplateNotFound
 from talstream.options import Options
+from talstream.program import ops
 from talstream.program.ops import OPERANDS
 
 Place = tuple[int, int]  # line and column, from 1
@@ -42,14 +43,21 @@ class Instruction:
     def __init__(
         self, op: int, place: Place, first: Any = None, second: Any = None, third: Any = None
     ) -> None:
+        self.begin(op, place, first, second)
+        if third is not None:
+            setattr(self, OPERANDS[op][2], third)
+
+    def begin(self, op: int, place: Place, first: Any, second: Any) -> None:
         self.op = op
         self.place = place
-        if first is not None:
+        if type(first) is Label:
+            self.label = first
+        elif op == ops.TEXT:
+            self.text = first
+        elif first is not None:
             setattr(self, OPERANDS[op][0], first)
         if second is not None:
             setattr(self, OPERANDS[op][1], second)
-        if third is not None:
-            setattr(self, OPERANDS[op][2], third)
 
     def operands(self) -> list[Any]:
         return [getattr(self, name) for name in OPERANDS[self.op]]

@@ -16,7 +16,8 @@ from talstream.dialects import compiling
 from talstream.dialects.tal import blocks
 from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import Argument, Element
-from talstream.dialects.tal.expressions.nodes import Deferred, Expression, PythonExpression
+from talstream.dialects.tal.expressions.emitter import Expression
+from talstream.dialects.tal.expressions.nodes import Deferred, PythonExpression
 from talstream.dialects.tal.statements import attributes
 from talstream.errors import TemplateError, TemplateWarning
 from talstream.markup import Event
@@ -116,7 +117,8 @@ class Reader(Compiler):
         elif isinstance(expression, Deferred):
             yield from self.pythons(self.parser.parse(expression.text))
         elif isinstance(expression, (Expression, list)):
-            for inner in expression if isinstance(expression, list) else vars(expression).values():
+            fields = getattr(expression, "__dict__", {})  # a compiled one holds no other
+            for inner in expression if isinstance(expression, list) else fields.values():
                 yield from self.pythons(inner)
 
     def note_calls(self, tree: ast.AST, first_line: int) -> None:

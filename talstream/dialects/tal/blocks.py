@@ -1,8 +1,7 @@
-"""Two things that Chameleon reads as blocks, though HTML does not: code, and void elements."""
+"""Chameleon's blocks of code, `<?python ... ?>`."""
 
 import ast
 import textwrap
-from collections.abc import Iterator
 
 from talstream.dialects.tal.expressions import python
 from talstream.dialects.tal.expressions.emitter import Emitter
@@ -17,7 +16,7 @@ FRESH = "%defined"
 
 
 def code_block(compiler: Emitter, event: Event) -> None:
-    """`<?python ... ?>`. The names that it binds become variables for the rest of the render."""
+    """The names that it binds become variables for the rest of the render."""
     builder, traversal = compiler.builder, compiler.python_traversal
     try:
         if traversal.restricted:
@@ -63,28 +62,3 @@ def bound_names(tree: ast.Module) -> list[str]:
         elif not isinstance(node, (ast.Lambda, ast.comprehension)):
             nodes.extend(ast.iter_child_nodes(node))
     return list(dict.fromkeys(found))
-
-
-def pair_void_elements(batches: Iterator[list[Event]]) -> Iterator[list[Event]]:
-    """Let `<link>text</link>` be one element, as feeds with no XML declaration have it."""
-    held: list[Event] = []  # a void element's end, and the text after it
-    unslashed = False
-    for batch in batches:
-        passed = []
-        for event in batch:
-            if len(held) == 1 and event.kind == "text" and not event.more:
-                held.append(event)
-                continue
-            if held and event.closure == "stray" and event.name == held[0].name:
-                end = event.replace(closure="tag")
-                end.source = event.source
-                passed += [*held[1:], end]
-                held = []
-                continue
-            passed += held
-            held = [event] if unslashed and event.closure == "empty" else []
-            if not held:
-                passed.append(event)
-            unslashed = event.kind == "start" and not event.self_closing
-        yield passed
-    yield held

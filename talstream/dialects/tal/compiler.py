@@ -1,3 +1,4 @@
+# cython: binding=False, infer_types=True, optimize.unpack_method_calls=False
 """Compile TAL, METAL and i18n from a stream of events.
 
 Each statement is a generator that emits what comes before its element's content, yields, and then
@@ -7,21 +8,22 @@ end tag finishes them in reverse. Only the open elements are held, so there is n
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
+from typing import Any
 
-from talstream.dialects.tal import blocks
+from talstream.dialects.tal import text
 from talstream.dialects.tal.element import BY_URI, PREFIXES, Argument, Element
 from talstream.dialects.tal.expressions import braces
 from talstream.dialects.tal.recurring import Recurring
 from talstream.dialects.tal.statements import i18n, metal, tags, tal
 from talstream.dialects.tal.statements.compilation import Compilation
-from talstream.dialects.tal.text import TextCompiler
 from talstream.errors import TemplateError, TemplateSyntaxError
-from talstream.markup import Event, Syntax, event_batches
+from talstream.markup import Syntax, event_batches
+from talstream.markup.events import Event
 
 Statement = Callable[[Compilation, Element, Argument], Iterator[None]]
 
-# Outermost first. The element's own tags are written between `replace` and `content`.
-AROUND_THE_TAGS: dict[str, Statement] = {
+# Outermost first. "tags" stands for the element's own, and has no argument.
+ORDER: dict[str, Statement] = {
     "metal:fill-slot": metal.fill_slot,
     "metal:define-macro": metal.define_macro,
     "tal:flush": tal.flush,
@@ -40,26 +42,25 @@ AROUND_THE_TAGS: dict[str, Statement] = {
     "metal:use-macro": metal.use_macro,
     "metal:extend-macro": metal.use_macro,
     "tal:replace": tal.replace,
-}
-INSIDE_THE_TAGS: dict[str, Statement] = {
+    "tags": tags.write,
     "tal:content": tal.content,
     "i18n:translate": i18n.translate,
 }
-ORDER = [*AROUND_THE_TAGS, "tags", *INSIDE_THE_TAGS]
+WITHOUT_META = {prefix: uri for prefix, uri in PREFIXES.items() if prefix != "meta"}
 
 
 @lru_cache(maxsize=256)
-def in_order(names: tuple[str, ...], name_first: bool) -> list[str]:
-    order = dict.fromkeys([*ORDER[:1], "i18n:name", *ORDER] if name_first else ORDER)
-    return [name for name in order if name in names or name == "tags"]
+def in_order(names: tuple[str, ...], name_first: bool) -> list[tuple[str, Any]]:
+    order = [*ORDER][:1] + ["i18n:name"] * name_first + [*ORDER]
+    return [(name, ORDER[name]) for name in dict.fromkeys(order) if name in names or name == "tags"]
 
 
-class Compiler(TextCompiler):
+class Compiler(Compilation):
     def syntax(self) -> Syntax:
         flavour = self.flavour
         end_of = partial(braces.end_of, limits=self.options.limits)
         return Syntax(
-            prefixes={p: uri for p, uri in PREFIXES.items() if p != "meta" or flavour.interpolates},
+            prefixes=PREFIXES if flavour.interpolates else WITHOUT_META,
             data_prefixes=("tal", "metal", "i18n"),
             statements_in=flavour.statements_in,
             island=("${", end_of) if flavour.interpolates else None,
@@ -72,11 +73,11 @@ class Compiler(TextCompiler):
     def batches(self, pieces: Iterable[str]) -> Iterator[list[Event]]:
         markup = "xml" if self.markup == "xml" else "html"
         batches = event_batches(pieces, markup, self.syntax(), self.options.limits)
-        return blocks.pair_void_elements(batches) if self.flavour.fills_void_elements else batches
+        return pair_void_elements(batches) if self.flavour.fills_void_elements else batches
 
     def run(self, pieces: Iterable[str]) -> Iterator[None]:
         if self.markup == "text" and self.flavour.interpolates:
-            yield from self.run_text(pieces)
+            yield from text.run_text(self, pieces)
             self.write_indent()
             return
         builder = self.builder
@@ -86,21 +87,21 @@ class Compiler(TextCompiler):
         for batch in self.batches(pieces):
             index = 0
             while index < len(batch):
-                event, defined = batch[index], len(self.macro_names)
-                builder.place = (event.line, event.column)
-                if (
-                    recurring
-                    and event.kind == "start"
-                    and (taken := recurring.compile(batch, index))
-                ):
-                    index += taken
-                    continue
-                self.handle(event)
-                index += 1
-                if len(self.macro_names) > defined:
-                    yield  # in one pass, all that precedes a macro runs before it exists
-            yield
+                index = self.compile_some(batch, index, recurring)
+                yield
         self.write_indent()
+
+    def compile_some(self, batch: list[Event], index: int, recurring: Recurring | None) -> int:
+        """In one pass, all that precedes a macro must run before the macro exists."""
+        defined = len(self.macro_names)
+        while index < len(batch) and len(self.macro_names) == defined:
+            event = batch[index]
+            self.builder.place = (event.line, event.column)
+            taken = recurring.compile(batch, index) if recurring and event.kind == "start" else 0
+            if not taken:
+                self.handle(event)
+            index += taken or 1
+        return index
 
     def handle(self, event: Event) -> None:
         if event.kind == "start":
@@ -114,26 +115,38 @@ class Compiler(TextCompiler):
         else:
             self.other(event)
 
+    def other(self, event: Event) -> None:
+        source = event.source or ""
+        if event.kind == "verbatim":
+            self.copy(source)
+        elif event.kind != "text" or "$" in source or event.more or self.continuing:
+            text.write(self, event)
+        elif self.options.implicit_i18n_translate:
+            text.write(self, event)
+        else:
+            self.note_line(source, True)
+            self.copy(source)
+
     def start(self, event: Event) -> None:
         element = Element(event, self.strict)
         for fault in element.faults:
             self.builder.fault(fault)
-        if "tal:repeat" in element.statements and not self.flavour.separates_repetitions:
+        if "tal:repeat" in element.statements and self.repeats_lines:
             element.indent, self.indent = self.indent, ""
         self.write_indent()
         self.open.append(element)
-        if self.interpolating and "${" in (event.source or ""):
-            if "${" in event.name or any("${" in each.name for each in event.attributes):
-                self.start_as_text(element)
+        source = event.source or ""
+        if self.interpolating and "${" in source:
+            if "${" in event.name or [each for each in event.attributes if "${" in each.name]:
+                text.start_as_text(self, element)
                 return
+        elif element.is_untouched() and not self.options.implicit_i18n_attributes:
+            self.builder.text(source)
+            return
         found = element.statements
-        for name in in_order(tuple(found), self.flavour.names_absent_parts):
+        for name, statement in in_order(tuple(found), self.flavour.names_absent_parts):
             try:
-                if name == "tags":
-                    step = tags.write(self, element)
-                else:
-                    statement = AROUND_THE_TAGS.get(name) or INSIDE_THE_TAGS[name]
-                    step = statement(self, element, found[name])
+                step = statement(self, element, found.get(name))
                 next(step)
             except TemplateError as error:
                 self.builder.fault(error)
@@ -148,6 +161,42 @@ class Compiler(TextCompiler):
             name = element.event.head[1:]
             message = f"<{name}> has statements, but no end tag; add </{name}>"
             self.builder.fault(element.fault(message))
+        if not element.steps:
+            self.builder.text(event.source or "")
         while element.steps:
             next(element.steps.pop(), None)
         self.open.pop()
+
+
+def pair_void_elements(batches: Iterator[list[Event]]) -> Iterator[list[Event]]:
+    """Let `<link>text</link>` be one element, as feeds with no XML declaration have it."""
+    pairing = Pairing()
+    for batch in batches:
+        yield pairing.passed(batch)
+    yield pairing.held
+
+
+class Pairing:
+    def __init__(self) -> None:
+        self.held: list[Event] = []  # a void element's end, and the text after it
+        self.unslashed = False
+
+    def passed(self, batch: list[Event]) -> list[Event]:
+        passed, held = [], self.held
+        for event in batch:
+            if len(held) == 1 and event.kind == "text" and not event.more:
+                held.append(event)
+                continue
+            if held and event.closure == "stray" and event.name == held[0].name:
+                end = event.replace(closure="tag")
+                end.source = event.source
+                passed += [*held[1:], end]
+            else:
+                passed += held
+                if not self.unslashed or event.closure != "empty":
+                    passed.append(event)
+            del held[:]
+            if self.unslashed and event.closure == "empty":
+                held.append(event)
+            self.unslashed = event.kind == "start" and not event.self_closing
+        return passed

@@ -11,14 +11,19 @@ cdef class Cursor:
     cdef dict shifts
 
     cpdef at(self, Py_ssize_t offset)
-    cpdef in_value(self, Attribute attribute, index)
+    cpdef in_value(self, Attribute attribute, Py_ssize_t index)
 
 
 @cython.final
 cdef class Argument:
-    cdef readonly object text, start
+    cdef readonly str text
+    cdef readonly Py_ssize_t start
     cdef Cursor cursor
     cdef Attribute attribute
+
+    cpdef Argument after(self, Py_ssize_t count)
+    cpdef tuple without_keyword(self)
+    cpdef list clauses(self)
 
 
 @cython.final
@@ -30,5 +35,6 @@ cdef class Element:
     cdef readonly list attributes, steps, faults
     cdef public object end, indent, content, gains_end_tag, replaced, omitted
 
-    @cython.locals(argument=Argument)
+    cpdef bint is_untouched(self) except -1
+    @cython.locals(argument=Argument, name=str)
     cdef sort(self, Attribute attribute, bint strict)

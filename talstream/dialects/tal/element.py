@@ -1,3 +1,4 @@
+# cython: binding=False, infer_types=True, optimize.unpack_method_calls=False
 """Sort a start tag's attributes into statements and the rest, and check that they fit together."""
 
 import re
@@ -54,22 +55,23 @@ class Cursor:
     def at(self, offset: int) -> Place:
         if offset < self.offset:
             self.offset, self.place = 0, (self.event.line, self.event.column)
-        self.place = advance(*self.place, (self.event.source or "")[self.offset : offset])
+        passed = (self.event.source or "")[self.offset : offset]
+        self.place = advance(self.place[0], self.place[1], passed)
         self.offset = offset
         return self.place
 
     def in_value(self, attribute: Attribute, index: int) -> Place:
         """The place of `attribute.value[index]`. References make the source longer than that."""
         start = attribute.offset
-        if index and start not in self.shifts:
+        if not index or len(attribute.value) == len(attribute.raw or ""):
+            return self.at(start + index)
+        if start not in self.shifts:
             indexes, shifts = self.shifts[start] = [0], [0]
             for found in REFERENCE.finditer(attribute.raw or ""):
                 shifts.append(shifts[-1] + len(found[0]) - len(unescape(found[0], "html", True)))
                 indexes.append(found.end() - shifts[-1])
-        if index:
-            indexes, shifts = self.shifts[start]
-            index += shifts[bisect_right(indexes, index) - 1]
-        return self.at(start + index)
+        indexes, shifts = self.shifts[start]
+        return self.at(start + index + shifts[bisect_right(indexes, index) - 1])
 
 
 class Argument:
@@ -86,17 +88,21 @@ class Argument:
 
     def without_keyword(self) -> tuple["Argument", bool]:
         """The expression after `text` or `structure`, and whether it was `structure`."""
-        keyword = KEYWORD.match(self.text)
+        keyword = KEYWORD.match(self.text) if "text" in self.text or "str" in self.text else None
         if keyword is None:
             return self, False
         return self.after(keyword.end()), keyword[1] == "structure"
 
-    def clauses(self) -> Iterator["Argument"]:
+    def clauses(self) -> list["Argument"]:
         """The parts between semicolons; `;;` is a semicolon in a part."""
+        if ";" not in self.text and self.text[:1].strip():
+            return [self]
+        found = []
         for clause in CLAUSE.finditer(self.text):
             if text := clause[0].lstrip():
                 start = self.start + clause.end() - len(text)
-                yield Argument(text.replace(";;", ";"), self.cursor, self.attribute, start)
+                found.append(Argument(text.replace(";;", ";"), self.cursor, self.attribute, start))
+        return found
 
     @property
     def place(self) -> Place:
@@ -174,6 +180,10 @@ class Element:
                 if "string:" not in argument.text:
                     argument.text = LAST_SEMICOLON.sub("", argument.text)
             self.statements[statement] = argument
+
+    def is_untouched(self) -> bool:
+        """Whether its tag has nothing of the template language's in it, `${...}` aside."""
+        return len(self.attributes) == len(self.event.attributes) and not self.family
 
     def refuse(self, message: str, attribute: Attribute | None = None) -> None:
         self.faults.append(self.fault(message, attribute))

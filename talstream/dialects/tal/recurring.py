@@ -1,3 +1,4 @@
+# cython: binding=False, infer_types=True, optimize.unpack_method_calls=False
 """In one pass, compile an element that keeps recurring only once.
 
 A huge template is mostly records, and their statements are the same few elements over and over. The
@@ -10,7 +11,7 @@ from typing import Any
 
 from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.statements.compilation import Compilation
-from talstream.markup import Event
+from talstream.markup.events import Event
 from talstream.program.routine import Routine
 
 SELF_CONTAINED = frozenset(
@@ -39,7 +40,7 @@ class Recurring:
         if end.kind != "end" or end.closure == "stray" or builder.replayed:
             return 0
         key = (start.source, events[1].source, end.source, end.closure, start.namespace)
-        key += tuple([attribute.namespace for attribute in start.attributes])  # type: ignore[assignment]
+        key += tuple([each.namespace for each in start.attributes])  # type: ignore[assignment]
         routine = self.known.get(key)
         if routine is None:
             if len(self.known) > MOST_KEPT:

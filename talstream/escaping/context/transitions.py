@@ -47,6 +47,7 @@ from talstream.escaping.context.scanner import (
 
 MAX_PLACES = 200
 SHORT_RUN = 200
+INERT_ATTRIBUTES = re.compile(r'(<[a-z]\w*)(?: (?:id|class|title|alt|for|value)="[^"]*")+')
 
 # Where places disagree: encoders that do no harm where they are not needed...
 HARMLESS = set("js js-spaced url url-rest url-list url-line url-inert url-refresh".split())
@@ -64,12 +65,23 @@ STARTS = frozenset({start("html"), start("xml")})
 
 def after_text(context: Context, text: str) -> tuple[Context, str]:
     """The context after static text, and the text to write."""
-    return (read_short if len(text) <= SHORT_RUN else read)(context, text)
+    rest = text
+    if context not in STARTS and not context.quoted and (end := text.find(">", 0, 12) + 1):
+        after, written = read_short(context, text[:end])  # such as `">`, which recurs
+        if after in STARTS and written == text[:end]:
+            context, rest = after, text[end:]
+    if context not in STARTS:
+        return (read_short if len(text) <= SHORT_RUN else read)(context, text)
+    at = skip_ordinary(rest, 0, context.markup == "xml", False)
+    if at == len(rest):
+        return context, text
+    # What is left recurs too, once the attributes that mean nothing to the others are left out.
+    tag = INERT_ATTRIBUTES.match(rest, at)
+    rest = f"{tag[1]} {rest[tag.end() :]}" if tag else rest[at:]
+    return (read_short if len(rest) <= SHORT_RUN else read)(context, rest)[0], text
 
 
 def read(context: Context, text: str) -> tuple[Context, str]:
-    if context in STARTS and skip_ordinary(text, 0, context.markup == "xml", False) == len(text):
-        return context, text
     quoted = context.quoted
     if quoted:
         end = find(UNQUOTED_END, text, 0)
@@ -97,7 +109,7 @@ def literal(context: Context, text: str) -> str:
     """The author's own text, with no references in it, as it must be written here."""
     if not context.places or text.isalnum():
         return text
-    place = min(context.places, key=repr)
+    place = min(context.places, key=repr if len(context.places) > 1 else None)
     if place.state == CDATA or place.opener == "<![CDATA[":
         return text.replace("]]>", "]]]]><![CDATA[>")
     if place.state == BODY and place.tag in ("script", "style") and not decodes_references(place):

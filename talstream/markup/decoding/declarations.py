@@ -76,15 +76,25 @@ def declare_in_meta(pieces: Iterator[str], name: str, xml: bool) -> Iterator[str
     for piece in chain(pieces, [None]):
         text += piece or ""
         last = piece is None or len(text) >= REACH
-        if last or len(text) >= prescan.worth_retrying:
+        if not written and text == piece and not last and names_only(text, name):
+            yield text
+            written = len(text)
+        elif written < len(text) and (last or len(text) >= prescan.worth_retrying):
             while label := prescan.next_label(text[:REACH]):
                 stale = python_codec(label.text) != codec and web_codec(label.text) != codec
                 in_html = not xml or text.find("<html", 0, label.start) >= 0
                 if stale and in_html and re.fullmatch(LITERAL, label.text):
                     yield text[written : label.start] + name
                     written = label.end
-            end = len(text) if last else prescan.next_meta
+            end = len(text) if last else max(written, prescan.next_meta)
             yield text[written:end]
             written = end
         if last:
             return
+
+
+def names_only(text: str, name: str) -> bool:
+    """Whether it is plain at a glance that no label in the text is other than `name`."""
+    text = text.lower()
+    true = text.count(f'charset="{name}"') + text.count(f'charset={name}"')
+    return text.count("charset") == true

@@ -1,6 +1,6 @@
 import pytest
 
-from talstream import LimitError, RenderError, Template, TemplateSyntaxError
+from talstream import LimitError, RenderError, Template, TemplateSyntaxError, evaluate
 from tests import generated, peers
 from tests.ways import rendered
 
@@ -93,3 +93,19 @@ def test_a_long_interpolation_is_evaluated_or_over_the_limit(markup, around):
     assert Template(source, **options).render() == around.replace("§", "150000")
     with pytest.raises(LimitError, match="tag_size"):
         Template(source, **options, limits={"tag_size": 100_000})
+
+
+@pytest.mark.parametrize("trusted", [True, False])
+@pytest.mark.parametrize("path", ["a", "len", "a.b['c d'].e", 'a[""]["x/y"]', "a.isa", "nothing"])
+def test_a_plain_look_up_compiles_as_any_other_python_does(path, trusted):
+    def instructions(source):
+        routine = Template(source, dialect="chameleon", trusted=trusted).program.main
+        return [(each.op, each.operands()) for each in routine.instructions]
+
+    assert instructions(f"${{{path}}}") == instructions(f"${{({path})}}")
+
+
+@pytest.mark.parametrize("path", ["a.class", "for", "a._b", "a['b\"]"])
+def test_what_only_looks_like_a_look_up_is_refused(path):
+    with pytest.raises(TemplateSyntaxError):
+        evaluate(f"python:{path}")

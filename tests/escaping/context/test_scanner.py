@@ -5,7 +5,7 @@ import random
 import html5lib
 import pytest
 
-from talstream.escaping.context import after_text, is_text, start
+from talstream.escaping.context import after_text, is_text, start, transitions
 from tests.escaping.context.sketch import context_of
 
 SCRAPS = [
@@ -88,3 +88,20 @@ def test_text_is_where_html5lib_finds_text():
 def test_a_long_repetition_leaves_a_small_context(opening, unit):
     context, _ = after_text(start("html"), opening + unit * 20_000)
     assert len(repr(context)) < 500
+
+
+@pytest.mark.parametrize("markup", ["html", "xml"])
+@pytest.mark.parametrize("before", ["", '<a href="', "<title>", "<b", "<i a=", "<svg>", "<!--"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"><p id="a" class="b>"',
+        '</title><script id="a" type="text/plain" class="b">',
+        '><script id="a"type="text/plain">',
+        '--><svg id="a"/><title id="b">',
+        'x><a title="a" href="/b?',
+    ],
+)
+def test_text_that_is_read_in_recurring_parts_leads_where_the_whole_does(markup, before, text):
+    context = transitions.after_text(transitions.start(markup), before)[0]
+    assert transitions.after_text(context, text) == transitions.read(context, text)

@@ -9,12 +9,16 @@ STRING = r"""'''.*?'''|\"\"\".*?\"\"\"|'(?!'')(?:[^'\\\n]|\\.)*+'|"(?!"")(?:[^"\
 UNFINISHED_STRING = r"""'''|\"\"\"|['"](?=(?:[^\\\n]|\\.)*+\\?\Z)"""
 # `</` is never Python, so it shows that the opener was only text.
 PYTHON_TOKEN = re.compile(rf"[{{}}]|</|\\.|{STRING}|(?P<unfinished>{UNFINISHED_STRING})", re.DOTALL)
+# Most have no brace inside, nor anything else that needs a second look.
+PLAIN = re.compile(r"""\$\{(?:[^{}<\\'"]++|'(?!'')[^{}\\\n']*+'|"(?!"")[^{}\\\n"]*+")*+\}""")
 BRACE = re.compile("[{}]")
 TEXT_TYPE = re.compile(r"\s*(?:structure:\s*)?(?:string|load):")
 
 
 def end_of(text: str, opener: int, limits: Limits, final: bool = False) -> int:
     """The index after the `}` that ends the `${` at `opener`. With `final`, no text follows."""
+    if plain := PLAIN.match(text, opener, opener + limits.tag_size):
+        return plain.end()
     depth = 0
     stop = opener + limits.tag_size
     tokens = BRACE if TEXT_TYPE.match(text, opener + 2, stop) else PYTHON_TOKEN

@@ -1,12 +1,26 @@
-"""The surroundings in which an expression is compiled."""
+# cython: binding=False, infer_types=True, optimize.unpack_method_calls=False
+"""What every expression can do, and the surroundings in which it is compiled."""
+
+from functools import cache
 
 from talstream.dialects.tal.flavour import FLAVOURS
 from talstream.program import ops
 from talstream.program.builder import Builder
-from talstream.program.operands import IN_QUOTE, MISSING, Traversal
+from talstream.program.operands import DEFAULT, IN_QUOTE, MISSING, Traversal
 from talstream.program.routine import Label
 from talstream.runtime.tal import repeat
 from talstream.runtime.tal.translation import PRINTERS
+
+# What `|` and `exists:` take for absence, in an expression that is not a path.
+ABSENCE = ("NameError", "AttributeError", "LookupError", "TypeError")
+
+
+@cache
+def traversals_for(ways: tuple[str, ...], restricted: bool) -> tuple[Traversal, ...]:
+    """For a path, for a path that may be absent, and for `a.b` in Python."""
+    objects = ("attribute", "item", "index")
+    path = Traversal(("item", "attribute", "index"), objects, objects, restricted)
+    return path, path.otherwise(MISSING), Traversal(ways, ways, ways, restricted)
 
 
 class Emitter:
@@ -14,18 +28,12 @@ class Emitter:
         self.builder = builder
         self.options = options = builder.program.options
         self.markup = builder.program.markup
+        self.contextual = builder.program.contextual
         self.flavour = flavour = FLAVOURS[options.dialect]
         self.strict = options.strict and flavour.name == "tal"
         self.types = flavour.types | options.expression_types.keys()
-        self.path_traversal = Traversal(
-            mapping=("item", "attribute", "index"),
-            builtin=("attribute", "item", "index"),
-            other=("attribute", "item", "index"),
-            restricted=not options.trusted,
-        )
-        self.lenient_traversal = self.path_traversal.otherwise(MISSING)
-        ways = flavour.attribute_ways
-        self.python_traversal = Traversal(ways, ways, ways, not options.trusted)
+        traversals = traversals_for(flavour.attribute_ways, not options.trusted)
+        self.path_traversal, self.lenient_traversal, self.python_traversal = traversals
         self.printer = PRINTERS[flavour.name]
         self.has_default = True
 
@@ -62,3 +70,65 @@ class Emitter:
         done = builder.jump()
         builder.mark(long_way)
         return done
+
+
+class Expression:
+    cancels = False  # it has the `if` modifier, and gives DEFAULT to cancel its statement
+
+    def emit(self, emitter: Emitter) -> None:
+        raise NotImplementedError
+
+    def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
+        """Emit it so that it jumps to `absent` if what it names is not there."""
+        emitter.builder.emit(ops.TRY, absent, ABSENCE + also)
+        self.emit(emitter)
+        emitter.builder.emit(ops.END_TRY)
+
+    def split(self) -> "tuple[Expression | None, Expression | None]":
+        """If it ends in a `string:`: what is tried first (MISSING if absent), and that string."""
+        return self, None
+
+    def write_parts(self, emitter: Emitter, quote: str) -> None:
+        """Of a `string:`, each escaped for where it lands."""
+        raise NotImplementedError
+
+    def write(
+        self,
+        emitter: Emitter,
+        structure: bool = False,
+        quote: str = "",
+        keep: Label | None = None,
+        drop: Label | None = None,
+        opening: str = "",
+    ) -> None:
+        """Evaluate and write; but jump to `keep` on `default`, and to `drop` on None.
+
+        An `opening`, such as ` href="`, is written first, and then the quote closes it. With
+        escaping by context, a `string:` is not joined: its fixed parts are template text and each
+        `${...}` is a value, so that each is escaped for the very place where it lands.
+        """
+        builder, closing = emitter.builder, quote if opening else ""
+        first: Expression | None = self
+        string = absent = done = None
+        if emitter.contextual and not structure:
+            first, string = self.split()
+        if first is not None:
+            first.emit(emitter)
+            if string is not None:
+                absent = builder.jump(ops.JUMP_IF_IS, MISSING)
+            if keep is not None:
+                builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
+            if drop is not None:
+                builder.emit(ops.JUMP_IF_IS, drop, None)
+            builder.text(opening)
+            emitter.write_value(quote, structure)
+            builder.text(closing)
+            if absent is not None:
+                done = builder.jump()
+                builder.mark(absent)
+        if string is not None:
+            builder.text(opening)
+            string.write_parts(emitter, quote)
+            builder.text(closing)
+        if done is not None:
+            builder.mark(done)

@@ -1,72 +1,15 @@
 """The kinds of TALES expression, each of which emits the instructions that leave its value."""
 
 from collections.abc import Callable
-from operator import call
 from typing import Any
 
-from talstream.dialects.tal.expressions import names
-from talstream.dialects.tal.expressions.emitter import Emitter
+from talstream.dialects.tal.expressions.emitter import Emitter, Expression
 from talstream.dialects.tal.expressions.python import Python
 from talstream.program import ops
-from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal
+from talstream.program.operands import DEFAULT, MISSING, REQUIRED
 from talstream.program.routine import Label
 from talstream.runtime import core
 from talstream.runtime.tal import evaluating, imports
-
-Write = Callable[[], None]
-
-# What `|` and `exists:` take for absence, in an expression that is not a path.
-ABSENCE = ("NameError", "AttributeError", "LookupError", "TypeError")
-
-
-class Expression:
-    cancels = False  # it has the `if` modifier, and gives DEFAULT to cancel its statement
-
-    def emit(self, emitter: Emitter) -> None:
-        raise NotImplementedError
-
-    def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
-        """Emit it so that it jumps to `absent` if what it names is not there."""
-        emitter.builder.emit(ops.TRY, absent, ABSENCE + also)
-        self.emit(emitter)
-        emitter.builder.emit(ops.END_TRY)
-
-    def split(self) -> "tuple[Expression | None, String | None]":
-        """If it ends in a `string:`: what is tried first (MISSING if absent), and that string."""
-        return self, None
-
-    def write(
-        self,
-        emitter: Emitter,
-        structure: bool = False,
-        quote: str = "",
-        around_value: Callable[[Write], None] = call,
-        around_string: Callable[[Write], None] = call,
-    ) -> None:
-        """Evaluate and write. Each `around` is given the function that emits the writing.
-
-        `around_value` runs with the value at hand, and may jump past the writing. With escaping by
-        context, a `string:` is not joined first: its fixed parts are template text and each
-        `${...}` is a value, so that each is escaped for the very place where it lands.
-        """
-        builder = emitter.builder
-        first: Expression | None = self
-        string = done = None
-        if isinstance(self, Structure):
-            first, structure = self.inner, True
-        elif builder.program.contextual and not structure:
-            first, string = self.split()
-        if first is not None:
-            first.emit(emitter)
-            absent = builder.jump(ops.JUMP_IF_IS, MISSING) if string else None
-            around_value(lambda: emitter.write_value(quote, structure))
-            if absent is not None:
-                done = builder.jump()
-                builder.mark(absent)
-        if string is not None:
-            around_string(lambda: string.write_parts(emitter, quote))
-        if done is not None:
-            builder.mark(done)
 
 
 class Constant(Expression):
@@ -80,7 +23,7 @@ class Constant(Expression):
 class Faulty(Constant):
     """Stands in for one that does not parse. Written, it is plain text, which no place refuses."""
 
-    def split(self) -> "tuple[Expression | None, String | None]":
+    def split(self) -> tuple[Expression | None, Expression | None]:
         return None, String(["x"])
 
 
@@ -100,45 +43,6 @@ class PythonExpression(Expression):
 
     def emit(self, emitter: Emitter) -> None:
         self.python.emit(emitter)
-
-
-class Path(Expression):
-    def __init__(self, name: str, segments: list[str], calls: bool) -> None:
-        self.name = name
-        self.segments = segments
-        self.calls = calls
-
-    def emit(self, emitter: Emitter) -> None:
-        self.walk(emitter, emitter.path_traversal)
-        if self.calls:
-            emitter.builder.emit(ops.RESOLVE)
-
-    def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
-        self.walk(emitter, emitter.lenient_traversal)
-        emitter.builder.emit(ops.JUMP_IF_IS, absent, MISSING)
-        if self.calls:
-            emitter.builder.emit(ops.RESOLVE)
-
-    def walk(self, emitter: Emitter, traversal: Traversal) -> None:
-        builder = emitter.builder
-        done = None
-        if self.name == "repeat" and len(self.segments) == 2:
-            done = emitter.try_loop_field(*self.segments)
-        load(self.name, emitter, traversal)
-        for segment in self.segments:
-            if segment.startswith("?"):
-                builder.emit(ops.PUSH)
-                load(segment[1:], emitter, traversal)
-                builder.apply(evaluating.step_by_variable, traversal, operands=2)
-            else:
-                builder.emit(ops.STEP, segment, traversal)
-        if done is not None:
-            builder.mark(done)
-
-
-def load(name: str, emitter: Emitter, traversal: Traversal) -> None:
-    fallback = names.fallback(name, emitter) if name in names.ALL else MISSING
-    emitter.builder.emit(ops.LOAD, name, traversal.fallback if fallback is MISSING else fallback)
 
 
 class Alternatives(Expression):
@@ -164,7 +68,7 @@ class Alternatives(Expression):
         emit_last(self.choices[-1])
         builder.mark(done)
 
-    def split(self) -> "tuple[Expression | None, String | None]":
+    def split(self) -> tuple[Expression | None, Expression | None]:
         last = self.choices[-1]
         if isinstance(last, String):
             return Alternatives([*self.choices[:-1], Constant(MISSING)]), last
@@ -250,16 +154,15 @@ class String(Expression):
         if len(self.parts) != 1:
             builder.apply(core.concatenate, operands=len(self.parts))
 
-    def split(self) -> "tuple[Expression | None, String | None]":
+    def split(self) -> tuple[Expression | None, Expression | None]:
         return None, self
 
     def write_parts(self, emitter: Emitter, quote: str) -> None:
-        """Part by part, each escaped for where it lands."""
         for part in self.parts:
             if isinstance(part, str):
                 emitter.builder.emit(ops.LITERAL, part)
             else:
-                part.write(emitter, quote=quote)
+                part.write(emitter, False, quote)
 
 
 class Structure(Expression):
@@ -269,6 +172,9 @@ class Structure(Expression):
     def emit(self, emitter: Emitter) -> None:
         self.inner.emit(emitter)
         emitter.builder.apply(evaluating.as_markup, emitter.printer)
+
+    def write(self, emitter: Emitter, structure: bool = False, *rest: Any) -> None:
+        self.inner.write(emitter, True, *rest)
 
 
 class Load(Expression):

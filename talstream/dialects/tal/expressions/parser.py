@@ -6,10 +6,11 @@ Errors from here have no position; the compiler gives them that of the expressio
 import re
 from collections.abc import Hashable
 from functools import lru_cache
+from keyword import kwlist
 
 from talstream.dialects.tal.expressions import braces, nodes
-from talstream.dialects.tal.expressions.emitter import Emitter
-from talstream.dialects.tal.expressions.nodes import Expression
+from talstream.dialects.tal.expressions.emitter import Emitter, Expression
+from talstream.dialects.tal.expressions.paths import Path, PythonPath
 from talstream.dialects.tal.expressions.python import Python
 from talstream.errors import TemplateSyntaxError, did_you_mean
 from talstream.limits import exceeded
@@ -18,6 +19,12 @@ from talstream.runtime.tal.evaluating import custom_evaluator
 PREFIX = re.compile(r"\s*([A-Za-z][\w.-]*):")
 NAME = re.compile(r"[^\W\d][\w-]*")
 PLAIN_PATH = re.compile(r"[^\W\d]\w*(?:/\w+)*")  # most expressions, and quickly told
+ATTRIBUTE = rf"(?!(?:{'|'.join(kwlist)})\b)[A-Za-z]\w*"
+KEY = r"[\w .:/-]*"
+PYTHON_PATH = re.compile(
+    rf"""(?a) *(?!repeat\b)({ATTRIBUTE})((?:\.{ATTRIBUTE}|\['{KEY}'\]|\["{KEY}"\])*) *"""
+)
+PYTHON_STEP = re.compile(rf"\.(\w+)|\[.({KEY}).\]")
 MODIFIERS = re.compile(r"\(([^()]*)\)\s*")
 STRICT_SEGMENT = re.compile(r"[\w .,~-]+")  # TALES 1.2, "Path Expressions"
 STRICT_SUBSTITUTION = re.compile(r"[^\s:|][^:|]*")  # a path, to its last character
@@ -56,13 +63,12 @@ class Parser:
 
     def expression(self, text: str, kind: str, depth: int) -> Expression:
         """`kind` is the type to assume if the text names none."""
-        if (
-            kind == "path"
-            and PLAIN_PATH.fullmatch(text)
-            and kind not in self.options.expression_types
-        ):
-            name, *segments = text.split("/")
-            return nodes.Path(name, segments, True)
+        if kind not in self.options.expression_types:
+            if kind == "path" and PLAIN_PATH.fullmatch(text):
+                name, *segments = text.split("/")
+                return Path(name, segments, True)
+            if kind == "python" and (path := self.python_path(text)):
+                return path
         if depth > self.options.limits.expression_depth:
             found = "the expression is nested too deeply"
             raise exceeded(self.options.limits, "expression_depth", found)
@@ -91,6 +97,16 @@ class Parser:
             nodes.Structure(inner) if kind == "structure" else nodes.Deferred(text, kind == "lazy")
         )
 
+    def python_path(self, text: str) -> Expression | None:
+        if found := PYTHON_PATH.fullmatch(text):
+            steps = PYTHON_STEP.findall(found[2])
+            if len(steps) < self.options.limits.expression_depth:
+                return PythonPath(found[1], steps)
+        return None
+
+    def python(self, text: str) -> Expression:
+        return nodes.PythonExpression(Python(text, self.python_traversal, self.options.limits))
+
     def prefix(self, text: str, kind: str, start: int = 0) -> re.Match[str] | None:
         prefix = PREFIX.match(text, start)
         if prefix is None or prefix[1] in self.types:
@@ -109,8 +125,7 @@ class Parser:
         while True:
             choice, bar = self.up_to_bar(text, start, kind)
             if kind == "python":
-                python = Python(choice, self.python_traversal, self.options.limits)
-                choices.append(nodes.PythonExpression(python))
+                choices.append(self.python_path(choice) or self.python(choice))
             elif kind == "load":
                 choices.append(nodes.Load(self.string(choice.strip(), depth)))
             elif choice.strip() or (bar < 0 and not choices):
@@ -170,7 +185,7 @@ class Parser:
             if self.strict and not STRICT_SEGMENT.fullmatch(segment):
                 raise TemplateSyntaxError(f"TALES 1.2 does not allow the path segment {segment!r}")
         only_tested = "exists" in modifiers and "if" not in modifiers
-        path = nodes.Path(name, segments, calls and "nocall" not in modifiers and not only_tested)
+        path = Path(name, segments, calls and "nocall" not in modifiers and not only_tested)
         if "if" in modifiers:
             return nodes.If(path, "exists" in modifiers)
         return nodes.Exists(path) if only_tested else path

@@ -1,16 +1,18 @@
+# cython: binding=False, infer_types=True, optimize.unpack_method_calls=False
 """Write a start tag's attributes: kept, set by `tal:attributes`, interpolated or translated.
 
 An attribute that is set keeps its place in the tag. New ones follow, in the statement's order.
 """
 
 import re
-from typing import NamedTuple
 
 from talstream.dialects.tal.element import Element
-from talstream.dialects.tal.expressions.nodes import Constant, Expression, String, Write
+from talstream.dialects.tal.expressions.emitter import Expression
+from talstream.dialects.tal.expressions.nodes import Constant, String
 from talstream.dialects.tal.statements import i18n
 from talstream.dialects.tal.statements.compilation import Compilation
-from talstream.markup import Attribute, elements, unescape
+from talstream.markup import elements, unescape
+from talstream.markup.events import Attribute
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
 from talstream.program.routine import Label, Place
@@ -21,12 +23,15 @@ SETTERS = frozenset({"tal:attributes", "i18n:attributes"})
 MAPPED = "%mapped"
 
 
-class Setting(NamedTuple):
-    name: str  # as it is to be written; "" for a mapping of attributes
-    expression: Expression
-    place: Place
-    structure: bool = False
-    after_mapping: bool = False  # so it wins over the mapping
+class Setting:
+    def __init__(
+        self, name: str, expression: Expression, place: Place, structure: bool = False
+    ) -> None:
+        self.name = name  # as it is to be written; "" for a mapping of attributes
+        self.expression = expression
+        self.place = place
+        self.structure = structure
+        self.after_mapping = False  # so it wins over the mapping
 
 
 def settings_of(
@@ -53,7 +58,8 @@ def settings_of(
         if rest.text.startswith("structure"):
             rest, structure = rest.without_keyword()
         expression = compiler.parse(rest)
-        named[key] = Setting(found[1], expression, compiler.builder.place, structure, bool(unnamed))
+        named[key] = Setting(found[1], expression, compiler.builder.place, structure)
+        named[key].after_mapping = bool(unnamed)
     return named, unnamed
 
 
@@ -69,9 +75,11 @@ def are_plain(compiler: Compilation, element: Element) -> bool:
     """Whether the attributes go out as they are, unless a statement sets them."""
     if compiler.options.implicit_i18n_attributes:
         return False
-    return "${" not in (element.event.source or "") or not any(
-        compiler.interpolated(element, each) for each in element.attributes
-    )
+    if compiler.interpolating:
+        for each in element.attributes:
+            if "${" in (each.source or ""):
+                return False
+    return True
 
 
 def spaced(source: str) -> str:
@@ -83,16 +91,19 @@ def booleans(compiler: Compilation, element: Element) -> str:
     """Which attributes are boolean here: a key of `mappings.BOOLEANS`."""
     if compiler.markup == "xml" and element.event.namespace != elements.HTML:
         return "none"
-    return "html5" if compiler.builder.program.contextual else "classic"
+    return "html5" if compiler.contextual else "classic"
 
 
 def write(compiler: Compilation, element: Element) -> None:
     builder = compiler.builder
-    if not SETTERS & element.statements.keys() and are_plain(compiler, element):
-        builder.text("".join([spaced(each.source or "") for each in element.attributes]))
+    if SETTERS.isdisjoint(element.statements) and are_plain(compiler, element):
+        for attribute in element.attributes:
+            builder.text(spaced(attribute.source or ""))
         return
     named, unnamed = settings_of(compiler, element)
-    messages = i18n.attribute_messages(compiler, element)
+    messages = {}
+    if "i18n:attributes" in element.statements or compiler.options.implicit_i18n_attributes:
+        messages = i18n.attribute_messages(compiler, element)
     if unnamed:
         gather(compiler, named, unnamed)
     written = set()
@@ -103,7 +114,7 @@ def write(compiler: Compilation, element: Element) -> None:
         setting = named.get(key)
         overridden = unless_mapped(compiler, key) if unnamed else None
         writer = Writer(compiler, element, attribute, messages.get(key))
-        writer.set(setting) if setting else writer.keep()
+        writer.keep() if setting is None else writer.set(setting)
         if overridden:
             builder.mark(overridden)
         written.add(key)
@@ -133,7 +144,7 @@ def gather(compiler: Compilation, named: dict[str, Setting], unnamed: list[Setti
             builder.emit(ops.PUSH)
         builder.place = setting.place
         setting.expression.emit(compiler)
-    winners = tuple(key for key, setting in named.items() if setting.after_mapping)
+    winners = tuple([key for key, setting in named.items() if setting.after_mapping])
     builder.apply(mappings.merge, (compiler.markup == "xml", winners), operands=len(unnamed))
     builder.emit(ops.BIND, MAPPED)
 
@@ -217,7 +228,7 @@ class Writer:
                     self.builder.text(part if original.quote else part.replace('"', "&quot;"))
                 else:
                     self.builder.place = part[1]
-                    part[0].write(compiler, quote=self.quote)
+                    part[0].write(compiler, False, self.quote)
             self.builder.text(self.quote)
 
     def set(self, setting: Setting, may_keep: bool = True) -> None:
@@ -226,26 +237,18 @@ class Writer:
         expression = setting.expression
         if self.msgid is not None:
             expression = i18n.Translated(expression, self.msgid, in_place=True)
-        boolean = name.lower() in mappings.BOOLEANS[booleans(self.compiler, self.element)]
-
-        def quoted(write: Write) -> None:
-            builder.text(f"{self.space}{name}={self.quote}")
-            write()
-            builder.text(self.quote)
-
-        def unless_absent(write: Write) -> None:
-            builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
-            if boolean:
-                builder.apply(mappings.BOOLEAN, name)
-            builder.emit(ops.JUMP_IF_IS, drop, None)
-            quoted(write)
-
+        opening = f"{self.space}{name}={self.quote}"
         builder.place = setting.place
-        if boolean:
+        if name.lower() in mappings.BOOLEANS[booleans(self.compiler, self.element)]:
             expression.emit(self.compiler)
-            unless_absent(lambda: self.compiler.write_value(self.quote))
+            builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
+            builder.apply(mappings.BOOLEAN, name)
+            builder.emit(ops.JUMP_IF_IS, drop, None)
+            builder.text(opening)
+            self.compiler.write_value(self.quote)
+            builder.text(self.quote)
         else:
-            expression.write(self.compiler, setting.structure, self.quote, unless_absent, quoted)
+            expression.write(self.compiler, setting.structure, self.quote, keep, drop, opening)
         builder.emit(ops.JUMP, done)
         builder.mark(keep)
         if may_keep:

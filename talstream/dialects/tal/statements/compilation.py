@@ -1,3 +1,4 @@
+# cython: binding=False, infer_types=True, optimize.unpack_method_calls=False
 """The state of one compilation, which every statement is handed."""
 
 import html
@@ -6,8 +7,8 @@ from typing import Any
 
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions import braces
-from talstream.dialects.tal.expressions.emitter import Emitter
-from talstream.dialects.tal.expressions.nodes import Expression, Faulty
+from talstream.dialects.tal.expressions.emitter import Emitter, Expression
+from talstream.dialects.tal.expressions.nodes import Faulty
 from talstream.dialects.tal.expressions.parser import Parser
 from talstream.errors import TemplateError
 from talstream.markup.events import Attribute, advance
@@ -17,15 +18,19 @@ from talstream.program.routine import Place
 
 Part = str | tuple[Expression, Place]
 
-DOLLAR = re.compile(r"\$[${]")
 REFERENCE = re.compile(r"&#?\w+;")
 LONGEST_INDENT = 4096
+
+
+def dereferenced(reference: re.Match[str]) -> str:
+    return html.unescape(reference[0])
 
 
 class Compilation(Emitter):
     def __init__(self, builder: Builder) -> None:
         super().__init__(builder)
         self.parser = Parser(self)
+        self.repeats_lines = not self.flavour.separates_repetitions
         self.open: list[Element] = []
         self.indent = ""  # a line break and the space after it, not yet written
         self.interpolating = self.flavour.interpolates
@@ -38,10 +43,13 @@ class Compilation(Emitter):
         self.last_line = 0  # the length of the latest text's last line
         self.line_end = "\n"
         self.breaks_line = True
+        self.comment = ""  # the mark after `<!--`, while a giant comment goes on
+        self.continuing = False  # the latest event was only a part of its token
+        self.unfinished = ""  # the end of a giant text's part, which may be half of a `$$`
 
     def misplaced(self, element: Element, message: str) -> None:
         """A statement lacks the one that belongs round it, which may be one that was at fault."""
-        if not any(each.faults for each in self.open[:-1]):
+        if not [each for each in self.open[:-1] if each.faults]:
             self.builder.fault(element.fault(message))
 
     # Expressions
@@ -77,14 +85,13 @@ class Compilation(Emitter):
         fixed: list[str] = []
         start = placed = 0
         stop = len(text)
-        while found := DOLLAR.search(text, start):
-            dollar = found.start()
+        while 0 <= (dollar := text.find("$", start)) < stop - 1:
             fixed.append(text[start:dollar])
-            if found[0] == "$$":
+            if text[dollar + 1] != "{":
                 fixed.append("$")
-                start = dollar + 2
+                start = dollar + 1 + (text[dollar + 1] == "$")
                 continue
-            place, placed = advance(*place, text[placed : dollar + 2]), dollar + 2
+            place, placed = advance(place[0], place[1], text[placed : dollar + 2]), dollar + 2
             try:
                 end = braces.end_of(text, dollar, self.options.limits, final)
             except TemplateError as error:
@@ -98,14 +105,17 @@ class Compilation(Emitter):
                 continue
             code = text[dollar + 2 : end - 1]
             if "&" in code and self.markup != "text":
-                code = REFERENCE.sub(lambda reference: html.unescape(reference[0]), code)
-            parts += ["".join(fixed), (self.parse_at(code, place), place)]
+                code = REFERENCE.sub(dereferenced, code)
+            if before := "".join(fixed):
+                parts.append(before)
+            parts.append((self.parse_at(code, place), place))
             fixed.clear()
             start = end
         if not final and stop > start and text[stop - 1] in "$\r":
             stop -= 1
-        parts.append("".join(fixed) + text[start:stop])
-        return [part for part in parts if part != ""], stop
+        if before := "".join(fixed) + text[start:stop]:
+            parts.append(before)
+        return parts, stop
 
     def write(self, parts: list[Part]) -> None:
         self.has_default = False
@@ -128,12 +138,15 @@ class Compilation(Emitter):
 
     def copy(self, text: str) -> None:
         """Copy what has no statements, keeping back a last line that is all indent so far."""
-        if self.flavour.separates_repetitions:
+        if not self.repeats_lines:
             self.builder.text(text)
             return
-        text = self.indent + text
-        line = len(text.rstrip(" \t")) - 1
-        if line < len(text) - LONGEST_INDENT or not text.startswith(("\n", "\r"), max(line, 0)):
+        if self.indent:
+            text = self.indent + text
+        line = len(text) - 1
+        while line >= 0 and text[line] in " \t":
+            line -= 1
+        if line < 0 or line < len(text) - LONGEST_INDENT or text[line] not in "\n\r":
             line = len(text)
         elif line > 0 and text.startswith("\r\n", line - 1):
             line -= 1
@@ -145,14 +158,16 @@ class Compilation(Emitter):
         self.indent = ""
 
     def note_line(self, text: str, begins: bool) -> None:
-        line, self.breaks_line = max(text.rfind("\n"), text.rfind("\r")), True
+        line, self.breaks_line = len(text) - 1, True
+        while line >= 0 and text[line] not in "\n\r":
+            line -= 1
         self.last_line = len(text) - line - 1 + (0 if begins or line >= 0 else self.last_line)
         if line >= 0:
             self.line_end = "\r\n" if text.endswith("\r\n", 0, line + 1) else text[line]
 
     def separator(self, element: Element) -> str:
         """What goes between an element's repetitions."""
-        if not self.flavour.separates_repetitions:
+        if self.repeats_lines:
             return ""
         if element.family == "tal":
             self.breaks_line = False  # not even for the loops inside, until there is more text

@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 
 from talstream.dialects.tal.element import Argument, Element
-from talstream.dialects.tal.expressions.emitter import Emitter
+from talstream.dialects.tal.expressions.emitter import Emitter, Expression
 from talstream.dialects.tal.expressions.nodes import (
     Alternatives,
     Constant,
-    Expression,
     String,
     Structure,
 )
@@ -34,9 +33,9 @@ class Translated(Expression):
         self.inner.emit(emitter)
         emitter.builder.apply(translation.translate_value, self.msgid)
 
-    def split(self) -> tuple[Expression | None, String | None]:
+    def split(self) -> tuple[Expression | None, Expression | None]:
         first, string = self.inner.split()
-        if string is None or not self.in_place:
+        if not isinstance(string, String) or not self.in_place:
             return self, None
         return first and Translated(first, self.msgid), TranslatedString(string.parts, self.msgid)
 

@@ -1,3 +1,4 @@
+# cython: binding=False, infer_types=True, optimize.unpack_method_calls=False
 """Write an element's own start and end tags, unless they are omitted."""
 
 from collections.abc import Iterator
@@ -25,10 +26,9 @@ def is_plain_text(compiler: Compilation, element: Element) -> bool:
     return element.event.name in PLAIN_TEXT and compiler.markup == "html"
 
 
-def write(compiler: Compilation, element: Element) -> Iterator[None]:
+def write(compiler: Compilation, element: Element, argument: object) -> Iterator[None]:
     builder, statements = compiler.builder, element.statements
-    untouched = len(element.attributes) == len(element.event.attributes) and not element.family
-    if untouched and attributes.are_plain(compiler, element):
+    if element.is_untouched() and attributes.are_plain(compiler, element):
         builder.text(element.event.source or "")
         yield
         builder.text(element.end_tag)
@@ -48,7 +48,7 @@ def write(compiler: Compilation, element: Element) -> Iterator[None]:
             advice = "use tal:replace or tal:attributes, or markup='xml'"
             raise element.fault(f"<{element.event.name}> can have no content in HTML; {advice}")
     if element.event.self_closing and is_plain_text(compiler, element):
-        element.gains_end_tag |= builder.program.contextual  # a browser leaves <script/> open
+        element.gains_end_tag |= compiler.contextual  # a browser leaves <script/> open
     early = compiler.strict and content_first(compiler, element)
     if "tal:omit-tag" not in statements:
         start_tag(compiler, element)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from talstream.dialects.tal.element import Argument, Element
-from talstream.dialects.tal.expressions.nodes import String, Write
+from talstream.dialects.tal.expressions.nodes import String
 from talstream.dialects.tal.statements import attributes, i18n, tags
 from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.errors import TemplateError
@@ -170,12 +170,7 @@ def insert(compiler: Compilation, element: Element, argument: Argument) -> Itera
     builder, keep = compiler.builder, Label()
     argument, structure = argument.without_keyword()
     expression = i18n.translated(compiler, element, element.content or compiler.parse(argument))
-
-    def unless_default(write: Write) -> None:
-        builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
-        write()
-
-    expression.write(compiler, structure, "", unless_default)
+    expression.write(compiler, structure, "", keep)
     done = builder.jump()
     builder.mark(keep)
     reachable = compiler.reachable
