@@ -11,6 +11,7 @@ from talstream.errors import (
     TemplateSyntaxError,
     TemplateWarning,
 )
+from talstream.escaping.trusted import TrustedScript, TrustedStyle, TrustedURL
 from talstream.limits import Limits
 from talstream.loaders import Loaded, Loader, PackageLoader
 from talstream.markup import Attribute, Event, serialize, tokenize
@@ -39,6 +40,9 @@ __all__ = [
     "TemplateNotFound",
     "TemplateSyntaxError",
     "TemplateWarning",
+    "TrustedScript",
+    "TrustedStyle",
+    "TrustedURL",
     "evaluate",
     "process",
     "serialize",

@@ -38,6 +38,7 @@ class Keywords(TypedDict, total=False):
     implicit_i18n_attributes: Collection[str]
     limits: Limits | Mapping[str, int | None] | None
     auto_reload: bool
+    json_default: Callable[[Any], Any] | None
 
 
 class Options(NamedTuple):
@@ -61,6 +62,7 @@ class Options(NamedTuple):
     implicit_i18n_attributes: Collection[str] = ()
     limits: Limits = Limits()
     auto_reload: bool = False
+    json_default: Callable[[Any], Any] | None = None
 
     def for_file(self, name: str | None) -> "Options":
         """Settle what a file's suffixes decide: `feed.xml.ibis` is Ibis, and XML."""
@@ -87,6 +89,8 @@ def checked(keywords: Mapping[str, Any], base: Options | None = None) -> Options
             raise ValueError(f"chunk_size must be a whole number from 1, not {value!r}")
         if name in FLAGS and value not in (True, False):
             raise ValueError(f"{name} must be True or False, not {value!r}")
+        if name == "json_default" and not callable(value):
+            raise ValueError(f"json_default must be a function, not {value!r}")
         if name.endswith("encoding"):
             check_encoding(name, value)
         if name in ("globals", "filters", "expression_types"):

@@ -1,20 +1,41 @@
 cimport cython
 
-from talstream.kinds cimport is_markup
+from talstream.escaping.encoders cimport Encoder
+from talstream.escaping.values cimport (
+    behind, exact, form_of, plain_text, printed, source_of, spelled, to_json, unescaped,
+)
+from talstream.kinds cimport Kind, is_markup, kind_behind, kind_of
 
-cdef object Fragment, Markup
+cdef object Fragment, Markup, Sentinel
+cdef int JSON, OBJECT, DATA, CLASSES, QUERY, DECLARATIONS
 
 
 @cython.final
 cdef class Escaper:
-    cdef int table
-    cdef bint markup, json, direct, ints, plain
-    cdef list encoders
+    cdef readonly int table
+    cdef readonly bint direct, ints
+    cdef int shape
+    cdef bint markup, doubles, plain, in_cdata, in_attribute
+    cdef list encoders, guards, if_trusted
+    cdef object trusts
 
     cpdef text(self, value, printer, runtime)
+    cdef finished(self, str source, runtime)
+    @cython.locals(source=str)
+    cdef str as_text(self, markup, runtime)
+    cdef shaped(self, value, printer, runtime)
 
 
-cdef printed(value, printer, runtime, bint plain)
-cdef finished(markup)
-cdef spelled(markup)
-cdef exact(text)
+@cython.locals(kind=Kind)
+cdef bint is_trusted(value, cls) except -1
+cdef dialect_of(runtime)
+@cython.locals(each=Encoder)
+cdef str encoded(list encoders, str text, runtime)
+@cython.locals(text=str)
+cdef str item_text(item, printer, runtime)
+cdef bint is_nothing(item) except -1
+@cython.locals(size=Py_ssize_t)
+cdef str class_names(items, printer, runtime)
+@cython.locals(part=Encoder, kind=Kind, pairs=list)
+cdef str query(mapping, printer, runtime)
+cdef str declarations(mapping, printer, runtime)

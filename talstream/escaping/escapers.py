@@ -1,92 +1,235 @@
 """Turn a value into escaped text.
 
-An instruction names its escaper as a tuple: encoders (encoders.py), applied in order, and last one
-of the character tables. A leading "markup" lets `__html__` objects through, as the two
-bare text tables always do.
+An instruction names its escaper as a tuple, which reads from the inside out:
+
+    "markup"      if it comes first, lets `__html__` objects through, as the bare text tables do
+    a shape       what a value that is no string becomes here: JSON, a query string, class names
+    encoders      (encoders.py), applied in order
+    a table       (tables.py), which the buffer applies as it writes
 """
 
-from functools import cache, partial
-from types import AsyncGeneratorType, CoroutineType
+import warnings
+from functools import cache
 from typing import Any
 
 from markupsafe import Markup
 
-from talstream.errors import RenderError
-from talstream.escaping.encoders import ENCODERS, KEEPS_INTS, to_json
+from talstream.errors import TemplateWarning
+from talstream.escaping.encoders import KEEPS_INTS, Encoder, encoder
 from talstream.escaping.tables import TABLES
-from talstream.kinds import Fragment, is_markup
+from talstream.escaping.trusted import TrustedScript, TrustedStyle, TrustedURL
+from talstream.escaping.values import (
+    behind,
+    exact,
+    form_of,
+    plain_text,
+    printed,
+    source_of,
+    spelled,
+    to_json,
+    unescaped,
+)
+from talstream.kinds import Fragment, is_markup, kind_behind, kind_of
 from talstream.program.operands import Printer, Sentinel
+from talstream.program.routine import Place, Program
+
+JSON = 1  # any value, as a literal
+OBJECT = 2  # the same, but a string that starts with { is taken for JSON already
+DATA, CLASSES, QUERY, DECLARATIONS = 3, 4, 5, 6  # only what has items
+SHAPES = {"json": JSON, "json-object": OBJECT, "data": DATA, "classes": CLASSES, "query": QUERY}
+NO_ENCODERS = {"markup", "inner", *SHAPES}  # "inner" marks the end of an inner document's raw text
+
+# The stages that each trusted type passes by, if it meets one of them first.
+TRUSTS = {
+    TrustedURL: {"query", "url", "url-rest", "url-list", "url-refresh", "url-media", "url-part"}
+    | {"url-quoted", "url-data", "url-base64", "url-line", "url-inert"},
+    TrustedScript: {"json", "json-object", "js", "js-spaced", "js-name", "js-trigger"},
+    TrustedStyle: {"css", "css-declarations"},
+}
+IN_RAW_TEXT = {TrustedScript: "script-text", TrustedStyle: "style-text"}
+IN_ATTRIBUTE = {"double", "single", "xml-double", "xml-single", "unquoted"}
 
 
 class Escaper:
     def __init__(self, names: tuple[str, ...]) -> None:
-        stages = [name for name in names[: len(names) - 1] if name != "markup"]
+        families = [name.partition(":")[0] for name in names]
+        stages = families[: len(names) - 1]
+        first = families[0]
         self.table = TABLES[names[len(names) - 1]]
-        self.markup = "markup" in names or names in (("text",), ("xml-text",))
-        self.json = "json" in stages
-        self.encoders = [ENCODERS[name] for name in stages if name != "json"]
-        self.direct = not stages  # a str goes straight to the table
-        self.ints = all([name in KEEPS_INTS for name in stages])  # noqa: C419 (no closure in C)
+        self.shape = DECLARATIONS if first == "css-declarations" else SHAPES.get(first, 0)
+        self.encoders = encoders_of(names)
+        self.markup = first == "markup" or names in (("text",), ("xml-text",))
+        self.guards = [encoder(name) for name in stages if name.endswith("conditional")]
+        self.doubles = "first-line" in stages
         self.plain = names == ("raw",)  # `__html__` means nothing here
+        self.in_cdata = names == ("xml", "cdata", "raw") or names == ("cdata", "raw")
+        self.in_attribute = not IN_ATTRIBUTE.isdisjoint(families) and not first.startswith("js")
+        # A str, and an int, go straight to the table.
+        self.direct = not self.encoders and self.shape != JSON and self.shape != OBJECT
+        self.ints = set(stages) <= KEEPS_INTS | NO_ENCODERS
+        self.trusts: Any = None
+        for cls, passed in TRUSTS.items():
+            if first in passed:
+                self.trusts, self.if_trusted = cls, trusting(cls, names)
 
     def text(self, value: Any, printer: Printer | None, runtime: Any) -> Any:
         """An exact str, which `table` has still to escape; or, of a subclass, finished markup."""
-        if self.json:
-            value = to_json(value, partial(plain_text, printer, runtime))
-        elif type(value) is not str:
+        if type(value) is str:
+            if self.shape == JSON or (self.shape == OBJECT and not value.startswith("{")):
+                value = to_json(value)
+        elif (
+            self.markup and not self.encoders and (type(value) is Markup or type(value) is Fragment)
+        ):
+            return value
+        elif self.trusts is not None and is_trusted(value, self.trusts):
+            return encoded(self.if_trusted, exact(value), runtime)
+        elif self.shape == JSON or self.shape == OBJECT:
+            value = to_json(value, printer, runtime)
+        else:
+            if self.shape:
+                text = self.shaped(behind(value), printer, runtime)
+                if text is not None:
+                    return text
             value = printed(value, printer, runtime, self.plain)
             if type(value) is not str:
                 if self.markup:
-                    return finished(value)
-                value = spelled(value)
-        for encode in self.encoders:
-            value = encode(value)
-        return value if type(value) is str else exact(value)
+                    return self.finished(source_of(value), runtime)
+                value = self.as_text(value, runtime)
+        return encoded(self.encoders, value, runtime)
+
+    def finished(self, source: str, runtime: Any) -> Any:
+        if self.doubles and "<" not in source:
+            source = encoder("first-line").encode(source)
+        return str.__new__(Markup, encoded(self.guards, source, runtime))
+
+    def as_text(self, markup: Any, runtime: Any) -> str:
+        if type(markup) is Fragment:
+            # In Ibis only the filters that escape make one, and CDATA often holds HTML.
+            stays = self.in_cdata and dialect_of(runtime) == "ibis"
+            return exact(markup) if stays else spelled(markup)
+        source = source_of(markup)
+        is_escaped_text = self.in_attribute and "&" in source and "<" not in source
+        if is_escaped_text and runtime.routine.program.contextual:
+            return unescaped(source, True)
+        return source
+
+    def shaped(self, value: Any, printer: Printer | None, runtime: Any) -> str | None:
+        """The text of a value that has items, encoded; None if it is printed like any other."""
+        if not form_of(value).is_structure or is_markup(value):
+            return None
+        is_mapping = kind_of(value).mapping
+        if (self.shape == DATA or not is_mapping) and dialect_of(runtime) == "tatl":
+            return None  # its own rules print these
+        if self.shape == DATA:
+            return encoded(self.encoders, to_json(value, printer, runtime), runtime)
+        if self.shape == CLASSES and (is_mapping or kind_of(value).iterable):
+            names = [name for name, on in value.items() if on] if is_mapping else value
+            return encoded(self.encoders, class_names(names, printer, runtime), runtime)
+        if self.shape == QUERY and is_mapping:
+            return encoded(self.encoders, query(value, printer, runtime), runtime)
+        if self.shape == DECLARATIONS and is_mapping:
+            return encoded(self.if_trusted, declarations(value, printer, runtime), runtime)
+        return None
 
 
 escaper = cache(Escaper)
 
 
-def printed(value: Any, printer: Printer | None, runtime: Any, plain: bool) -> Any:
-    """An exact str; or, unless `plain`, an object with `__html__`."""
-    if not plain and is_markup(value):
-        return value
-    if printer is not None:
-        value = printer.function(runtime, value)
-        if type(value) is str or (not plain and is_markup(value)):
-            return value
-    if value is None or type(value) is Sentinel:
-        return ""
-    if type(value) is CoroutineType or type(value) is AsyncGeneratorType:
-        raise RenderError(
-            "an async value cannot be written as it is; reach it by a path or a repeat, "
-            "with render_async or stream_async"
-        )
-    if isinstance(value, (bytes, bytearray)):
-        try:
-            return value.decode()
-        except UnicodeDecodeError as error:
-            found = f"the value is bytes that are not UTF-8 (at byte {error.start})"
-            raise RenderError(f"{found}; decode it first") from error
-    return exact(str(value))
+def encoders_of(names: tuple[str, ...]) -> list[Encoder]:
+    return [encoder(name) for name in names[: len(names) - 1] if name not in NO_ENCODERS]
 
 
-def finished(markup: Any) -> Any:
-    if type(markup) is Markup or type(markup) is Fragment:
-        return markup
-    return str.__new__(Markup, exact(markup.__html__()))
+def trusting(cls: Any, names: tuple[str, ...]) -> list[Encoder]:
+    """The encoders that are left for a trusted string: those of what lies round its place."""
+    while names[0].partition(":")[0] in TRUSTS[cls] or names[0].startswith("unlike:"):
+        names = names[1:]
+    if cls in IN_RAW_TEXT and names[0] in ("raw", "inner"):
+        names = (IN_RAW_TEXT[cls], *names)
+    return encoders_of(names)
 
 
-def spelled(markup: Any) -> str:
-    """What markup stands for where only text can go."""
-    return exact(markup.spelled() if type(markup) is Fragment else markup.__html__())
+def is_trusted(value: Any, cls: Any) -> bool:
+    kind = kind_behind(value)
+    return kind.text and issubclass(kind.cls, cls)
 
 
-def plain_text(printer: Printer | None, runtime: Any, value: Any) -> str:
-    value = printed(value, printer, runtime, False)
-    return value if type(value) is str else spelled(value)
+def dialect_of(runtime: Any) -> Any:
+    return runtime.routine.program.options.dialect
 
 
-def exact(text: Any) -> str:
-    """A subclass of str may have its own idea of `replace`."""
-    return str.__str__(text if isinstance(text, str) else str(text))
+def encoded(encoders: list[Encoder], text: str, runtime: Any) -> str:
+    for each in encoders:
+        found = each.encode(text)
+        if found is None:
+            found = each.instead
+            if runtime is not None:
+                reason = f"{text[:60]!r} could run code here, so {found} is written in its place"
+                advice = "if it is safe, pass it as a TrustedURL, TrustedStyle or TrustedScript"
+                warn(runtime.routine.program, runtime.place, "blocked", f"{reason}; {advice}")
+        text = found
+    return text
+
+
+def warn(program: Program, place: Place, subject: str, message: str) -> None:
+    """Give a TemplateWarning, unless that place has had one on that subject."""
+    if (subject, place) not in program.cache:
+        filename = program.source.filename or "<template>"
+        message = f"{message} (column {place[1]})" if place[1] else message
+        warnings.warn_explicit(message, TemplateWarning, filename, place[0])
+        program.cache[subject, place] = True
+
+
+# The shapes
+
+
+def item_text(item: Any, printer: Printer | None, runtime: Any) -> str:
+    """All of them stand in attributes, where markup without tags is escaped text."""
+    runtime.spend(1, 0)
+    if type(item) is str or type(item) is int:
+        return str(item)
+    text = plain_text(item, printer, runtime)
+    is_escaped_text = "&" in text and "<" not in text and type(item) is not Fragment
+    return unescaped(text, True) if is_escaped_text and is_markup(item) else text
+
+
+def is_nothing(item: Any) -> bool:
+    return item is None or type(item) is Sentinel
+
+
+def class_names(items: Any, printer: Printer | None, runtime: Any) -> str:
+    names, size = [], 0
+    for item in items:
+        if item and not is_nothing(item):
+            names.append(item_text(item, printer, runtime))
+        size += 1
+        runtime.spend(0 if item else 1, size)
+    if isinstance(items, (set, frozenset)):
+        names.sort()
+    return " ".join(names)
+
+
+def query(mapping: Any, printer: Printer | None, runtime: Any) -> str:
+    part, pairs = encoder("url-part"), []
+    # The mapping of a request's own query keeps several values under one name, and shows only one.
+    for key, value in mapping.lists() if "lists" in kind_of(mapping).names else mapping.items():
+        name = part.encode(item_text(key, printer, runtime))
+        value = behind(value)
+        kind = kind_of(value)
+        is_list = form_of(value).is_structure and kind.iterable and not kind.mapping
+        repeated = []
+        for item in value if is_list else (value,):
+            if not is_nothing(item):
+                repeated.append(f"{name}={part.encode(item_text(item, printer, runtime))}")
+            runtime.spend(is_nothing(item), len(repeated))
+        pairs += sorted(repeated) if isinstance(value, (set, frozenset)) else repeated
+    return "&".join(pairs)
+
+
+def declarations(mapping: Any, printer: Printer | None, runtime: Any) -> str:
+    css, pairs = [encoder("css")], []
+    for key, value in mapping.items():
+        if not is_nothing(value):
+            text = item_text(value, printer, runtime)
+            text = text if is_trusted(value, TrustedStyle) else encoded(css, text, runtime)
+            pairs.append(f"{encoded(css, item_text(key, printer, runtime), runtime)}:{text}")
+    return ";".join(pairs)

@@ -323,6 +323,7 @@ class Machine(State):
         return value
 
     def write(self, op: Op, value: Any) -> None:
+        self.op = op  # a warning names its place
         text = op.escaper.text(value, op.printer, self)
         self.out.write_text(text, op.table if type(text) is str else 0)
 

@@ -86,4 +86,6 @@ def test_a_place_is_listed_if_only_markup_comes_out_differently(run, dialect, so
 
 def test_every_encoder_has_words():
     silent = {name for name in ENCODERS if not {name, name.partition("-")[0]} & EFFECTS.keys()}
-    assert silent == {"js", "js-spaced", "xml"}  # these only ever go with another
+    assert silent == {  # these only ever go with another, or are tables too
+        *"js js-spaced xml xml-conditional unlike script-text style-text text double single".split()
+    }

@@ -13,7 +13,9 @@ import pytest
 from markupsafe import Markup
 
 from talstream.errors import RenderError
-from talstream.escaping.encoders import ENCODERS, KEEPS_INTS, js_number, to_json
+from talstream.escaping.encoders import KEEPS_INTS, encoder
+from talstream.escaping.numbers import js_number
+from talstream.escaping.values import to_json
 from talstream.kinds import Fragment
 
 UNCHANGED = {
@@ -119,28 +121,28 @@ def rows(table):
 
 @pytest.mark.parametrize("name, value", rows(UNCHANGED))
 def test_ordinary_values_are_unchanged(name, value):
-    assert ENCODERS[name](value) == value
+    assert encoder(name)(value) == value
 
 
 @pytest.mark.parametrize("name, value", rows(BLOCKED))
 def test_urls_that_run_code_are_blocked(name, value):
-    assert ENCODERS[name](value) == "about:invalid"
+    assert encoder(name)(value) == "about:invalid"
 
 
 @pytest.mark.parametrize("name, value, encoded", CHANGED, ids=ascii)
 def test_what_could_end_the_place_is_escaped(name, value, encoded):
-    assert ENCODERS[name](value) == encoded
+    assert encoder(name)(value) == encoded
 
 
 @pytest.mark.parametrize("name, value", rows(REFUSED))
 def test_a_bad_name_is_an_error(name, value):
     with pytest.raises(RenderError, match="name"):
-        ENCODERS[name](value)
+        encoder(name)(value)
 
 
 @pytest.mark.parametrize("name", sorted(KEEPS_INTS))
 def test_integers_are_kept(name):
-    assert [ENCODERS[name](text) for text in ("0", "-12", "345")] == ["0", "-12", "345"]
+    assert [encoder(name)(text) for text in ("0", "-12", "345")] == ["0", "-12", "345"]
 
 
 @dataclasses.dataclass
@@ -166,7 +168,7 @@ class Point:
     ],
 )
 def test_values_become_json(value, text):
-    assert to_json(value, str) == text
+    assert to_json(value) == text
     json.loads(text)
 
 
@@ -174,7 +176,7 @@ def test_a_value_that_contains_itself_is_an_error():
     loop = []
     loop += [loop, loop]
     with pytest.raises(RenderError, match="contains itself"):
-        to_json(loop, str)
+        to_json(loop)
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="needs node")
@@ -188,4 +190,4 @@ def test_floats_are_printed_as_javascript_prints_them():
 
 
 def test_what_stands_for_a_string_is_a_string_in_json():
-    assert to_json([UserString("a<"), Fragment("&amp;")], str) == r'["a\u003c","\u0026"]'
+    assert to_json([UserString("a<"), Fragment("&amp;")]) == r'["a\u003c","\u0026"]'

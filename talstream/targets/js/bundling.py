@@ -6,7 +6,6 @@ sources, a key that is looked up by a string is written in quotes.
 """
 
 import re
-import string
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
@@ -27,6 +26,8 @@ OWN = frozenset(
 )
 # These follow dots too, but are never an object's bare key, so their variables shrink.
 NEVER_BARE_KEYS = {"value", "message"}
+LETTERS = "etnraislocupfdmhgybvwkxjqzETNRAISLOCUPFDMHGYBVWKXJQZ"  # the commonest compress best
+CONSTANTS = {"true": "!0", "false": "!1", "Infinity": "1/0"}
 IMPORT = re.compile(r"^import \{([^}]*)\} from [^;]*;|^export ", re.MULTILINE)
 TOKEN = re.compile(r"""\s+|//.*|(?P<word>[\w$]+)|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\.\.\.|=>|.""")
 REGEX = re.compile(r"/(?:[^/[\\]|\\.|\[(?:[^]\\]|\\.)*\])+/\w*")
@@ -55,19 +56,34 @@ def tokens(source: str) -> Iterator[str]:
 
 def short_names(taken: set[str]) -> Iterator[str]:
     for length in (1, 2):
-        for letters in product(string.ascii_letters, repeat=length):
+        for letters in product(LETTERS, repeat=length):
             if (name := "".join(letters)) not in taken:
                 yield name
 
 
 def joined(found: list[str], names: dict[str, str]) -> str:
     written = [""]
+    declaring = [False]  # for each open bracket, whether a declaration is under way in it
     for token in found:
+        if token == "const":  # declarations in a row become one
+            if declaring[-1] and written[-1] == ";":
+                written[-1] = ","
+                continue
+            token, declaring[-1] = "let", True
+        elif written[-1] == ";":
+            declaring[-1] = False
+        if token in (")", "]", "}"):
+            declaring.pop()
+        elif token in ("(", "[", "{"):
+            declaring.append(False)
+        elif token == "=>" and written[-3] == "(" and not WORD.fullmatch(written[-4]):
+            written[-3:] = [written[-2]]
         if token in ")]}" and written[-1] in (",", ";" if token == "}" else ","):
             written.pop()
-        if WORD.fullmatch(written[-1]) and WORD.fullmatch(token):
+        token = token if written[-1] == "." else names.get(token, token)
+        if WORD.fullmatch(written[-1]) and WORD.match(token):
             written.append(" ")
-        written.append(token if written[-1] == "." else names.get(token, token))
+        written.append(token)
     return "".join(written)
 
 
@@ -83,7 +99,9 @@ def bundles() -> dict[str, str]:
     kept = {word for dot, word in zip(found, found[1:], strict=False) if dot == "."} | OWN
     kept -= NEVER_BARE_KEYS
     counts = Counter(each for each in found if each.isidentifier() and each not in kept)
-    names = dict(zip([name for name, _ in counts.most_common()], short_names(kept), strict=False))
+    commonest = [name for name, _ in counts.most_common(len(LETTERS))]
+    names = dict(zip(dict.fromkeys([*commonest, *counts]), short_names(kept), strict=False))
+    names |= CONSTANTS
     shared = [names.get(n, n) for n in WORD.findall(" ".join(IMPORT.findall(source_of("extras"))))]
     public = [f"{names[name]} as {name}" if name in names else name for name in EXPORTS]
     exports = ",".join(dict.fromkeys(public + shared))

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 from talstream.errors import LimitError
 from talstream.escaping import context as contexts
+from talstream.escaping.twins import for_javascript
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Computed, Made, Traversal
 from talstream.program.routine import Instruction, Label, Place, Routine
@@ -212,10 +213,11 @@ class Function:
         if this.op == ops.MARKUP:
             self.statement(f"o += rt.markup(here, {self.taken()});")
             return
-        self.module.mention(*this.escaper)
+        self.module.mention(*[name.partition(":")[0] for name in this.escaper])
         if any("name" in encoder for encoder in this.escaper):
             self.due = this.place
-        writer = self.module.constant(f"rt.writer(here, {', '.join(map(string, this.escaper))})")
+        stages = ", ".join(map(json.dumps, for_javascript(this.escaper)))
+        writer = self.module.constant(f"rt.writer(here, {stages})")
         self.statement(f"o += {writer}({self.taken()});")
 
     def const(self, this: Instruction) -> None:

@@ -9,8 +9,10 @@ import pytest
 
 from talstream import RenderError
 from talstream.escaping.context import places
-from talstream.escaping.encoders import ENCODERS
+from talstream.escaping.encoders import ENCODERS, encoder
+from talstream.escaping.media import LOADS
 from talstream.escaping.tables import TABLES
+from talstream.escaping.twins import for_javascript
 from talstream.markup.elements import VOID
 from talstream.runtime.buffer import Buffer
 from talstream.runtime.tatl import elements
@@ -114,6 +116,12 @@ def test_generated_templates_agree(folder, seed, options):
         assert output == expected, (sources[name], data)
 
 
+FOR_TRUSTED = ("script-text", "style-text")  # JavaScript has no such strings
+URLS = ["", "-rest", "-list", "-media"]
+MEDIA = "image/svg+xml text/csv text/html font/woff2 video/mp4 text/vtt audio png text".split()
+MEDIA_PLACES = [("", ""), ("", ";a=b"), ("data:", ","), ("url(data:", ";a)")]
+
+
 def escaped(table, value):
     out = Buffer(1000)
     out.write_text(value, table)
@@ -131,15 +139,23 @@ def answer(encoder, value):
 def test_every_encoder_agrees(folder, seed):
     generator = Generator(seed)
     values = [*PIECES, *[generator.text() + generator.text() for _ in range(1500)]]
-    encoders = ENCODERS | {name: partial(escaped, table) for name, table in TABLES.items()}
+    values += [f"{start}{media}{end}" for media in MEDIA for start, end in MEDIA_PLACES]
+    names = [*ENCODERS, "unlike:a[a-z]*", *[f"url{n}:{by}" for n in URLS for by in LOADS if by]]
+    encoders = {name: encoder(name) for name in names if name not in FOR_TRUSTED}
+    encoders |= {name: partial(escaped, table) for name, table in TABLES.items()}
+    del encoders["both"]  # only Ibis has that
     body = f"""
         await import("{(SOURCES / "extras.mjs").as_uri()}");
         const {{ encoders }} = await import("{(SOURCES / "encoders.mjs").as_uri()}");
-        const answer = (encode, v) => {{ try {{ return encode(v); }} catch {{ return null; }} }};
-        return Object.entries(encoders).map(([n, e]) => [n, input.map((v) => answer(e, v))]);
+        const answer = ([name, argument], value) => {{
+          try {{ return encoders[name](value, argument); }} catch {{ return null; }}
+        }};
+        return input[0].map((stage) => input[1].map((value) => answer([stage].flat(), value)));
     """
-    found = dict(folder.compile({"a.tatl": ""}).run(body, values))
-    assert found.keys() == encoders.keys() - {"both"}  # only Ibis has that
+    stages = for_javascript(tuple(encoders))
+    found = dict(
+        zip(encoders, folder.compile({"a.tatl": ""}).run(body, [stages, values]), strict=True)
+    )
     assert [
         (name, value, output)
         for name, outputs in found.items()

@@ -1,8 +1,9 @@
-// The twins of vm/encoders.py, vm/buffer.py and vm/escaping.py, which explain them.
+// The twins of encoders.py, tables.py and escapers.py in escaping/, which explain them.
 // The encoders that few templates need are in extras.mjs.
 
 import {
-  escapeText, isMarkup, isString, json, printed, reference, replacing, spelled,
+  MAP, entries, escapeText, fragment, isMarkup, isString, json, kind, printed, reference, replacing,
+  spelled, text, truth,
 } from "./values.mjs";
 
 const hex = (found) => found.charCodeAt().toString(16);
@@ -13,18 +14,14 @@ const asItIs = (value) => value;
 const xml = replacing(/[\0-\x08\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]/gu, "\ufffd");
 const inXml = (pattern) => (value) => xml(value).replace(pattern, reference);
 
-// URLs
+// URLs. `types` is the pattern of what a data: URL may hold, which a module brings with it.
 
-export const RASTER = "a?png|avif|bmp|gif|p?jpe?g|jxl|tiff|webp|x-icon|vnd\\.microsoft\\.icon";
-export const RUNS_CODE = `((java|vb)script:|data:(?!image/(${RASTER})[;,]))`;
-const ENDINGS = "((((((((((j?a)?v)?a|v?b)?s)?c)?r)?i)?p)?t)|(a?t)?a)?";
+export const RASTER = "image/(a?png|avif|bmp|gif|p?jpe?g|jxl|tiff|webp|x-icon|vnd\\.microsoft\\.icon)";
+export const runsCode = (types = RASTER) => `((java|vb)script:|data:(?!(${types})[;,]))`;
 
 export const unbroken = replacing(/[\t\n\r]/g, "");
-
-export const blocking = (pattern) => {
-  pattern = RegExp(pattern, "i");
-  return (value) => (pattern.test(unbroken(value)) ? "about:invalid" : value);
-};
+const has = (value, pattern) => /[:(]/.test(value) && RegExp(pattern, "i").test(unbroken(value));
+export const blocking = (value, pattern) => (has(value, pattern) ? "about:invalid" : value);
 
 export const urlPart = (value) =>
   encodeURIComponent(value.replace(/[\ud800-\udfff]/gu, "\ufffd"))
@@ -42,11 +39,8 @@ const jsString = replacing(/[^ -~]|["&'<>\\`]|\$(?=\{|$)|^\{/g, jsEscape);
 // CSS
 
 export const cssEscape = (found) => `\\${hex(found)} `;
-const CSS_TOKEN =
-  /url\([^\0- "'()*<[\\\]{}]*\)|"(?:[^\0-\x1f"\\]|\\[\da-f])*"|'(?:[^\0-\x1f'\\]|\\[\da-f])*'|[\0"'();<@[\\\]{}]|^\*|(?<=\/)\*|\/$/gi;
-const CSS_CODE = RegExp(`expression\\(|\\([\\0- '"]*${RUNS_CODE}`, "i");
 
-const css = (allowed) => (value) => {
+const css = (value, types, allowed) => {
   const closers = [];
   const token = (found) =>
     found[1] ? (/^u/i.test(found) ? found : found.replace(/[)<]/g, cssEscape))
@@ -55,9 +49,12 @@ const css = (allowed) => (value) => {
     : found == closers[0] ? closers.shift()
     : found == allowed ? found
     : cssEscape(found);
-  return CSS_CODE.test(unbroken(value))
+  return has(value, `expression\\(|\\([\\0- '"]*${runsCode(types)}`)
     ? "invalid"
-    : value.replace(CSS_TOKEN, token) + closers.join("");
+    : value.replace(
+      /url\([^\0- "'()*<[\\\]{}]*\)|"(?:[^\0-\x1f"\\]|\\[\da-f])*"|'(?:[^\0-\x1f'\\]|\\[\da-f])*'|[\0"'();<@[\\\]{}]|^\*|(?<=\/)\*|\/$/gi,
+      token,
+    ) + closers.join("");
 };
 
 export const encoders = {
@@ -70,32 +67,48 @@ export const encoders = {
   "xml-single": inXml(/[&<>'\t\n\r]/g),
   "cdata": replacing(/^(?=]?>)|(?<=]])(?=>)|(?<=])$/g, "]]><![CDATA["),
   "xml": xml,
-  "url": blocking(`^[\\0- \\s\\x85]*${RUNS_CODE}`),
-  "url-rest": blocking(`^[\\0- \\s\\x85]*(${ENDINGS}:|${RUNS_CODE})`),
+  "url": (value, types) => blocking(value, `^[\\0- \\s\\x85]*${runsCode(types)}`),
+  "url-rest": (value, types) =>
+    blocking(value, `^[\\0- \\s\\x85]*(((((((((((j?a)?v)?a|v?b)?s)?c)?r)?i)?p)?t)|(a?t)?a)?:|${runsCode(types)})`),
   "url-part": urlPart,
   "js": replacing(/"__proto__":/g, '["__proto__"]:'),
   "js-spaced": replacing(/^-/, " -"),
   "js-string": jsString,
-  "css": css(),
-  "css-declarations": css(";"),
+  "css": css,
+  "css-declarations": (value, types) => css(value, types, ";"),
+  "classes": asItIs,
 };
+
+// What a map becomes in each kind of place. The stages after the first encode it.
+export const shapes = {
+  "classes": (found) => found.filter((pair) => truth(pair[1])).map((pair) => text(pair[0])).join(" "),
+  "css-declarations": (found, types) =>
+    found.filter((pair) => kind(pair[1])).map((pair) => pair.map((part) => css(text(part), types)).join(":")).join(";"),
+};
+
+// By an escaper's first stage, what makes its writer, if not `writer` itself.
+export const writers = {};
 
 // How a template escapes element text. `here` is its module.
 export const escaping = (here) => encoders[here?.table ?? "text"];
 
-// The function that turns a value into output, for the escaper of a WRITE.
+// The function that turns a value into output, for the escaper of a WRITE. A stage is a name, or
+// a name and its argument.
 export const writer = (here, ...names) => {
-  const isJson = names[0] == "json";
-  const keepsMarkup = /^(raw|(xml-)?text)$/.test(names);
-  const encode = names
-    .slice(isJson)
-    .map((name) => encoders[name])
-    .reduce((first, second) => (value) => second(first(value)));
+  const stages = names.map((name) => [name].flat());
+  const [[first, types]] = stages;
+  if (writers[first]) return writers[first](here, ...names.slice(1));
+  const encode = (value, count) =>
+    stages.reduce((found, [name, types], index) => (index < count ? found : encoders[name](found, types)), value);
   return (value) => {
     if (typeof value == "number" && !names[1]) return `${value}`;
-    if (isJson) value = json(value, (part) => `"${jsString(part)}"`);
+    if (first == "json") return encode(json(value, (part) => `"${jsString(part)}"`), 1);
+    if (shapes[first] && kind(value) == MAP) return encode(shapes[first](entries(value), types), 1);
     if (!isString(value)) value = printed(value, escaping(here));
-    return !isMarkup(value) ? encode(value) : keepsMarkup ? value.html : encode(spelled(value));
+    return !isMarkup(value) ? encode(value)
+      : /^(raw|(xml-)?text)$/.test(names) ? value.html
+      // In an attribute that is no script, markup without tags is escaped text.
+      : encode(spelled(/le$|unq/.test(names) && !/<|^js/.test(first + value) ? fragment(value.html) : value));
   };
 };
 

@@ -1,13 +1,14 @@
-// What few templates need, and so only those load: the rarer encoders of vm/encoders.py, and the
+// What few templates need, and so only those load: the rarer ones of escaping/encoders.py, and the
 // twins of the built-ins in runtime/tatl/elements.py and of the rarer ones in functions.py.
 
 import {
-  RASTER, RUNS_CODE, blocking, cssEscape, encoders, escaping, jsEscape, unbroken, writer,
+  RASTER, blocking, cssEscape, encoders, escaping, jsEscape, runsCode, shapes, unbroken, urlPart,
+  writer, writers,
 } from "./encoders.mjs";
 import { addBuiltins, builtins, formats, held, keyed } from "./functions.mjs";
 import {
-  MAP, Markup, NUMBER, OTHER, empty, entriesOf, fail, fragment, isMarkup, items, keyIn, kind,
-  order, printed, reference, replacing, source, text, truth,
+  LIST, MAP, Markup, NUMBER, OTHER, empty, entriesOf, fail, fragment, isMarkup, isString, items,
+  keyIn, kind, order, printed, reference, replacing, source, text, truth,
 } from "./values.mjs";
 
 // Encoders
@@ -17,7 +18,7 @@ const XML_NAME = `(?![-.\\d\xb7:])[:${NAME}]+`;
 const TAG_NAME = `[A-Za-z][:${NAME}]*`;
 const URLS = "src|(form)?action|href|poster|cite|background|codebase|longdesc|manifest";
 const URL_LISTS = "(image)?srcset|ping";
-const HANDLERS = "on(?!(ce|e|line|ly)?$).*";
+const HANDLERS = "on(?!(ce|e|line|ly)?$)[^-]*";
 
 const is = (pattern, value, flags) => RegExp(`^(${pattern})$`, flags).test(value);
 
@@ -28,7 +29,36 @@ const naming = (valid, active = "(?!)") => (value) =>
 
 const UNFINISHED = "%[0-7e]?$|%e2(%80(%a?)?|%8?)?$";
 
-const urlList = blocking(`(^|[\\0- \\s\\x85,;='"(])${RUNS_CODE}`);
+const urlList = (value, types) => blocking(value, `(^|[\\0- \\s\\x85,;='"(])${runsCode(types)}`);
+
+// Percent-encode what may have been so already.
+const keeping = (pattern) => (value) => value.replace(pattern, urlPart);
+
+const conditional = (value) =>
+  value.replace(/-(?=-|!?$)|^!$/g, reference).replace(/(?<=^|[-!])>/g, reference);
+
+const firstLine = replacing(/^(\r?\n|\r)/, "$&$&");
+
+shapes["query"] = (found) =>
+  found.flatMap(([key, value]) =>
+    (kind(value) == LIST ? [...value] : [value])
+      .filter((item) => kind(item))
+      .map((item) => `${urlPart(text(key))}=${urlPart(text(item))}`)).join("&");
+
+Object.assign(writers, {
+  // It lets markup through, though not past the end of a comment.
+  "markup": (here, ...names) => {
+    const write = writer(here, ...names);
+    const guard = encoders[names.find((name) => /conditional$/.test(name)) ?? "raw"];
+    return (value) => {
+      const found = printed(value, escaping(here));
+      return !isMarkup(found) ? write(found)
+        : guard(names[0] == "first-line" && !/</.test(found) ? firstLine(found.html) : found.html);
+    };
+  },
+  "json-object": (here, ...names) => (value) =>
+    writer(here, isString(value) && value[0] == "{" ? "raw" : "json", ...names)(value),
+});
 
 const jsStrict = replacing(/^[a-z]|\W/gi, jsEscape);
 
@@ -45,10 +75,29 @@ Object.assign(encoders, {
   "name-part": naming(`[${NAME}]*`),
   "url-list": urlList,
   "url-refresh": (value) => (/^[\0- .\d]*[;,]/.test(value) ? urlList(value) : value),
-  "url-media": (value) => (is(`image|(image/)?(${RASTER})`, value, "i") ? value : "invalid"),
+  "url-media": (value, types = RASTER) =>
+    ["", "image/", "text/", "application/", "font/", "audio/"].some((major) =>
+      is(`(${types})(; ?[-\\da-z]+=[-.\\da-z]+)*`, major + value, "i") || value.toLowerCase() + "/" == major)
+      ? value
+      : "invalid",
+  "url-quoted": keeping(/%(?![\da-fA-F]{2})|[^%+]+/g),
+  "url-data": keeping(/%(?![\da-fA-F]{2})|[^%]+/g),
+  "url-base64": keeping(/%(?![\da-fA-F]{2})|[^%+/=]+/g),
+  "query": encoders["raw"],
+  "conditional": conditional,
+  "xml-conditional": (value) => conditional(value).replace(/^-/, reference),
+  "first-line": firstLine,
+  "unlike": (value, pattern = "(?!)") =>
+    is(pattern, value, "i") ? fail(`${value} cannot be part of a name here`) : value,
+  "js-name": (value) =>
+    /^[$\p{XID_Continue}]*$/u.test(value) ? value : fail(`${value} cannot be the rest of a name`),
+  "js-trigger": (value) => (value.includes("[") ? "invalid" : value),
   "url-line": (value) =>
     unbroken(value).replace(RegExp(`%0[ad]|%e2%80%a[89]|[\u2028\u2029]|${UNFINISHED}`, "gi"), "%20"),
-  "url-inert": blocking(`["'(,<=\\\\\`]|%(2[278c]|3[cd]|5c|60)|${UNFINISHED}`),
+  "url-inert": (value) =>
+    RegExp(`["'(,<=\\\\\`]|%(2[278c]|3[cd]|5c|60)|${UNFINISHED}`, "i").test(unbroken(value))
+      ? "about:invalid"
+      : value,
   "js-strict": jsStrict,
   "js-pattern": (value) => jsStrict(value) || "(?:)",
   "css-string": replacing(/[\0-\x1f"&'()*;<>\\{}\x7f]/g, cssEscape),

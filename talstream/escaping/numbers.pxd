@@ -1,0 +1,1 @@
+cpdef str js_number(number)
