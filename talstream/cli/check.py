@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from talstream.cli import flags
 from talstream.cli.escapes import differences
 from talstream.cli.faults import Fault, fault_in, warnings_to
-from talstream.cli.masking import Masked
 from talstream.cli.paths import Found, templates_in
 from talstream.dialects import compiling
 from talstream.errors import TemplateError
-from talstream.options import Keywords, checked
+from talstream.escaping import flow
+from talstream.options import Keywords, Options, checked
+from talstream.program import ops
 from talstream.program.routine import Source
 
 HELP = "compile templates and list their faults"
@@ -23,7 +24,7 @@ talstream check --dialect chameleon --json src > faults.json
 talstream check --escapes templates
 """
 
-MOST_FAULTS = 100  # in one file: each costs a compilation
+MOST_FAULTS = 100  # in one file
 JSON_FIELDS = ("file", "line", "column", "severity", "message")
 
 
@@ -68,29 +69,39 @@ def faults_in(found: Found, options: Keywords, escapes: bool) -> list[Fault]:
 
 
 def search(found: Found, options: Keywords, escapes: bool) -> Iterator[Fault]:
-    """Compile, mask the fault, and compile again, until what is left is sound."""
     settled = checked(options).for_file(found.name)
-    document, settled = compiling.opened(found.read(), settled, found.filename)
-    original = "".join(document.pieces)
-    source = Masked(original, settled)
-    for _ in range(MOST_FAULTS):
-        try:
-            template = found.load(
-                options | {"escape": "classic"} if escapes else options, source.text
-            )
-        except TemplateError as error:
-            if source.text != original:
-                error.source_line = Source(None, original).line(error.line or 0)
-            fault = as_fault(error, found)
-            if not source.caused(fault):
-                yield fault
-            if not source.mask(fault):
-                return
-        else:
-            for fault in differences(template) if escapes else ():
-                yield fault._replace(severity="note") if settled.escape == "classic" else fault
-            return
-    yield fault._replace(message=f"checking stops after {MOST_FAULTS} faults", severity="note")
+    source = found.read()
+    try:
+        template = found.load(options | {"escape": "classic"} if escapes else options, source)
+    except TemplateError as first:
+        errors = [first, *all_errors(source, found.filename, settled)]
+        faults = list(dict.fromkeys(as_fault(error, found) for error in errors))
+        yield from faults[:MOST_FAULTS]
+        if len(faults) > MOST_FAULTS:
+            message = f"checking stops after {MOST_FAULTS} faults"
+            yield faults[MOST_FAULTS]._replace(message=message, severity="note")
+    else:
+        for fault in differences(template) if escapes else ():
+            yield fault._replace(severity="note") if settled.escape == "classic" else fault
+
+
+def all_errors(source: bytes, filename: str, options: Options) -> list[TemplateError]:
+    """Those that the compiler notes, and then those of escaping; or up to one that ends it."""
+    errors: list[TemplateError] = []
+    shown = Source(filename)
+    try:
+        document, options = compiling.opened(source, options, filename)
+        text = "".join(compiling.repaired(document, options))
+        builder = compiling.new_builder(shown := Source(filename, text), options)
+        builder.program.faults = errors
+        for _ in compiling.compiling([text], builder, options):
+            pass
+        builder.emit(ops.RETURN)
+        for _ in flow.each_bound(builder.program):
+            pass
+    except TemplateError as error:
+        errors.append(error)
+    return [shown.blame(error) for error in errors[: 10 * MOST_FAULTS]]
 
 
 def as_fault(error: TemplateError | OSError, found: Found) -> Fault:

@@ -40,8 +40,6 @@ cdef class Code:
     cdef bint keeps_machine, restricted
     cdef Op first
 
-    @cython.locals(op=Op)
-    cpdef list known_calls(self)
     @cython.locals(instruction=Instruction, op=Op, following=Op)
     cdef read(self, list instructions)
     @cython.locals(op=Op)

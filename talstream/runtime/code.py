@@ -8,8 +8,6 @@ import builtins
 from sys import intern
 from typing import Any
 
-from talstream.errors import TemplateError
-from talstream.escaping import context as contexts
 from talstream.escaping import escapers, flow
 from talstream.program import ops, optimizer
 from talstream.program.builder import unplaced
@@ -123,16 +121,6 @@ class Code:
         for op in self.ops:
             op.next = op.target = op.after = NOTHING
 
-    def known_calls(self) -> list[tuple[Routine, Any]]:
-        """Each routine that is entered as a constant, with the context that it is entered in."""
-        calls = []
-        constant: Any = None
-        for op in self.ops:
-            if op.code == ops.ENTER and type(constant) is Routine:
-                calls.append((constant, op.context))
-            constant = op.constant if op.code == ops.CONST else None
-        return calls
-
     def cell(self, name: str) -> int:
         return self.cells.setdefault(intern(name), len(self.cells))
 
@@ -206,30 +194,10 @@ def load(routine: Routine, context: Any = None) -> Code:
 
 def load_all(program: Program) -> Code:
     """Load every routine, so that what cannot be escaped is refused now. Gives the main one."""
-    waiting: list[tuple[Routine, Any]] = [(program.main, None)]
-    for routine, context in waiting:
+    for routine, context, instructions in flow.each_bound(program):
         if context not in routine.loaded:
-            waiting += load(routine, context).known_calls()
-    for routine in program.routines:
-        if not routine.loaded:
-            load_for_an_unknown_caller(routine)
+            routine.loaded[context] = Code(routine, optimizer.optimize(instructions))
     return load(program.main)
-
-
-def load_for_an_unknown_caller(routine: Routine) -> None:
-    """A fill or a block nearly always lands in text. It is refused now only if it would be refused
-    in a script as well, since `i<n` is no tag there."""
-    if not routine.program.contextual:
-        load(routine)
-        return
-    in_text = contexts.start(routine.program.markup)
-    try:
-        load(routine, contexts.at_call(in_text)[1])
-    except TemplateError:
-        try:
-            flow.bound(routine, contexts.at_call(contexts.after_text(in_text, "<script>")[0])[1])
-        except TemplateError:
-            load(routine)
 
 
 def splice_routine() -> Routine:

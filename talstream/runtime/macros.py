@@ -39,4 +39,9 @@ class Macros(Mapping[str, Any]):
 
 
 def macro_of(template: Any, name: str) -> Any:
-    return template.macros[name]
+    try:
+        return template.macros[name]
+    except KeyError as error:
+        if not hasattr(template, str(name)):  # a path, such as `template/title`, has tried both
+            error.args = (error.args[0].replace("no macro", "no attribute or macro", 1),)
+        raise

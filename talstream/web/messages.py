@@ -18,6 +18,7 @@ from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions.emitter import Expression
 from talstream.dialects.tal.expressions.nodes import Deferred, PythonExpression
+from talstream.dialects.tal.expressions.python import parse
 from talstream.dialects.tal.statements import attributes
 from talstream.errors import TemplateError, TemplateWarning
 from talstream.markup import Event
@@ -135,7 +136,8 @@ class Reader(Compiler):
         super().other(event)
         if event.kind == "pi" and event.name == "python" and self.flavour.has_code_blocks:
             code = (event.source or "").removeprefix("<?python").removesuffix("?>")
-            self.note_calls(ast.parse(blocks.dedented(code)), event.line)
+            tree, _ = parse(blocks.dedented(code), "exec", self.options.limits)
+            self.note_calls(tree, event.line)
 
 
 def literal_of(node: ast.expr) -> str | None:

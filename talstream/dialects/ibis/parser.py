@@ -24,6 +24,7 @@ from talstream.dialects.ibis.nodes import Call, Container, Literal, Node, Not, S
 from talstream.errors import TemplateSyntaxError
 from talstream.limits import Limits, exceeded
 from talstream.program.routine import Place
+from talstream.runtime.tal.sandbox import COMPILING
 
 SPACE = re.compile(r"\s*")
 LINE_END = re.compile(r"\r\n?|\n")
@@ -292,7 +293,8 @@ class Parser:
 
     def evaluated(self, source: str, what: str, place: Place) -> Any:
         try:
-            return ast.literal_eval(source)
+            with COMPILING:
+                return ast.literal_eval(source)
         except (SyntaxError, ValueError, OverflowError) as error:
             reason = error.msg if isinstance(error, SyntaxError) else error
             raise self.fault(

@@ -70,7 +70,7 @@ VARIABLES = primitive("tal.variables", runtime=True)(Variables)
 @primitive("tal.standard", runtime=True)
 def standard(runtime: State, fallbacks: dict[str, Any]) -> dict[str, Any]:
     """The built-in names, whatever hides them, and those of the optional ones that were given."""
-    found = {name: runtime.data[name] for name in GIVEN if name in runtime.data}
+    found = {name: value for name in GIVEN if (value := runtime.given(name)) is not MISSING}
     for name, fallback in fallbacks.items():
         computed = type(fallback) is Computed
         found[name] = (

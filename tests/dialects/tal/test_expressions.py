@@ -273,3 +273,15 @@ def test_the_error_for_a_lone_semicolon_says_to_double_it(statement, advised):
     with pytest.raises(TemplateSyntaxError) as caught:
         Template(f"<p {statement}/>")
     assert ("write ;;" in caught.value.message) is advised
+
+
+def test_standard_has_the_optional_names_from_the_data_and_from_globals():
+    source = '<p tal:define="root nothing" tal:replace="string:${standard/root}${standard/here}"/>'
+    assert Template(source, globals={"root": 1, "here": 2}).render(here=3) == "13"
+
+
+def test_what_a_template_lacks_is_not_only_called_a_macro():
+    with pytest.raises(RenderError, match="the template has no attribute or macro 'title'"):
+        Template('<p tal:content="template/title"/>').render()
+    with pytest.raises(RenderError, match="has no macro 'title'"):
+        Template('<p tal:content="template/macros/title"/>').render()
