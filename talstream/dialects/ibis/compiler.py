@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from talstream.dialects.ibis import tags
-from talstream.dialects.ibis.lexer import Lexer, Token
+from talstream.dialects.ibis.lexer import Lexer
 from talstream.dialects.ibis.parser import Parser
 from talstream.errors import TemplateSyntaxError, did_you_mean
 from talstream.limits import exceeded
@@ -38,17 +38,19 @@ class Compiler(tags.Tags):
     def run(self, pieces: Iterable[str]) -> Iterator[None]:
         lexer = Lexer(self.options.limits)
         for piece in pieces:
-            self.take(lexer.feed(piece))
-            found = UNDECIDED.search(self.held, max(len(self.held) - LONGEST_UNDECIDED, 0))
-            if self.leading is None:
-                self.pass_text(found.start() if found else len(self.held))
+            lexer.feed(piece, self.take)
+            if text := self.held:
+                found = UNDECIDED.search(text, max(len(text) - LONGEST_UNDECIDED, 0))
+                self.held = decided = text[: found.start()] if found else text
+                self.pass_text()
+                self.held, self.held_at = text[len(decided) :], advance(*self.held_at, decided)
             yield
         if lexer.opener:
             self.builder.fault(lexer.unfinished())
             self.nesting_is_known = False
         elif lexer.carry:
-            self.take([("", lexer.carry, lexer.place)])
-        self.pass_text(len(self.held))
+            self.take("", lexer.carry, lexer.place)
+        self.pass_text()
         while self.open:
             keyword, place, _, (*_, end) = self.open[-1]
             parser = Parser("", place, self.options.limits)
@@ -57,35 +59,32 @@ class Compiler(tags.Tags):
             self.clause(end, parser)
         self.at_end.close()
 
-    def take(self, tokens: Iterable[Token]) -> None:
-        limits = self.options.limits
-        for opener, text, place in tokens:
-            if opener == "{%":
-                self.instruction(Parser(text, place, limits))
-            elif opener:
-                self.pass_text(len(self.held))
+    def take(self, opener: str, text: str, place: Place) -> None:
+        if opener == "{%":
+            self.instruction(Parser(text, place, self.options.limits))
+        elif opener:
+            self.pass_text()
+            if not self.write_plain_path(text, place, opener == "{$"):
                 self.builder.place = place
-                self.write(self.last_expression(Parser(text, place, limits)), opener == "{$")
-            elif self.leading is not None and text.isspace():
-                self.leading.append(text)
-            else:
-                if self.leading is not None:
-                    self.pass_text(0)
-                if not self.held:
-                    self.held_at = place
-                self.held += text
+                node = self.last_expression(Parser(text, place, self.options.limits))
+                self.write(node, opener == "{$")
+        elif self.held:
+            self.held += text
+        elif self.leading is not None and text.isspace():
+            self.leading.append(text)
+        else:
+            if self.leading is not None:
+                self.pass_text()
+            self.held, self.held_at = text, place
 
-    def pass_text(self, length: int) -> None:
-        builder = self.builder
-        if self.leading is not None:
-            builder.text("".join(self.leading))
+    def pass_text(self) -> None:
+        if self.held:
+            self.builder.place = self.held_at
+            self.builder.text(self.held)
+            self.held = ""
+        elif self.leading is not None:
+            self.builder.text("".join(self.leading))
             self.leading = None
-        if length:
-            builder.place = self.held_at
-            builder.text(self.held[:length])
-            if rest := self.held[length:]:
-                self.held_at = advance(*self.held_at, self.held[:length])
-            self.held = rest
 
     def instruction(self, parser: Parser) -> None:
         found = parser.match(KEYWORD)
@@ -93,7 +92,7 @@ class Compiler(tags.Tags):
         if keyword in ("endtrim", "endspaceless"):
             self.held = self.held.rstrip()  # escaping must see what will be written
         if keyword != "extends":
-            self.pass_text(len(self.held))
+            self.pass_text()
         self.builder.place = parser.start
         if self.open and keyword in self.open[-1][3]:
             self.clause(keyword, parser)

@@ -4,6 +4,8 @@ A path that leads nowhere gives MISSING, which costs the machine nothing to pass
 to jump on. It becomes the `Undefined` object only where other code is going to see it.
 """
 
+import re
+
 from talstream.dialects.ibis import nodes
 from talstream.dialects.ibis.nodes import Call, Filtered, Name, Node, Path, Step
 from talstream.errors import TemplateSyntaxError, did_you_mean
@@ -11,13 +13,14 @@ from talstream.options import Options
 from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import MISSING, REQUIRED, Made
-from talstream.program.routine import Label
+from talstream.program.routine import Label, Place
 from talstream.runtime import core
 from talstream.runtime.ibis import filters, inheritance, names
 
 MAKERS = {"tuple": core.make_tuple, "list": core.make_list, "dict": core.make_dict}
 ASK_IF_DEFINED = ("is_defined", "if_undefined")  # what they filter may be missing, even if strict
 UNDEFINED = Made(names.MAKE_UNDEFINED)
+PLAIN_PATH = re.compile(r"( *+)(?!(?:True|False|None|loop)\b)([^\W\d]\w*+(?:\.\w++)*+) *+")
 COUNTED_FROM = {"index": 0, "count": 1}
 
 
@@ -54,6 +57,22 @@ class Emitter:
             builder.emit(ops.MARKUP, None, self.printer)
         else:
             self.write_value(escaped)
+
+    def write_plain_path(self, text: str, place: Place, escaped: bool) -> bool:
+        """Most tags print a name and its steps, which needs no parser. False if it is not such."""
+        if (found := PLAIN_PATH.fullmatch(text)) is None:
+            return False
+        builder, strict, keys = self.builder, self.options.strict, found[2].split(".")
+        line, column, last = place[0], place[1] + 2 + found.end(1), keys.pop(0)
+        builder.place = line, column
+        builder.emit(ops.LOAD, last, names.BUILT_IN.get(last, REQUIRED if strict else UNDEFINED))
+        for key in keys:
+            column, last = column + len(last) + 1, key
+            builder.place = line, column
+            builder.emit(ops.STEP, key, self.traversals[strict])
+        builder.place = place
+        self.write_value(escaped)
+        return True
 
     def write_value(self, escaped: bool = False) -> None:
         if escaped and not self.classic and not self.marks:

@@ -1,3 +1,4 @@
+# cython: binding=False, optimize.unpack_method_calls=False
 """Split the source into text and tags, piece by piece.
 
 A tag ends at its first closing delimiter, even one inside a string, and never eats the whitespace
@@ -6,13 +7,11 @@ they come. Nothing is searched twice but what may be the start of a delimiter.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable
 
 from talstream.errors import TemplateSyntaxError
 from talstream.limits import Limits, exceeded
 from talstream.program.routine import Place
-
-Token = tuple[str, str, Place]  # the opener, or "" for text; what it holds; where it begins
 
 CLOSERS = {"{{": "}}", "{$": "$}", "{%": "%}", "{#": "#}"}
 COMMENT = "{#"
@@ -33,7 +32,8 @@ class Lexer:
         self.inside: list[str] = []
         self.size = 0
 
-    def feed(self, piece: str) -> Iterator[Token]:
+    def feed(self, piece: str, take: Callable[[str, str, Place], None]) -> None:
+        """`take` is given each opener, or "" for text; what it holds; and where it begins."""
         source = lines = self.carry + piece
         if "\r" in source:
             lines = source.replace("\r\n", " \n").replace("\r", "\n")
@@ -48,7 +48,7 @@ class Lexer:
                 end = self.undecided(source, start, opener)
             if not opener:
                 if end > start:
-                    yield "", source[start:end], (line, start - line_start + 1)
+                    take("", source[start:end], (line, start - line_start + 1))
             elif opener != COMMENT:
                 text = source[start:end]
                 if self.size + len(text) > most:
@@ -59,9 +59,9 @@ class Lexer:
                 else:
                     if self.inside:
                         text, self.inside, self.size = "".join([*self.inside, text]), [], 0
-                    is_raw = "raw" in text and opener == "{%" and RAW.match(text)
+                    is_raw = opener == "{%" and "raw" in text and RAW.match(text)
                     self.wanted = END_OF_RAW if is_raw else OPENER
-                    yield opener, text, self.opened_at
+                    take(opener, text, self.opened_at)
             if breaks := lines.count("\n", start, end):
                 line, line_start = line + breaks, lines.rfind("\n", start, end) + 1
             if is_last:

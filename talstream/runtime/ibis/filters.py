@@ -1,4 +1,4 @@
-# cython: binding=False, always_allow_keywords=False
+# cython: binding=False, always_allow_keywords=False, optimize.unpack_method_calls=False
 """The built-in filters. Those that search HTML take time in proportion to its length.
 
 FILTERS have Ibis's own results, and know nothing of markup. MARKING takes their place when values

@@ -1,4 +1,4 @@
-# cython: binding=False, always_allow_keywords=False
+# cython: binding=False, always_allow_keywords=False, optimize.unpack_method_calls=False
 """Find other templates, and the block that is to run.
 
 A template's *lineage* is itself, the template that it extends, and so on. As in Ibis, the lineage

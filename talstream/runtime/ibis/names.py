@@ -1,4 +1,4 @@
-# cython: binding=False, always_allow_keywords=False
+# cython: binding=False, always_allow_keywords=False, optimize.unpack_method_calls=False
 """What a name can mean besides the caller's data: a loop, a built-in, or nothing at all.
 
 `loop` is never bound, so a loop that does not read it pays nothing. It is looked up among the

@@ -1,4 +1,4 @@
-# cython: binding=False, always_allow_keywords=False
+# cython: binding=False, always_allow_keywords=False, optimize.unpack_method_calls=False
 """Find a function by its name, and call it.
 
 Calling a def runs nothing: it gives an `Invocation`, which the program then ENTERs, so that the def

@@ -1,4 +1,4 @@
-# cython: binding=False, always_allow_keywords=False
+# cython: binding=False, always_allow_keywords=False, optimize.unpack_method_calls=False
 """`tag`, `attrs` and `contents`: the built-ins that make and change elements.
 
 Values stay text here too. Names are checked, an attribute's value is escaped for that attribute,

@@ -1,4 +1,4 @@
-# cython: binding=False, always_allow_keywords=False
+# cython: binding=False, always_allow_keywords=False, optimize.unpack_method_calls=False
 """The built-in functions and filters.
 
 A filter leaves null as it is, so that bare `if` and `?:` still see it. Given a def, it filters the

@@ -1,4 +1,4 @@
-# cython: binding=False, always_allow_keywords=False
+# cython: binding=False, always_allow_keywords=False, optimize.unpack_method_calls=False
 """What makes rows out of other rows: `for k, v in`, `zip`, `batch` and `forloop`.
 
 Each needs one row at a time, over a sync or an async source, and closes what it has begun to read.

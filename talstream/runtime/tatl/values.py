@@ -1,4 +1,4 @@
-# cython: binding=False, always_allow_keywords=False
+# cython: binding=False, always_allow_keywords=False, optimize.unpack_method_calls=False
 """What values mean: their sorts, their order, how they print, and what is inside them.
 
 A template must give the same output from the same JSON in Python and in JavaScript. So nothing here
