@@ -1,6 +1,7 @@
 """Imports point one way, between packages and between files."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,10 @@ BELOW = {
     "targets": {"markup", "program", "escaping"},
 } | {name: set() for name in GROUND}
 ON_TOP = {"cli", "compat", "web", "__main__"}
+# Named tuples and enums document these.
+PUBLIC = {"_asdict", "_field_defaults", "_fields", "_make", "_replace", "_name_", "_value_"}
+# How ENTER finds the routine of a template or a TATL function, which are no `Callee`s.
+EXCEPTIONS = {"talstream.runtime.machine": {"_routine"}}
 
 
 def imported(module):
@@ -49,3 +54,29 @@ def test_a_module_imports_only_what_is_below_it(module):
         assert "cli" not in others
     elif own not in ON_TOP:
         assert not others & ON_TOP
+
+
+def test_there_is_no_import_circle_between_files():
+    TopologicalSorter({module: set(imported(module)) for module in FILES}).prepare()
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("__") and name != "_"
+
+
+@pytest.mark.parametrize("module", FILES)
+def test_an_underscore_name_is_for_its_own_file(module):
+    """A file may use those of `self`, and those that its own classes have."""
+    nodes = list(ast.walk(ast.parse(FILES[module].read_text(encoding="utf-8"))))
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    members = [each for node in nodes if isinstance(node, ast.ClassDef) for each in node.body]
+    own = {
+        *(each.attr for each in attributes if getattr(each.value, "id", "") == "self"),
+        *(each.name for each in members if hasattr(each, "name")),
+        *(each.target.id for each in members if isinstance(each, ast.AnnAssign)),
+    }
+    reached = {each.attr for each in attributes} - own - PUBLIC
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom):
+            reached |= {a.name for a in node.names if f"{node.module}.{a.name}" not in FILES}
+    assert not set(filter(is_private, reached)) - EXCEPTIONS.get(module, set())

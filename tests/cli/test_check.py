@@ -61,6 +61,8 @@ def test_what_the_application_supplies_can_be_assumed(run):
         ("--dialect chameleon", '<a href="${§1 +}" tal:content="§)">${§2 +} ${ {1: 2} }${§,}</a>'),
         ("--dialect chameleon --markup text", "${§1 +}\n${§2 +}"),
         ("", '<p §tal:swich="a"/>§<b tal:case="c"/>§</tal:x><b tal:define="§a; §b; c d"/>'),
+        ("", '<p §i18n:translat=""><b i18n:name="a"/></p>§<b i18n:name="a"/>'),
+        ("", '<a i18n:attributes="§a b c; §d e f" tal:content="§no:x"/>'),
         ("", '<p tal:content="§no:x"/>§<p tal:content="a'),
         ("", '<a tal:attributes="b c; §b d; e §no:x"/>§<br tal:content="a">'),
         ("--dialect chameleon", "<!${§a}><p>${§1 +}</p><!${§b}>§<?python ( ?>${§)}"),

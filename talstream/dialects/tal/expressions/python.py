@@ -40,7 +40,8 @@ def parse(text: str, mode: str, limits: Limits) -> tuple[Any, str]:
     failure = ""
     for source in sources:
         try:
-            tree = ast.parse(source, mode=mode)
+            with sandbox.COMPILING:
+                tree = ast.parse(source, mode=mode)
         except (RecursionError, MemoryError):
             break
         except (SyntaxError, ValueError) as error:

@@ -99,7 +99,8 @@ def message(compiler: Compilation, msgid: str) -> Iterator[None]:
 def name(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     wanted = argument.text.strip()
     if not compiler.messages:
-        raise element.fault("i18n:name must be inside an element with i18n:translate")
+        compiler.misplaced(element, "i18n:name must be inside an element with i18n:translate")
+        return iter([None])
     if not PLACEHOLDER.fullmatch(f"${{{wanted}}}"):
         raise argument.fault(f"{wanted!r} cannot be a placeholder; use letters, digits, _ and -")
     return part(compiler, wanted)
@@ -156,6 +157,7 @@ def attribute_messages(compiler: Compilation, element: Element) -> dict[str, str
     for clause in argument.clauses() if argument else ():
         attribute, *msgid = clause.text.split()
         if len(msgid) > 1:
-            raise clause.fault("i18n:attributes takes 'name' or 'name msgid', with ; between them")
+            message = "i18n:attributes takes 'name' or 'name msgid', with ; between them"
+            compiler.builder.fault(clause.fault(message))
         found[attribute if compiler.markup == "xml" else attribute.lower()] = "".join(msgid)
     return found
