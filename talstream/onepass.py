@@ -11,7 +11,6 @@ from typing import Any, Unpack
 
 from talstream.dialects import compiling
 from talstream.errors import TemplateError
-from talstream.escaping import context as contexts
 from talstream.escaping.flow import Flow
 from talstream.escaping.transcoding import Encoder, is_utf8
 from talstream.markup import declare_encoding
@@ -78,7 +77,7 @@ def remembered(pieces: Iterable[str], builder: Builder) -> Iterator[str]:
 
 def segments(pauses: Iterator[None], builder: Builder, machine: Machine) -> Iterator[Code]:
     program = builder.program
-    flow = Flow(contexts.start(program.markup)) if program.contextual else None
+    flow = Flow(program, None) if program.contextual else None
     ahead: set[Label] = set()  # labels that have been jumped to, but not yet marked
     finished = False
     while not finished:

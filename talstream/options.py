@@ -1,7 +1,8 @@
 """The keywords of `Template`, `Environment` and `process`, checked once."""
 
 import codecs
-from collections.abc import Callable, Collection, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, Literal, NamedTuple, TypedDict
 
 from talstream.errors import did_you_mean
@@ -14,6 +15,8 @@ CHOICES = {
     "markup": ("html", "xml", "text"),
     "escape": ("context", "classic"),
 }
+FRONT_ENDS = ("htmx", "alpine", "vue")
+ATTRIBUTE_TYPES = ("url", "script", "style")
 FLAGS = ("trusted", "strict", "repair", "auto_reload", "implicit_i18n_translate")
 DIALECT_BY_SUFFIX = {"ibis": "ibis", "tatl": "tatl"}
 MARKUP_BY_SUFFIX = {"txt": "text"} | dict.fromkeys("xml xhtml svg rss atom xsl xslt".split(), "xml")
@@ -39,6 +42,8 @@ class Keywords(TypedDict, total=False):
     limits: Limits | Mapping[str, int | None] | None
     auto_reload: bool
     json_default: Callable[[Any], Any] | None
+    attribute_types: Mapping[str, str] | None
+    front_end: Collection[str] | None
 
 
 class Options(NamedTuple):
@@ -63,6 +68,8 @@ class Options(NamedTuple):
     limits: Limits = Limits()
     auto_reload: bool = False
     json_default: Callable[[Any], Any] | None = None
+    attribute_types: Mapping[str, str] = {}
+    front_end: Collection[str] = ()
 
     def for_file(self, name: str | None) -> "Options":
         """Settle what a file's suffixes decide: `feed.xml.ibis` is Ibis, and XML."""
@@ -91,12 +98,33 @@ def checked(keywords: Mapping[str, Any], base: Options | None = None) -> Options
             raise ValueError(f"{name} must be True or False, not {value!r}")
         if name == "json_default" and not callable(value):
             raise ValueError(f"json_default must be a function, not {value!r}")
+        if name == "attribute_types":
+            value = attribute_types_from(value)
+        if name == "front_end":
+            value = tuple(value.replace(",", " ").split() if isinstance(value, str) else value)
+            check_choices(name, value, FRONT_ENDS)
         if name.endswith("encoding"):
             check_encoding(name, value)
         if name in ("globals", "filters", "expression_types"):
             value = dict(value)
         given[name] = limits_from(value) if name == "limits" else value
     return (base or Options())._replace(**given)
+
+
+def check_choices(option: str, values: Iterable[Any], choices: tuple[str, ...]) -> None:
+    for value in values:
+        if value not in choices:
+            raise ValueError(f"{option} takes {', '.join(choices)}, not {value!r}")
+
+
+def attribute_types_from(value: Mapping[str, str]) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f'attribute_types must be like {{"data-src": "url"}}, not {value!r}')
+    check_choices("attribute_types", value.values(), ATTRIBUTE_TYPES)
+    for name in value:
+        if not isinstance(name, str) or not re.fullmatch(r"""[^\s"'/<=>]+""", name):
+            raise ValueError(f"{name!r} in attribute_types cannot be the name of an attribute")
+    return dict(value)
 
 
 def check_encoding(option: str, name: str) -> None:

@@ -3,7 +3,14 @@
 import argparse
 from typing import Any, cast
 
-from talstream.options import CHOICES, Keywords, check_encoding
+from talstream.options import (
+    ATTRIBUTE_TYPES,
+    CHOICES,
+    FRONT_ENDS,
+    Keywords,
+    attribute_types_from,
+    check_encoding,
+)
 
 
 def encoding(name: str) -> str:
@@ -12,6 +19,15 @@ def encoding(name: str) -> str:
     except ValueError:
         raise argparse.ArgumentTypeError(f"{name!r} is not a known text encoding") from None
     return name
+
+
+def attribute_types(text: str) -> dict[str, str]:
+    pairs = [entry.strip().rpartition("=")[::2] for entry in text.split(",")]
+    try:
+        return attribute_types_from(dict(pairs))
+    except ValueError:
+        kinds = ", ".join(ATTRIBUTE_TYPES)
+        raise argparse.ArgumentTypeError(f"write NAME=TYPE, where TYPE is one of {kinds}") from None
 
 
 # By the name of the option that each sets.
@@ -27,6 +43,16 @@ FLAGS: dict[str, dict[str, Any]] = {
     "escape": {
         "choices": CHOICES["escape"],
         "help": "by where a value lands (default), or as the dialect's original engine does",
+    },
+    "front_end": {
+        "choices": FRONT_ENDS,
+        "action": "append",
+        "help": "escape values for this library's attributes; may be repeated",
+    },
+    "attribute_types": {
+        "type": attribute_types,
+        "metavar": "NAME=TYPE,...",
+        "help": "more attributes that hold a url, script or style",
     },
     "trusted": {"action": "store_true", "help": "allow full Python in expressions"},
     "strict": {"action": "store_true", "help": "refuse what the dialect's specification forbids"},

@@ -243,14 +243,19 @@ def percent(text: str) -> str:
     return "%" + encoded.hex("%").upper()
 
 
-def url_encoded(others: Spelling, text: str) -> str:
+def percent_once(others: Spelling, text: str) -> str:
     """Percent-encode a string that may have been so already."""
     text = others.encode(text)
     return replacing("%(?![0-9a-f]{2})", "%25", text) if "%" in text else text
 
 
 def keeping(kept: str) -> Encoder:
-    return Encoder(partial(url_encoded, Spelling(percent, all_but(UNRESERVED + "%" + kept), True)))
+    return Encoder(partial(percent_once, Spelling(percent, all_but(UNRESERVED + "%" + kept), True)))
+
+
+def url_encoded(text: str) -> Any:
+    """From a function called `urlencode`, which may have made one value or a whole query."""
+    return encoder("url-part" if "=" in text else "url-quoted").encode(text)
 
 
 def url_line(text: str) -> str:
@@ -399,6 +404,7 @@ ENCODERS: dict[str, Any] = {
     ),
     "url-part": lambda: Spelling(percent, all_but(UNRESERVED), True),
     "url-quoted": lambda: keeping("+"),
+    "url-encoded": lambda: Encoder(url_encoded),
     "url-data": lambda: keeping(""),
     "url-base64": lambda: keeping("+/="),
     "url-line": lambda: Encoder(url_line),
@@ -410,7 +416,7 @@ ENCODERS: dict[str, Any] = {
     "js-string": lambda: Encoder(js_string),
     "js-strict": lambda: Encoder(js_strict),
     "js-pattern": lambda: Encoder(lambda text: js_strict(text) or "(?:)"),
-    "js-trigger": lambda: Encoder(lambda text: None, "[", "invalid"),
+    "js-trigger": lambda: Encoder(lambda text: None, "[\"'/", "invalid"),
     "css": lambda: Encoder(partial(css, ""), CSS_MARKS, "invalid"),
     "css-declarations": lambda: Encoder(partial(css, ";"), CSS_MARKS, "invalid"),
     "css-string": lambda: Spelling(css_escape, CONTROLS + "\"&'()*;<>\\{}\x7f"),
@@ -421,8 +427,8 @@ ENCODERS: dict[str, Any] = {
 
 KEEPS_INTS = frozenset(
     "html text double single unquoted first-line conditional cdata xml name-part url url-rest"
-    " url-list url-refresh url-part url-quoted url-data url-base64 url-line url-inert js js-string"
-    " js-trigger css css-declarations css-string css-url".split()
+    " url-list url-refresh url-part url-quoted url-encoded url-data url-base64 url-line url-inert"
+    " js js-string js-trigger css css-declarations css-string css-url".split()
 )
 
 

@@ -13,10 +13,11 @@ cdef int JSON, OBJECT, DATA, CLASSES, QUERY, DECLARATIONS
 @cython.final
 cdef class Escaper:
     cdef readonly int table
-    cdef readonly bint direct, ints
+    cdef readonly bint direct, ints, markup
     cdef int shape
-    cdef bint markup, doubles, plain, in_cdata, in_attribute
+    cdef bint doubles, plain, in_cdata, in_attribute
     cdef list encoders, guards, if_trusted
+    cdef dict by_part
     cdef object trusts
 
     cpdef text(self, value, printer, runtime)

@@ -2,6 +2,7 @@
 
 An instruction names its escaper as a tuple, which reads from the inside out:
 
+    "called:…"    in a URL, after a callee: the encoder to use if that has started a query's value
     "markup"      if it comes first, lets `__html__` objects through, as the bare text tables do
     a shape       what a value that is no string becomes here: JSON, a query string, class names
     encoders      (encoders.py), applied in order
@@ -30,7 +31,7 @@ from talstream.escaping.values import (
     unescaped,
 )
 from talstream.kinds import Fragment, is_markup, kind_behind, kind_of
-from talstream.program.operands import Printer, Sentinel
+from talstream.program.operands import Primitive, Printer, Sentinel
 from talstream.program.routine import Place, Program
 
 JSON = 1  # any value, as a literal
@@ -42,16 +43,22 @@ NO_ENCODERS = {"markup", "inner", *SHAPES}  # "inner" marks the end of an inner 
 # The stages that each trusted type passes by, if it meets one of them first.
 TRUSTS = {
     TrustedURL: {"query", "url", "url-rest", "url-list", "url-refresh", "url-media", "url-part"}
-    | {"url-quoted", "url-data", "url-base64", "url-line", "url-inert"},
+    | {"url-quoted", "url-encoded", "url-data", "url-base64", "url-line", "url-inert"},
     TrustedScript: {"json", "json-object", "js", "js-spaced", "js-name", "js-trigger"},
     TrustedStyle: {"css", "css-declarations"},
 }
+PART_OF_URL = "part of URL"
 IN_RAW_TEXT = {TrustedScript: "script-text", TrustedStyle: "style-text"}
 IN_ATTRIBUTE = {"double", "single", "xml-double", "xml-single", "unquoted"}
 
 
 class Escaper:
     def __init__(self, names: tuple[str, ...]) -> None:
+        self.by_part: dict[str, Escaper] | None = None
+        if names[0].startswith("called:"):
+            quoting, *rest = [name.removeprefix("called:") for name in names if name != "query"]
+            self.by_part = {"key": escaper(("query", *rest)), "query": escaper((quoting, *rest))}
+            names = names[1:]
         families = [name.partition(":")[0] for name in names]
         stages = families[: len(names) - 1]
         first = families[0]
@@ -65,7 +72,7 @@ class Escaper:
         self.in_cdata = names == ("xml", "cdata", "raw") or names == ("cdata", "raw")
         self.in_attribute = not IN_ATTRIBUTE.isdisjoint(families) and not first.startswith("js")
         # A str, and an int, go straight to the table.
-        self.direct = not self.encoders and self.shape != JSON and self.shape != OBJECT
+        self.direct = not (self.encoders or self.by_part or self.shape in (JSON, OBJECT))
         self.ints = set(stages) <= KEEPS_INTS | NO_ENCODERS
         self.trusts: Any = None
         for cls, passed in TRUSTS.items():
@@ -74,6 +81,8 @@ class Escaper:
 
     def text(self, value: Any, printer: Printer | None, runtime: Any) -> Any:
         """An exact str, which `table` has still to escape; or, of a subclass, finished markup."""
+        if self.by_part is not None and runtime.memo.get(PART_OF_URL) in self.by_part:
+            return self.by_part[runtime.memo[PART_OF_URL]].text(value, printer, runtime)
         if type(value) is str:
             if self.shape == JSON or (self.shape == OBJECT and not value.startswith("{")):
                 value = to_json(value)
@@ -135,6 +144,17 @@ class Escaper:
 escaper = cache(Escaper)
 
 
+def follow_url(runtime: Any, value: Any, parts: dict[str | None, str]) -> Any:
+    """Note the part of a URL that the output has come to: by the one before, or under None."""
+    memo = runtime.memo
+    part = memo.get(PART_OF_URL)
+    memo[PART_OF_URL] = parts.get(None) or parts.get(part, part)
+    return value
+
+
+FOLLOW_URL = Primitive("core.follow_url", follow_url, runtime=True)
+
+
 def encoders_of(names: tuple[str, ...]) -> list[Encoder]:
     return [encoder(name) for name in names[: len(names) - 1] if name not in NO_ENCODERS]
 
@@ -174,7 +194,7 @@ def warn(program: Program, place: Place, subject: str, message: str) -> None:
     """Give a TemplateWarning, unless that place has had one on that subject."""
     if (subject, place) not in program.cache:
         filename = program.source.filename or "<template>"
-        message = f"{message} (column {place[1]})" if place[1] else message
+        message = f"{filename}:{place[0]}:{place[1]}: {message}" if place[0] else message
         warnings.warn_explicit(message, TemplateWarning, filename, place[0])
         program.cache[subject, place] = True
 

@@ -8,8 +8,10 @@ cdef class Flow:
     cdef tuple state
     cdef dict at_label
     cdef list faults
-    cdef bint guesses
-    cdef readonly object place
+    cdef bint guesses, in_cdata
+    cdef list given
+    cdef dict traced
+    cdef readonly object program, start, place
 
     @cython.locals(
         bound=list, passed=dict, index=Py_ssize_t, instruction=Instruction, other=Instruction, op=int,
@@ -19,8 +21,9 @@ cdef class Flow:
     cdef approach(self, label, list bound)
     @cython.locals(state=tuple, known=tuple)
     cpdef bint reach(self, label) except -1
-    @cython.locals(op=int)
+    @cython.locals(op=int, text=str)
     cpdef tuple steer(self, Instruction instruction, tuple state, list bound)
+    cdef refined(self, tuple escaper, Instruction write, context)
 
 
 cdef tuple join(tuple one, tuple other)

@@ -10,8 +10,9 @@ from typing import Any
 
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.escaping import context as contexts
-from talstream.escaping import schemes
+from talstream.escaping import origins, schemes
 from talstream.escaping.context import Context, Unsafe
+from talstream.escaping.escapers import FOLLOW_URL, warn
 from talstream.program import ops
 from talstream.program.routine import Instruction, Label, Place, Program, Routine
 
@@ -22,28 +23,44 @@ STEERING = frozenset(
     {ops.TEXT, ops.LITERAL, ops.WRITE, ops.MARKUP, ops.ENTER}
     | {ops.HOLD, ops.CAPTURE, ops.FILTER, ops.RELEASE, ops.COLLECT}
 )
+KEYWORDS = frozenset({"true", "false", "null"})
+QUOTED_KEYWORD = "in a script {!r} is a string, and so true whatever it says; use the value itself"
+CDATA_IN_HTML = (
+    "this is read as HTML, which has no CDATA sections, so the value is escaped for HTML;"
+    ' for XML, add an XML declaration or pass markup="xml"'
+)
 
 
 class Flow:
     """The pass. In one-pass mode it lives on from one segment to the next."""
 
-    def __init__(self, start: Context, faults: list[TemplateError] | None = None) -> None:
+    def __init__(
+        self, program: Program, start: Context | None, faults: list[TemplateError] | None = None
+    ) -> None:
+        """`start` is a caller's context, or None for the start of the document."""
+        self.program = program
         self.faults = faults  # a list, if refusals are to be noted there and passed over
+        start = contexts.with_options(start or contexts.start(program.markup), program.options)
+        self.start = start
         self.state: State | None = (start, None)  # None where no path leads
         self.at_label: dict[Label, State] = {}
         self.place: Place = (1, 1)
         self.guesses = False  # a value may finish a URL's scheme that another began
+        self.in_cdata = False  # as the author sees it; in HTML there is no such thing
+        self.given: list[Instruction] = []
+        self.traced: dict[Instruction, origins.Origins] | None = None
 
     def bind(self, instructions: list[Instruction]) -> list[Instruction]:
         """The instructions that can be reached, each with its escaper or its callee's context."""
+        self.given, self.traced = instructions, None
         bound = self.walk(instructions)
         return schemes.check_whole(bound) if self.guesses else bound
 
-    def check_return(self, called_in: Context) -> None:
+    def check_return(self) -> None:
         """The caller goes on without knowing how this routine ended, so it must end as it began."""
         try:
             if self.state is not None:
-                contexts.check_return(called_in, self.state[0])
+                contexts.check_return(self.start, self.state[0])
         except Unsafe as unsafe:
             self.refuse(unsafe)
 
@@ -75,6 +92,8 @@ class Flow:
             index += 1
             if self.state is None:
                 continue
+            if op == ops.CONST and contexts.between_attributes(self.state[0]):
+                instructions = self.with_own_text(instructions, index - 1)
             if op in STEERING:
                 try:
                     self.state = self.steer(instruction, self.state, bound)
@@ -92,6 +111,29 @@ class Flow:
         for label in passed:
             self.at_label.pop(label, None)
         return bound
+
+    def with_own_text(self, instructions: list[Instruction], index: int) -> list[Instruction]:
+        """In `<option${' selected' if on else ''}>` the literals are the template's text."""
+        this = instructions[index]
+        is_none = (
+            this.constant is None and self.program.options.dialect != "ibis"
+        )  # which prints it
+        if not is_none and (
+            type(this.constant) is not str or contexts.is_plain_name(this.constant)
+        ):
+            return instructions
+        write = origins.destination(instructions, index)
+        if write is None:
+            return instructions
+        place, past = instructions[write].place, Label()
+        return [
+            *instructions[: index + 1],
+            *[Instruction(ops.TEXT, place, this.constant)] * bool(this.constant),
+            Instruction(ops.JUMP, place, past),
+            *instructions[index + 1 : write + 1],
+            Instruction(ops.LABEL, place, past),
+            *instructions[write + 1 :],
+        ]
 
     def approach(self, label: Label, bound: list[Instruction]) -> None:
         """A quote that an attribute gained on this path alone closes before it meets another."""
@@ -117,22 +159,28 @@ class Flow:
     def steer(self, instruction: Instruction, state: State, bound: list[Instruction]) -> State:
         op, place = instruction.op, instruction.place
         context, outer = state
-        if op == ops.TEXT:
-            context, text = contexts.after_text(context, instruction.text)
-            if text is not instruction.text:
-                instruction = Instruction(op, place, text)
-        elif op == ops.LITERAL:
+        if op == ops.TEXT or op == ops.LITERAL:
+            given = instruction.text
             context, text = contexts.after_text(
-                context, contexts.literal(context, instruction.text)
+                context, given if op == ops.TEXT else contexts.literal(context, given)
             )
-            instruction = Instruction(ops.TEXT, place, text)
-        elif op in (ops.WRITE, ops.MARKUP, ops.ENTER):
+            is_same = op == ops.TEXT and text is given
+            bound.append(instruction if is_same else Instruction(ops.TEXT, place, text))
+            if self.in_cdata or "<![CDATA[" in text:
+                self.in_cdata = text.rfind("<![CDATA[") >= text.rfind("]]>")
+            if context.called:
+                bound += self.following(contexts.parts_after(text))
+            return context, outer
+        if op in (ops.WRITE, ops.MARKUP, ops.ENTER):
             operand: Any = None
             if op == ops.WRITE:
                 prefix, operand, context = contexts.at_value(context)
-                self.guesses |= not schemes.GUESSES.isdisjoint(operand)
+                operand = self.refined(operand, instruction, state[0])
             elif op == ops.ENTER:
                 prefix, operand, context = contexts.at_call(context)
+                if operand.called and not state[0].called:
+                    at = len(bound) - bool(bound and bound[-1].op == ops.CONST)  # the routine
+                    bound[at:at] = self.following({None: contexts.part_of_url(operand)})
             else:
                 prefix, context = contexts.after_markup(context)
             if prefix:
@@ -143,11 +191,44 @@ class Flow:
                 contexts.check_strippable(context)
             outer = state
         elif op == ops.CAPTURE:
-            context, outer = contexts.start(context.markup), state
+            context, outer = contexts.start(context.markup, self.program.options), state
         elif outer is not None:
             context, outer = (context, outer[1]) if op == ops.RELEASE else outer
         bound.append(instruction)
         return context, outer
+
+    def refined(self, escaper: tuple[str, ...], write: Instruction, context: Context) -> Any:
+        """What the context calls for, in the light of where the value comes from."""
+        if self.in_cdata and contexts.is_html(context):
+            self.warn("cdata", CDATA_IN_HTML)
+        first = escaper[0]
+        if first == "json":
+            for word in sorted(KEYWORDS & origins.literals(self.origins_of(write))):
+                self.warn("keyword", QUOTED_KEYWORD.format(word))
+        self.guesses |= schemes.guesses(escaper)
+        if first == "url-part":
+            return origins.query_encoder(self.origins_of(write)), *escaper[1:]
+        if context.called and contexts.may_be_query(context):
+            return f"called:{origins.query_encoder(self.origins_of(write))}", *escaper
+        return escaper
+
+    def origins_of(self, write: Instruction) -> origins.Origins:
+        if self.traced is None:
+            self.traced = origins.traced(self.given, self.program.facts.get("defs", ()))
+        return self.traced[write]
+
+    def warn(self, subject: str, message: str) -> None:
+        warn(self.program, self.place, subject, message)
+
+    def following(self, parts: dict[Any, str]) -> list[Instruction]:
+        """Which part of a URL a callee ends in is known only as it runs. These keep track."""
+        if not parts or self.program.options.dialect == "tatl":  # there a def's output is a value
+            return []
+        return [
+            Instruction(ops.PUSH, self.place),
+            Instruction(ops.CONST, self.place, parts),
+            Instruction(ops.APPLY, self.place, FOLLOW_URL, 2),
+        ]
 
 
 def join(one: State, other: State) -> State:
@@ -162,11 +243,11 @@ def bound(
     program = routine.program
     if not program.contextual:
         return routine.instructions
-    flow = Flow(contexts.start(program.markup) if called_in is None else called_in, faults)
+    flow = Flow(program, called_in, faults)
     try:
         instructions = flow.bind(routine.instructions)
         if called_in is not None:
-            flow.check_return(called_in)
+            flow.check_return()
     except TemplateError as error:
         raise program.source.blame(error) from None
     return instructions

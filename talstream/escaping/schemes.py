@@ -17,6 +17,15 @@ COMPUTING = frozenset(
     | {ops.JUMP, ops.JUMP_IF_TRUE, ops.JUMP_IF_FALSE, ops.JUMP_IF_IS, ops.TRY, ops.END_TRY}
     | {ops.LABEL, ops.STORE}
 )
+PARTS = frozenset({"query", "url-part", "url-quoted", "url-encoded"})
+
+
+def family(name: str) -> str:
+    return name.partition(":")[0]
+
+
+def guesses(escaper: tuple[str, ...]) -> bool:
+    return len(escaper) > 1 and not GUESSES.isdisjoint(map(family, escaper))
 
 
 def check_whole(bound: list[Instruction]) -> list[Instruction]:
@@ -25,7 +34,11 @@ def check_whole(bound: list[Instruction]) -> list[Instruction]:
     index = 0
     while index < len(bound):
         first = bound[index]
-        begins = first.op == ops.WRITE and first.escaper[0] == "url" and first.escaper[1] in FINALS
+        begins = (
+            first.op == ops.WRITE
+            and family(first.escaper[0]) == "url"
+            and first.escaper[1] in FINALS
+        )
         end = end_of_scheme(bound, index, mentions) if begins else index + 1
         if end == index + 1:
             checked.append(first)
@@ -33,7 +46,7 @@ def check_whole(bound: list[Instruction]) -> list[Instruction]:
             checked.append(Instruction(ops.HOLD, first.place))
             checked += map(unchecked, bound[index:end])
             checked.append(Instruction(ops.COLLECT, first.place))
-            checked.append(Instruction(ops.WRITE, first.place, ("url", "raw")))
+            checked.append(Instruction(ops.WRITE, first.place, (first.escaper[0], "raw")))
         index = end
     return checked
 
@@ -48,11 +61,10 @@ def end_of_scheme(bound: list[Instruction], start: int, mentions: Counter[Label]
             if any(mark in this.text.replace("&amp;", "") for mark in "\"'&>"):
                 break  # the attribute may end here, or a reference hide a colon
         elif this.op == ops.WRITE:
-            if this.escaper[-1] not in FINALS or not GUESSES >= set(this.escaper[:-1]) - {
-                "url-part"
-            }:
+            stages = set(map(family, this.escaper[:-1]))
+            if this.escaper[-1] not in FINALS or not stages <= GUESSES | PARTS:
                 break
-            if not unmet and GUESSES & set(this.escaper):
+            if not unmet and guesses(this.escaper):
                 end = index + 1
         elif this.op not in COMPUTING:
             break
@@ -68,5 +80,5 @@ def end_of_scheme(bound: list[Instruction], start: int, mentions: Counter[Label]
 def unchecked(this: Instruction) -> Instruction:
     if this.op != ops.WRITE:
         return this
-    escaper = tuple(name for name in this.escaper if name != "url" and name not in GUESSES)
+    escaper = tuple(name for name in this.escaper if family(name) not in ("url", *GUESSES))
     return Instruction(this.op, this.place, escaper, this.printer)

@@ -212,7 +212,8 @@ def behind(value: Any) -> Any:
     if not claims and (kind.mapping or "__getattr__" not in kind.names):
         return value
     try:
-        method = value.__getattr__("__repr__") if "__getattr__" in kind.names else value.__repr__
+        forwards = "__getattr__" in kind.names
+        method = kind.cls.__getattr__(value, "__repr__") if forwards else value.__repr__
         target = method.__self__
     except Exception:  # it is some other kind of object, and may raise whatever it likes
         return value

@@ -17,7 +17,7 @@ from talstream.program.operands import Computed, Made, Primitive, Sentinel, Trav
 from talstream.program.routine import Instruction, Label, Program, Routine
 
 FORMAT = 1
-STORED_OPTIONS = ("dialect", "markup", "escape", "trusted", "strict", "encoding")
+STORED_OPTIONS = "dialect markup escape trusted strict encoding front_end attribute_types".split()
 METHODS = "render stream stream_bytes events render_async stream_async stream_bytes_async".split()
 
 

@@ -17,6 +17,7 @@ def switch(text: str) -> bool:
 
 READERS: dict[str, tuple[Callable[[str], Any], str]] = {
     "chunk_size": (int, "a whole number"),
+    "attribute_types": (lambda text: dict(n.split("=") for n in names(text)), "name=type pairs"),
     **dict.fromkeys(("implicit_i18n_attributes", "modules", "expression_types"), (names, "")),
     **dict.fromkeys(
         ("trusted", "strict", "repair", "auto_reload", "implicit_i18n_translate"),

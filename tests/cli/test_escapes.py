@@ -4,7 +4,7 @@ import pytest
 from markupsafe import Markup
 
 from talstream import RenderError, Template
-from talstream.cli.escapes import EFFECTS
+from talstream.escaping.comparison import EFFECTS
 from talstream.escaping.encoders import ENCODERS
 
 VALUES = ["a b", "javascript:x", "<&>\"'", "-->]]>", "a;}\n"]

@@ -9,15 +9,23 @@ a value, trusted markup, a call, or two paths that meet.
 
 The modules, each built on those before it:
 
-    places                  the types, and which elements and attributes hold what
-    javascript, url, css    the languages inside markup; `languages` is the way in to them
+    attributes, places      the types, and the attributes that options add
+    namespaces, names       which elements and attributes hold what
+    javascript, url, css    the languages inside markup, with `triggers`; `languages` is the way in
     ordinary, scanner       static text through HTML and XML
-    escapers                the escaper for a value in one place
+    landing                 the escaper for a value in one place
     descriptions            places in words
-    flow, calls             the public functions, over all the places that a context may be
+    transitions, calls      the public functions, over all the places that a context may be
 """
 
-from talstream.escaping.context.calls import at_call, check_return
+from talstream.escaping.context.attributes import types_of
+from talstream.escaping.context.calls import (
+    at_call,
+    check_return,
+    may_be_query,
+    part_of_url,
+    parts_after,
+)
 from talstream.escaping.context.descriptions import describe
 from talstream.escaping.context.places import Context, Unsafe
 from talstream.escaping.context.transitions import (
@@ -25,13 +33,18 @@ from talstream.escaping.context.transitions import (
     after_text,
     at_value,
     before_join,
+    between_attributes,
     check_strippable,
     in_attribute,
+    is_html,
+    is_plain_name,
     is_text,
     join,
     literal,
+    ordinary_end,
     reader,
     start,
+    with_options,
 )
 
 __all__ = [
@@ -42,13 +55,22 @@ __all__ = [
     "at_call",
     "at_value",
     "before_join",
+    "between_attributes",
     "check_return",
     "check_strippable",
     "describe",
     "in_attribute",
+    "is_html",
+    "is_plain_name",
     "is_text",
     "join",
     "literal",
+    "may_be_query",
+    "ordinary_end",
+    "part_of_url",
+    "parts_after",
     "reader",
     "start",
+    "types_of",
+    "with_options",
 ]

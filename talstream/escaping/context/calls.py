@@ -2,7 +2,7 @@
 
 The callee is compiled for the context of the call. The caller cannot wait for that, so it goes on
 from the places where a callee that closes what it opens may end, and `check_return` holds each
-callee to them. In a URL a callee counts as one value.
+callee to them. Which part of a URL it ends in is followed while it runs (see flow.py).
 """
 
 from functools import lru_cache
@@ -10,13 +10,17 @@ from functools import lru_cache
 from talstream.escaping.context import css, javascript, url
 from talstream.escaping.context.descriptions import describe, region
 from talstream.escaping.context.landing import with_any_name
-from talstream.escaping.context.languages import SETTINGS, after_code, starts_reference
+from talstream.escaping.context.languages import SETTINGS, after_code, decode, starts_reference
+from talstream.escaping.context.names import ELEMENT_ATTRIBUTES
 from talstream.escaping.context.places import (
     ACTIVE_TAGS,
     BEFORE_VALUE,
     BODY,
-    ELEMENT_ATTRIBUTES,
+    COMMENT,
+    END,
+    FIRST,
     IN_TAG,
+    LIVE,
     LOST,
     OTHER,
     TEXT_ELEMENTS,
@@ -24,6 +28,7 @@ from talstream.escaping.context.places import (
     VALUE,
     Code,
     Context,
+    Document,
     Place,
     Unsafe,
 )
@@ -31,7 +36,7 @@ from talstream.escaping.context.scanner import advance, flushed
 from talstream.escaping.context.transitions import gather, prepare
 
 TELLING_TAGS = ACTIVE_TAGS | TEXT_ELEMENTS | {tag for tag, _ in ELEMENT_ATTRIBUTES} | {UNKNOWN}
-URL_PARTS = ("", url.OPEN, url.PATH, url.KEY, url.QUERY, url.FRAGMENT)
+URL_PARTS = ("", url.OPEN, url.PATH, url.KEY, url.QUERY, url.FRAGMENT, *url.IN_DATA)
 
 
 @lru_cache(maxsize=512)
@@ -43,6 +48,7 @@ def at_call(context: Context) -> tuple[str, Context, Context]:
             "a call follows a < or an = with nothing between; write &lt; for the <, or put quotes"
             " round the attribute's value"
         )
+    inner = inner._replace(called=bool(inner.places) and all(map(in_url, inner.places)))
     return prefix, inner, gather(inner, (end for place in inner.places for end in ends(place)))
 
 
@@ -60,6 +66,31 @@ def check_return(inner: Context, end: Context) -> None:
         )
 
 
+def in_url(place: Place) -> bool:
+    return isinstance(place.inner, Code) and place.inner.language == "url"
+
+
+def url_modes(context: Context) -> set[str]:
+    return {code.mode for each in context.places if isinstance(code := flushed(each).inner, Code)}
+
+
+def part_of_url(context: Context) -> str:
+    """As far as that is sure. Before a query, the parts are all one."""
+    modes = url_modes(context)
+    return modes.pop() if modes in ({url.KEY}, {url.QUERY}, {url.FRAGMENT}) else url.PATH
+
+
+def may_be_query(context: Context) -> bool:
+    return url_modes(context) <= {"", url.OPEN, url.PATH, url.KEY}
+
+
+def parts_after(text: str) -> dict[str, str]:
+    """The part of a URL that the text leads to, from each part that it leads out of."""
+    text = "".join(decode(text))
+    ends = {part: url.after_text(Code("url", part), text).mode for part in url.PARTS}
+    return {part: end for part, end in ends.items() if end != part}
+
+
 def half_written(place: Place) -> bool:
     return place.state == BEFORE_VALUE or (region(place) == "text" and bool(place.carry))
 
@@ -67,9 +98,12 @@ def half_written(place: Place) -> bool:
 def ends(place: Place) -> list[Place]:
     """The places that a callee which starts at this one is taken to end in."""
     if place.state in IN_TAG:
-        tag = place.tag if place.tag.removeprefix(":") in TELLING_TAGS else OTHER
-        return [with_any_name(place._replace(tag=tag))]
-    if place.state not in (VALUE, BODY):
+        if place.tag.removeprefix(":") not in TELLING_TAGS:
+            place = place._replace(tag=OTHER, script=END if place.script == END else "")
+        return [with_any_name(place)]
+    if place.name == FIRST or (place.state == COMMENT and place.inner is None):
+        place = place._replace(name="")
+    if place.state not in (VALUE, BODY) and place.inner is None:
         return [advance(place, "x") if place.carry else place]
     if "<" not in place.carry and not starts_reference(place):
         place = flushed(place)
@@ -87,10 +121,12 @@ def code_ends(code: Code) -> list[Code]:
         return [Code(language, url.OPEN) if code.mode in ("", url.OPEN) else code]
     if language == "css" and code.inner:
         return [code._replace(inner=address) for address in code_ends(code.inner)]
+    if language == "trigger":
+        return [code._replace(inner=end) for end in code_ends(code.inner)] if code.inner else [code]
     if code.carry not in ("\\", "/", "*", "$"):  # the others cannot open or close anything
         code = after_code(code, " ")
     if language == "css":
-        return [Code("css") if code.mode == css.WHOLE else code]
+        return [Code("css") if code.mode == css.WHOLE else code._replace(memory="")]
     if code.mode in (*javascript.CODE_MODES, "//") and not code.carry:
         codes = [Code(language, mode, memory=code.memory) for mode in ("", javascript.OPERATOR)]
         return [*codes, after_code(codes[0], "//")]  # a file may end in a comment
@@ -108,7 +144,11 @@ def outline(place: Place) -> Place:
         inner = outline(inner)
     elif inner:
         inner = code_outline(inner)
-    return place._replace(foreign=0, inner=inner)
+    # Of namespaces, all that matters is not to come out of a harmless one into a live one.
+    document = place.document
+    is_muted = document.default == OTHER and any(each.outer == LIVE for each in document.scopes)
+    document = Document(document.xml, default=OTHER if is_muted else "")
+    return place._replace(document=document, foreign=0, element="", inner=inner)
 
 
 def code_outline(code: Code) -> Code:

@@ -2,11 +2,13 @@
 
 The modes, with ^ at the spot:
 
-    WHOLE   style="^          nothing yet, so a value may hold several declarations
+    WHOLE   style="a: b; ^    a declaration may start, so a value may hold several
     ""      color: ^          anywhere else outside the following
     ' "     content: "a^      in a string; `inner` is set if it is a URL
     (       url(a^            in a URL with no quotes; `inner` is its state
     /*      /* a^             in a comment
+
+`memory` is WHOLE in a comment, or what may become one, that stands where a declaration may start.
 """
 
 import re
@@ -27,16 +29,23 @@ STOPS = {
 
 
 def after_text(code: Code, text: str) -> Code:
-    if code.mode == WHOLE and not text.strip():
-        return code
     text = code.carry + text
     mode, address, at = "" if code.mode == WHOLE else code.mode, code.inner, 0
-    while stop := STOPS[mode].search(text, at):
+    whole = WHOLE if WHOLE in (code.mode, code.memory) else ""
+    while True:
+        stop = STOPS[mode].search(text, at)
+        passed = text[at : stop.start() if stop else None]
         if address:
-            address = url.after_text(address, text[at : stop.start()])
+            address = url.after_text(address, passed)
+        elif not mode and (passed := passed.rstrip()):
+            whole = WHOLE if passed[-1] in ";{" else ""
+        if not stop:
+            return Code("css", mode or whole, memory=whole if mode else "", inner=address)
         at, mark = stop.end(), stop[0].lower()
         if stop[1]:
-            return Code("css", mode, mark, inner=address)
+            return Code("css", mode, mark, whole, address)
+        if "*" not in mark:
+            whole = ""
         if mark[0] == "\\":
             continue
         if mark == "url(":
@@ -45,7 +54,6 @@ def after_text(code: Code, text: str) -> Code:
             mode = mark
         else:
             mode, address = "", None
-    return Code("css", mode, inner=address and url.after_text(address, text[at:]))
 
 
 def at_value(code: Code) -> tuple[Escaper, list[Code]]:
@@ -53,8 +61,8 @@ def at_value(code: Code) -> tuple[Escaper, list[Code]]:
     if code.carry in ("\\", "*"):
         raise Unsafe(f"a value follows {code.carry} in CSS; put a space between them")
     if code.inner:
-        encoders, addresses = url.at_value(code.inner)
+        encoders, addresses = url.at_value(code.inner, "style")
         return (*encoders, "css-url"), [code._replace(inner=address) for address in addresses]
     if code.mode == WHOLE:
-        return ("css-declarations",), [Code("css")]
+        return ("css-declarations",), [code]
     return ("css-string" if code.mode else "css",), [code, Code("css", code.mode)]

@@ -59,7 +59,7 @@ def describe(context: Context) -> str:
 def describe_place(place: Place) -> str:
     inner = place.inner
     if isinstance(inner, Place):
-        return f"{describe_place(inner)} in srcdoc"
+        return f"{describe_place(inner)} in {'srcdoc' if place.state == VALUE else region(place)}"
     if inner is None or inner.language not in LANGUAGE_NAMES:
         return "a tag" if place.state == TEXT and place.carry in ("<", "</") else region(place)
     part = f"{CODE_NAMES[inner.mode]} of " if inner.mode in CODE_NAMES else ""

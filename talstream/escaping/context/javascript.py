@@ -16,11 +16,13 @@ break in a string or pattern shows a wrong guess or a broken script, and leaves 
 
 import re
 
-from talstream.escaping.context.places import LOST, Code, Escaper, Unsafe, prefixes
+from talstream.escaping.context.attributes import prefixes, suffixes
+from talstream.escaping.context.places import LOST, Code, Escaper, Unsafe
 
 OPERATOR = "operator"
 CONDITION = "condition"  # if ^   as "", but a statement follows the bracket that comes next
 PROPERTY = "property"  # a.^   as "", but a keyword is only a name
+WHOLE = "whole"  # hx-vals="^   as "", but a value may be the whole of the JSON
 CODE_MODES = ("", OPERATOR, CONDITION, PROPERTY)
 MAX_DEPTH = 24
 
@@ -29,7 +31,12 @@ KEYWORDS = {
     **dict.fromkeys(BEFORE_OPERAND.split(), ""),
     **dict.fromkeys(["for", "if", "while", "with"], CONDITION),
 }
-KEYWORD_STARTS = prefixes(*KEYWORDS)
+RESERVED = frozenset(KEYWORDS) | frozenset(
+    """break catch class const continue debugger default enum export extends false finally function
+    import let null super switch this true try var""".split()
+)
+KEYWORD_STARTS = prefixes(*RESERVED)
+VALUE = "\xaa"  # in a carry, a value that is the rest of a name. It is a letter, to TOKEN
 UNFINISHED = frozenset({"/", "+", "-", "<", "<!", "<!-"})
 
 TOKEN = re.compile(r"\s*+(?:([\w$]+)|(//|/\*|<!--|<!-?\Z|\+\+|--|.))", re.DOTALL)
@@ -52,8 +59,10 @@ ENCODERS = {
 
 
 def after_text(code: Code, text: str) -> Code:
+    if not text:
+        return code
     text = code.carry + text
-    mode, memory, outside = code.mode, code.memory, code.inner
+    mode, memory, outside = "" if code.mode == WHOLE else code.mode, code.memory, code.inner
     at, carry = 0, ""
     while at < len(text) and mode != LOST:
         if mode in RUNS:
@@ -69,7 +78,9 @@ def after_text(code: Code, text: str) -> Code:
         elif token := TOKEN.match(text, at):
             at, word, mark = token.end(), token[1], token[2]
             if at == len(text) and (word or mark in UNFINISHED):
-                carry = mark or (word if word in KEYWORD_STARTS else "_")
+                carry = mark or remembered(word)
+            elif word and VALUE in word[:-1] and may_be_keyword(word):
+                mode = LOST
             elif word:
                 mode = OPERATOR if mode == PROPERTY else KEYWORDS.get(word, OPERATOR)
             elif mark in ("//", "/*", "<!--"):
@@ -83,6 +94,17 @@ def after_text(code: Code, text: str) -> Code:
     if mode == LOST:
         return Code(code.language, LOST)
     return Code(code.language, mode, carry, memory, outside)
+
+
+def remembered(word: str) -> str:
+    if word in KEYWORD_STARTS or (VALUE in word and may_be_keyword(word + VALUE)):
+        return word
+    return "0" if word[0].isdigit() else "_"
+
+
+def may_be_keyword(word: str) -> bool:
+    """Whether values could make it a keyword that changes what a slash after it means."""
+    return any(re.fullmatch(re.escape(word).replace(VALUE, ".*"), each) for each in KEYWORDS)
 
 
 def after_mark(mode: str, memory: str, mark: str) -> tuple[str, str]:
@@ -108,7 +130,22 @@ def at_value(code: Code) -> tuple[Escaper, list[Code]]:
     if code.carry.startswith("\\"):
         raise Unsafe("a value follows a backslash in a script; double the backslash or remove it")
     after = after_text(code, "0 ")
+    if code.mode == WHOLE:
+        return ("json-object",), [after]
+    is_name = code.mode in CODE_MODES and code.carry not in ("", "0", *UNFINISHED)
+    if is_name and code.language == "js" and code.carry not in RESERVED:
+        return in_name(code)
     if after.mode in CODE_MODES:
         literal = ("json", "js") if code.language == "js" else ("json",)
         return (*literal, "js-spaced") if code.carry.endswith("-") else literal, [after]
     return (ENCODERS[after.mode],), [after] if after.mode == "/" else [after, code]
+
+
+def in_name(code: Code) -> tuple[Escaper, list[Code]]:
+    start, earlier, _ = code.carry.partition(VALUE)
+    endings = [word[len(start) :] for word in KEYWORDS if word.startswith(start)]
+    if earlier:
+        endings = [end for ending in endings for end in suffixes(ending)]
+    refusing = [f"unlike:{'|'.join(sorted(set(endings)))}"] if endings else []
+    carry = remembered(code.carry.removesuffix(VALUE) + VALUE)
+    return ("js-name", *refusing), [code._replace(carry=carry)]

@@ -7,18 +7,20 @@ text and in CDATA. So `&quot;` opens a string in a handler, and a value must not
 import re
 from functools import cache
 
-from talstream.escaping.context import css, javascript, url
-from talstream.escaping.context.places import BODY, LOST, VALUE, Code, Place, prefixes
+from talstream.escaping.context import css, javascript, triggers, url
+from talstream.escaping.context.attributes import prefixes
+from talstream.escaping.context.places import BODY, LOST, VALUE, Code, Place
 
 LANGUAGES = {
     "js": javascript,
     "json": javascript,
+    "trigger": triggers,
     "css": css,
     "url": url,
     "urls": url,
     "refresh": url,
 }
-SETTINGS = ("type", "xmlns", "xmlns:")  # attributes that are read for their own sake
+SETTINGS = ("type", "rel", "xmlns")  # attributes that are read for their own sake
 MAX_SETTING = 100
 
 REFERENCE = re.compile(

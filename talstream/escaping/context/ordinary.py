@@ -8,6 +8,7 @@ may stop early at anything unusual, since the scanner reads whatever it leaves.
 from talstream.escaping.context.places import (
     BREAKOUTS,
     CODE_ELEMENTS,
+    FIRST_LINE_ELEMENTS,
     FOREIGN_ROOTS,
     INTEGRATION_POINTS,
     TEXT_ELEMENTS,
@@ -23,7 +24,7 @@ def name_table() -> bytes:
     table = bytearray(SLOTS)
     for names, bits in [
         (CODE_ELEMENTS | FOREIGN_ROOTS, IN_HTML | IN_FOREIGN | IN_XML),
-        (TEXT_ELEMENTS | INTEGRATION_POINTS, IN_HTML | IN_FOREIGN),
+        (TEXT_ELEMENTS | FIRST_LINE_ELEMENTS | INTEGRATION_POINTS, IN_HTML | IN_FOREIGN),
         (BREAKOUTS, IN_FOREIGN),
         ({"html"}, IN_XML),
     ]:
@@ -38,8 +39,11 @@ def name_table() -> bytes:
 NAMES = name_table()
 
 
-def skip_ordinary(text: str, at: int, xml: bool, foreign: bool) -> int:
-    """From `at`, in element text: the position of the first `<` that matters, or of the end."""
+def skip_ordinary(text: str, at: int, xml: bool, foreign: bool, watched: str = "") -> int:
+    """From `at`, in element text: the position of the first `<` that matters, or of the end.
+
+    A tag matters too if its name starts with `watched`.
+    """
     size = len(text)
     bit = IN_XML if xml else IN_FOREIGN if foreign else IN_HTML
     while at < size:
@@ -51,7 +55,7 @@ def skip_ordinary(text: str, at: int, xml: bool, foreign: bool) -> int:
             if at == end and (at := text.find("<", at)) < 0:
                 return size
         end = skip_tag(text, at + 1, size, bit, xml)
-        if end < 0:
+        if end < 0 or (watched and text.startswith(watched, at + 1 + (text[at + 1] == "/"))):
             return at
         at = end
     return size

@@ -11,31 +11,39 @@ language inside any attribute or element that ends within the same text.
 import re
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
-from talstream.escaping.context import css
+from talstream.escaping.context import css, javascript, namespaces
+from talstream.escaping.context.attributes import prefixes
 from talstream.escaping.context.languages import SETTINGS, after_code, decode, decodes_references
+from talstream.escaping.context.names import (
+    attribute_language,
+    link_loader,
+    longer_name,
+    longer_tag,
+    longer_whole,
+    script_language,
+)
 from talstream.escaping.context.ordinary import skip_ordinary
 from talstream.escaping.context.places import (
     AFTER_NAME,
-    ALL,
     BEFORE_VALUE,
     BODY,
     BREAKOUTS,
     CDATA,
     CODE_ELEMENTS,
     COMMENT,
+    CONDITION,
     DECLARATION,
     END,
+    FIRST,
+    FIRST_LINE_ELEMENTS,
     FOREIGN_ROOTS,
     INSTRUCTION,
     INTEGRATION_POINTS,
-    KEPT_NAMES,
-    KEPT_TAGS,
-    LIVE_NAMESPACES,
     LOST,
     MAYBE,
     NAME,
-    PREFIXED,
     TAG,
     TAG_NAME,
     TEXT,
@@ -43,12 +51,8 @@ from talstream.escaping.context.places import (
     UNKNOWN,
     VALUE,
     Code,
+    Document,
     Place,
-    attribute_language,
-    live_tag,
-    longer_name,
-    prefixes,
-    script_language,
 )
 
 Step = tuple[Place, int]
@@ -63,18 +67,32 @@ NAME_END = re.compile(f"[{SPACE}/>=]")
 UNQUOTED_END = re.compile(f"[{SPACE}>]")
 ATTRIBUTE_START = re.compile(f"[^{SPACE}/]")
 DECLARATION_STOP = re.compile("""["'>[]""")
+# A tag as far as it is sure to go: a value that is still open is left out, with its `=`.
+OPEN_TAG = re.compile(
+    f"""<[a-zA-Z/?](?:[^=>]++|=[{SPACE}]*+(?:"[^"]*+"|'[^']*+'|(?!["'])[^{SPACE}>]*+(?=[{SPACE}>])))*+"""
+)
+WHOLE_TAGS = re.compile(f"(?:{OPEN_TAG.pattern}>|[^<]++|<(?![a-zA-Z/?]))*+")
+TAGS = "tags"  # the language of a script or style that has had one in it
+QUOTES = ('"', "'")
 UNFINISHED_OPENERS = prefixes("</", "<!--->", "<![CDATA[") - {"<!--->", "<![CDATA["}
 CLOSERS = {COMMENT: ("-->", "--!>"), CDATA: ("]]>",), INSTRUCTION: ("?>",)}
+STARTS = {
+    "css": Code("css", css.WHOLE),
+    "object": Code("json", javascript.WHOLE),
+    LOST: Code(LOST, LOST),
+}
 
 
-def advance(place: Place, text: str, in_srcdoc: bool = False) -> Place:
+def advance(place: Place, text: str, is_inner: bool = False) -> Place:
     """The place after `text`."""
     if place.carry:
         text, place = place.carry + text, place._replace(carry="")
     at = 0
     while at < len(text):
+        if place.name == FIRST:
+            place = place._replace(name="")
         place, at = STEPS[place.state](place, text, at)
-        if in_srcdoc and isinstance(place.inner, Place):  # one document deep bounds the recursion
+        if is_inner and isinstance(place.inner, Place):  # one document deep bounds the recursion
             place = place._replace(inner=Code("html", LOST))
     return place
 
@@ -84,40 +102,48 @@ def find(pattern: re.Pattern[str], text: str, at: int) -> int:
     return found.start() if found else len(text)
 
 
+def watched(document: Document) -> str:
+    return document.scopes[-1].element if document.scopes else ""
+
+
 def in_text(place: Place, text: str, at: int) -> Step:
-    xml, foreign = place.xml, place.foreign
-    at = skip_ordinary(text, at, xml, foreign != 0)
+    document, foreign = place[:2]
+    xml = document.xml
+    at = skip_ordinary(text, at, xml, foreign != 0, watched(document))
     if at == len(text):
         return place, at
     ahead = text[at : at + 9]
     if ahead in UNFINISHED_OPENERS:
-        return Place(xml, foreign, TEXT, ahead), len(text)
+        return Place(document, foreign, TEXT, ahead), len(text)
     closing = ahead[1] == "/"
     first = ahead[1 + closing]
     if (first.isalpha() and first.isascii()) or (xml and (first == "_" or first > "\x7f")):
-        return Place(xml, foreign, TAG_NAME, script=END if closing else ""), at + 1 + closing
+        return Place(document, foreign, TAG_NAME, script=END if closing else ""), at + 1 + closing
     if ahead.startswith(("<!-->", "<!--->")) and not xml:
         return place, at + 4
     if ahead.startswith("<!--"):
-        return Place(xml, foreign, COMMENT), at + 4
+        return Place(document, foreign, COMMENT, name="[if"), at + 4
     if ahead == "<![CDATA[" and (xml or foreign > 0):
-        return Place(xml, foreign, CDATA), at + 9
+        return Place(document, foreign, CDATA), at + 9
     if xml and ahead[1] == "?":
-        return Place(xml, foreign, INSTRUCTION), at + 2
+        return Place(document, foreign, INSTRUCTION), at + 2
     if ahead[1] in "!?/":
-        return Place(xml, foreign, DECLARATION), at + 2
+        return Place(document, foreign, DECLARATION), at + 2
     return place, at + 1
 
 
 def in_tag_name(place: Place, text: str, at: int) -> Step:
     end = find(TAG_NAME_END, text, at)
-    tag = longer_name(place.tag, text[at:end], KEPT_TAGS, place.xml)
+    document, more = place.document, text[at:end]
+    tag = longer_tag(place.tag, more, document.xml)
+    element = longer_whole(place.element, more) if document.xml else ""
     state = TAG_NAME if end == len(text) else TAG
-    return Place(place.xml, place.foreign, state, "", tag, place.script), end
+    return Place(document, place.foreign, state, "", tag, place.script, element), end
 
 
-def between_attributes(place: Place) -> Place:
-    return Place(place.xml, place.foreign, TAG, "", place.tag, place.script)
+def in_same_tag(place: Place, state: str, *fields: Any) -> Place:
+    """The `fields` are those from the attribute's name on."""
+    return Place(place.document, place.foreign, state, "", *place[4:7], *fields)
 
 
 def in_tag(place: Place, text: str, at: int) -> Step:
@@ -127,29 +153,33 @@ def in_tag(place: Place, text: str, at: int) -> Step:
         return place._replace(carry="/") if slash else place, end
     if text[end] == ">":
         return after_tag(place, slash), end + 1
-    name = longer_name("", text[end], KEPT_NAMES, place.xml)  # even `=` can start a name
-    return Place(place.xml, place.foreign, NAME, "", place.tag, place.script, name), end + 1
+    name = longer_name("", text[end], place.document)  # even `=` can start a name
+    return in_same_tag(place, NAME, name), end + 1
 
 
 def after_tag(place: Place, empty: bool) -> Place:
-    xml, foreign, tag = place.xml, place.foreign, live_tag(place)
+    document, foreign = namespaces.after_tag(place, empty), place.foreign
+    xml, tag = document.xml, namespaces.live_tag(place)
     if place.script == END:
         if not xml and tag in FOREIGN_ROOTS and foreign > 0:
             foreign -= 1
         elif not xml and (tag in INTEGRATION_POINTS or (foreign and tag in BREAKOUTS)):
             foreign = MAYBE
-        return Place(xml, foreign)
+        return Place(document, foreign)
     if empty and (xml or foreign or tag in FOREIGN_ROOTS):
-        return Place(xml, foreign)
+        return Place(document, foreign)
     if tag == UNKNOWN:
-        return Place(xml, foreign, LOST)
+        return Place(document, foreign, LOST)
     if tag in CODE_ELEMENTS:
         language = "css" if tag == "style" else place.script or "js"
-        if language != "text":
-            return Place(xml, foreign, BODY, "", tag, inner=Code(language))
-        return Place(xml, foreign) if xml or foreign else Place(xml, foreign, BODY, "", tag)
+        if language not in ("text", "html"):
+            return Place(document, foreign, BODY, "", tag, inner=Code(language))
+        if xml or foreign:
+            return Place(document, foreign)
+        return Place(document, foreign, BODY, "", tag, language)
     if xml:
-        return Place(xml, ALL if tag in ("html", "svg") else foreign)
+        return Place(document, 1 if place.tag in namespaces.ROOTS else foreign)
+    first = FIRST if tag in FIRST_LINE_ELEMENTS else ""
     if tag in FOREIGN_ROOTS:
         foreign = min(max(foreign, 0) + 1, MAX_FOREIGN)
     elif tag in BREAKOUTS:
@@ -157,15 +187,14 @@ def after_tag(place: Place, empty: bool) -> Place:
     elif tag in INTEGRATION_POINTS and foreign:
         foreign = MAYBE
     elif tag in TEXT_ELEMENTS and not foreign:
-        return Place(xml, foreign, BODY, "", tag)
-    return Place(xml, foreign)
+        return Place(document, foreign, BODY, "", tag, name=first)
+    return Place(document, foreign, name="" if foreign else first)
 
 
 def in_name(place: Place, text: str, at: int) -> Step:
     end = find(NAME_END, text, at)
-    name = longer_name(place.name, text[at:end], KEPT_NAMES, place.xml)
-    state = NAME if end == len(text) else AFTER_NAME
-    return Place(place.xml, place.foreign, state, "", place.tag, place.script, name), end
+    name = longer_name(place.name, text[at:end], place.document)
+    return in_same_tag(place, NAME if end == len(text) else AFTER_NAME, name), end
 
 
 def after_name(place: Place, text: str, at: int) -> Step:
@@ -189,12 +218,14 @@ def open_value(place: Place, quote: str) -> Place:
     language = attribute_language(place)
     inner: Code | Place | None = None
     if language == "html":
-        inner = Place(False)
+        inner = inner_document(place)
     elif language:
-        inner = Code(language, {"css": css.WHOLE, LOST: LOST}.get(language, ""))
-    return Place(
-        place.xml, place.foreign, VALUE, "", place.tag, place.script, place.name, quote, inner
-    )
+        inner = STARTS.get(language) or Code(language)
+    return in_same_tag(place, VALUE, place.name, quote, inner)
+
+
+def inner_document(place: Place) -> Place:
+    return Place(Document(False, place.document.types))
 
 
 def in_value(place: Place, text: str, at: int) -> Step:
@@ -207,17 +238,18 @@ def in_value(place: Place, text: str, at: int) -> Step:
 
 
 def after_attribute(place: Place) -> Place:
-    setting, after = place.inner, between_attributes(place)
+    setting, after = place.inner, in_same_tag(place, TAG)
     if not isinstance(setting, Code) or setting.language not in SETTINGS:
         return after
     unknown = setting.mode == LOST
     if setting.language == "type":  # the first one counts; what is safe as a script is safe as text
         language = "js" if unknown else script_language(setting.carry)
         return after._replace(script=place.script or language)
-    if unknown or setting.carry.endswith(LIVE_NAMESPACES):
-        live = ALL if setting.language == "xmlns" else PREFIXED
-        return after._replace(foreign=max(place.foreign, live))
-    return after
+    if setting.language == "rel":
+        return after._replace(
+            script=place.script or link_loader("icon" if unknown else setting.carry)
+        )
+    return namespaces.declared(after, place.name, None if unknown else setting.carry)
 
 
 def read_inner(place: Place, text: str, references: bool) -> Place:
@@ -225,11 +257,23 @@ def read_inner(place: Place, text: str, references: bool) -> Place:
     inner = place.inner
     if inner is None:
         return place
-    if references and place.state == BODY and TAG_START.search(text):
-        inner = Code("js", LOST)  # in SVG or XML, a tag inside a script or style is a real one
+    if references and place.state == BODY and isinstance(inner, Code):
+        # In SVG or XML, a tag inside a script or style is a real one.
+        if inner.language == TAGS or TAG_START.search(text):
+            return place._replace(inner=among_tags(inner, text), carry="")
     text, carry = decode(text) if references else (text, "")
     inner = advance(inner, text, True) if isinstance(inner, Place) else after_code(inner, text)
     return place._replace(inner=inner, carry=carry)
+
+
+def among_tags(code: Code, text: str) -> Code:
+    """No value can follow, so all that matters is whether an attribute's quote is open."""
+    text = code.memory + text if code.language == TAGS else text
+    rest = text[WHOLE_TAGS.match(text).end() :]  # type: ignore[union-attr]
+    if not (tag := OPEN_TAG.match(rest)):
+        return Code(TAGS, LOST)
+    tail = rest[tag.end() :].lstrip("=" + SPACE)[:1]
+    return Code(TAGS, LOST, memory="<a " + "=" * (tag.end() < len(rest)) + tail)
 
 
 def flushed(place: Place) -> Place:
@@ -268,7 +312,11 @@ def in_body(place: Place, text: str, at: int) -> Step:
         return place._replace(carry=place.carry + tail), len(text)
     opener, end = marks[found[0].lower()], found.end()
     if opener == END:
-        return Place(place.xml, place.foreign, TAG_NAME, tag=UNKNOWN, script=END), end
+        if references and not place.xml:
+            inner = read_inner(place, text[at : found.start()], True).inner
+            if isinstance(inner, Code) and inner.language == TAGS and inner.memory[4:] in QUOTES:
+                return Place(place.document, place.foreign, LOST), end  # it is no end tag there
+        return Place(place.document, place.foreign, TAG_NAME, tag=UNKNOWN, script=END), end
     if place.xml or place.foreign:
         place = read_inner(place, text[at : found.start()], references)
         return place._replace(opener=opener, carry=""), end
@@ -288,8 +336,22 @@ def unfinished(text: str, at: int, starts: frozenset[str]) -> str:
 def in_section(place: Place, text: str, at: int) -> Step:
     pattern, starts = section_marks(place.state)
     if found := pattern.search(text, at):
-        return Place(place.xml, place.foreign), found.end()
-    return place._replace(carry=unfinished(text, at, starts)), len(text)
+        return Place(place.document, place.foreign), found.end()
+    carry = unfinished(text, at, starts)
+    if place.name or place.inner:
+        place = in_conditional(place, text[at : len(text) - len(carry)])
+    return place._replace(carry=carry), len(text)
+
+
+def in_conditional(place: Place, text: str) -> Place:
+    """A comment that may be Outlook's `<!--[if …]>`, whose content it reads as HTML."""
+    if place.name and place.name != CONDITION:
+        if not place.name.startswith(text[: len(place.name)].lower()):
+            return place._replace(name="")
+        place = place._replace(name=place.name[len(text) :] or CONDITION)
+    if place.name == CONDITION and ">" in text:
+        place, text = place._replace(name="", inner=inner_document(place)), text.partition(">")[2]
+    return read_inner(place, text, references=False)
 
 
 @cache
@@ -306,7 +368,7 @@ def in_declaration(place: Place, text: str, at: int) -> Step:
         return place, len(text)
     if text[end] in "\"'":
         return place._replace(opener="" if place.opener else text[end]), end + 1
-    return Place(place.xml, place.foreign), end + 1  # a doctype's subset reads well as text
+    return Place(place.document, place.foreign), end + 1  # a doctype's subset reads well as text
 
 
 STEPS: dict[str, Callable[[Place, str, int], Step]] = {

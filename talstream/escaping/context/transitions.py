@@ -11,30 +11,32 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from talstream.escaping.context import url
+from talstream.errors import RenderError
+from talstream.escaping.context import namespaces, url
+from talstream.escaping.context.attributes import USUAL, AttributeTypes, types_of
 from talstream.escaping.context.descriptions import describe, region
-from talstream.escaping.context.landing import land
+from talstream.escaping.context.landing import in_section, land
 from talstream.escaping.context.languages import decodes_references, starts_reference
+from talstream.escaping.context.names import WEB_ELEMENTS, longer_name, longer_tag
 from talstream.escaping.context.ordinary import skip_ordinary
 from talstream.escaping.context.places import (
-    ALL,
+    AFTER_NAME,
     BEFORE_VALUE,
     BODY,
     CDATA,
-    KEPT_NAMES,
-    KEPT_TAGS,
+    COMMENT,
     MAYBE,
     NAME,
+    TAG,
     TAG_NAME,
     TEXT,
     VALUE,
-    WEB_ELEMENTS,
     Code,
     Context,
+    Document,
     Escaper,
     Place,
     Unsafe,
-    longer_name,
 )
 from talstream.escaping.context.scanner import (
     SPACE,
@@ -43,45 +45,50 @@ from talstream.escaping.context.scanner import (
     find,
     flushed,
     open_value,
+    watched,
 )
+from talstream.escaping.encoders import encoder
+from talstream.options import Options
 
 MAX_PLACES = 200
 SHORT_RUN = 200
-INERT_ATTRIBUTES = re.compile(r'(<[a-z]\w*)(?: (?:id|class|title|alt|for|value)="[^"]*")+')
 
 # Where places disagree: encoders that do no harm where they are not needed...
 HARMLESS = set("js js-spaced url url-rest url-list url-line url-inert url-refresh".split())
 # ...and encoders that do another's work as well as their own.
 COVERS = {"url-rest": "url", "css": "css-declarations", "js-strict": "js-string"}
+# Stages that are left out unless all the places have them.
+REFINEMENTS = {"classes", "data", "query", "first-line", "url-data", "url-base64"}
 
 
-def start(markup: str) -> Context:
+def start(markup: str, options: Options | None = None) -> Context:
     """The start of a document. Plain text has no places."""
-    return Context(markup, frozenset() if markup == "text" else frozenset({Place(markup == "xml")}))
+    return start_with(markup, types_of(options))
 
 
-STARTS = frozenset({start("html"), start("xml")})
+@lru_cache(maxsize=64)
+def start_with(markup: str, types: AttributeTypes) -> Context:
+    places = [] if markup == "text" else [Place(Document(markup == "xml", types))]
+    return Context(markup, frozenset(places))
+
+
+def with_options(context: Context, options: Options) -> Context:
+    """A caller's context, in which the callee's own attribute types hold too."""
+    types = types_of(options)
+    if types is USUAL:
+        return context
+    documents = {p: p.document._replace(types=p.document.types | types) for p in context.places}
+    return gather(context, (place._replace(document=each) for place, each in documents.items()))
 
 
 def after_text(context: Context, text: str) -> tuple[Context, str]:
     """The context after static text, and the text to write."""
-    rest = text
-    if context not in STARTS and not context.quoted and (end := text.find(">", 0, 12) + 1):
-        after, written = read_short(context, text[:end])  # such as `">`, which recurs
-        if after in STARTS and written == text[:end]:
-            context, rest = after, text[end:]
-    if context not in STARTS:
-        return (read_short if len(text) <= SHORT_RUN else read)(context, text)
-    at = skip_ordinary(rest, 0, context.markup == "xml", False)
-    if at == len(rest):
-        return context, text
-    # What is left recurs too, once the attributes that mean nothing to the others are left out.
-    tag = INERT_ATTRIBUTES.match(rest, at)
-    rest = f"{tag[1]} {rest[tag.end() :]}" if tag else rest[at:]
-    return (read_short if len(rest) <= SHORT_RUN else read)(context, rest)[0], text
+    return (read_short if len(text) <= SHORT_RUN else read)(context, text)
 
 
 def read(context: Context, text: str) -> tuple[Context, str]:
+    if ordinary_end(context, text, 0) == len(text):
+        return context, text
     quoted = context.quoted
     if quoted:
         end = find(UNQUOTED_END, text, 0)
@@ -91,9 +98,24 @@ def read(context: Context, text: str) -> tuple[Context, str]:
         # One branch of `class={% if a %}x{% else %}{{ y }}{% endif %}` must end like the other.
         quoted, text = True, '"' + text.replace('"', "&quot;")
     places = frozenset([advance(place, text) for place in context.places])
-    if places == context.places and quoted == context.quoted:
-        return context, text
-    return Context(context.markup, places, quoted), text
+    called = context.called and not any(ends_value(place, text) for place in context.places)
+    after = Context(context.markup, places, quoted, called)
+    return context if after == context else after, text
+
+
+def ends_value(place: Place, text: str) -> bool:
+    return place.opener in text if place.opener else bool(UNQUOTED_END.search(text))
+
+
+def ordinary_end(context: Context, text: str, at: int) -> int:
+    """How far the text, from `at`, is element text and whole tags that change nothing."""
+    if len(context.places) != 1:
+        return at
+    (place,) = context.places
+    if place.state != TEXT or place.carry or place.name:
+        return at
+    document = place.document
+    return skip_ordinary(text, at, document.xml, place.foreign != 0, watched(document))
 
 
 read_short = lru_cache(maxsize=2048)(read)
@@ -109,7 +131,7 @@ def literal(context: Context, text: str) -> str:
     """The author's own text, with no references in it, as it must be written here."""
     if not context.places or text.isalnum():
         return text
-    place = min(context.places, key=repr if len(context.places) > 1 else None)
+    place = min(context.places, key=repr)
     if place.state == CDATA or place.opener == "<![CDATA[":
         return text.replace("]]>", "]]]]><![CDATA[>")
     if place.state == BODY and place.tag in ("script", "style") and not decodes_references(place):
@@ -148,24 +170,52 @@ def at_value(context: Context) -> tuple[str, Escaper, Context]:
 
 
 def agree(context: Context, wanted: dict[Place, Escaper]) -> Escaper:
-    """The one of the escapers that is right in all the places."""
+    """An escaper that is right in all the places."""
+    if found := best(wanted):
+        return found
+    if all(place.state == COMMENT or place.carry.startswith("<!--") for place in wanted):
+        return in_section(min(wanted, key=repr))[0]
+    if found := best({place: plainer(escaper) for place, escaper in wanted.items()}):
+        refusing = {name for each in wanted.values() for name in each if name.startswith("unlike")}
+        return found if found[0] == "json" else (found[0], *sorted(refusing), *found[1:])
+    raise Unsafe(
+        f"a value lands in {describe(context)}, depending on what comes before it;"
+        " write the value inside each branch"
+    )
+
+
+def plainer(escaper: Escaper) -> Escaper:
+    if "first-line" in escaper:
+        escaper = escaper[escaper.index("first-line") :]
+    names = [name.partition(":")[0] for name in escaper if name not in REFINEMENTS]
+    literals = {"js-name": ("json", "js"), "json-object": ("json",), "unlike": ()}
+    return tuple(each for name in names for each in literals.get(name, (name,)))
+
+
+def best(wanted: dict[Place, Escaper]) -> Escaper | None:
+    """The one of the escapers that does the work of all."""
     modes = {p: code.mode if isinstance(code := flushed(p).inner, Code) else "" for p in wanted}
     # What is safe anywhere in a script has no line break, so it is safe in a line comment.
     escapers = [wanted[p] for p in wanted if modes[p] != "//"] or list(wanted.values())
     # A loop over `name=value`, with `&` between, starts in a name or in a value.
     harmless = HARMLESS | {"url-part"} if url.KEY in modes.values() else HARMLESS
     for escaper in escapers:
-        covered = {COVERS.get(name, name) for name in escaper}
+        covered = {covered_by(name) for name in escaper}
         if all(
             set(other) <= covered | set(escaper)
-            and all(n in other or n in harmless or COVERS.get(n) in other for n in escaper)
+            and all(
+                n in other or n.partition(":")[0] in harmless or covered_by(n) in other
+                for n in escaper
+            )
             for other in escapers
         ):
             return escaper
-    raise Unsafe(
-        f"a value lands in {describe(context)}, depending on what comes before it;"
-        " write the value inside each branch"
-    )
+    return None
+
+
+def covered_by(name: str) -> str:
+    family, colon, argument = name.partition(":")
+    return COVERS.get(family, family) + colon + argument
 
 
 @lru_cache(maxsize=512)
@@ -215,7 +265,11 @@ def join(a: Context, b: Context) -> Context:
             f"one branch ends in {first} and another in {second};"
             f" close in each branch what it opens{hint}"
         )
-    places = a.places | b.places
+    places, a = a.places | b.places, a._replace(called=a.called or b.called)
+    documents = {place.document for place in places}
+    if len(documents) > 1:
+        document = namespaces.merged(*sorted(documents, key=repr))
+        places = frozenset(place._replace(document=document) for place in places)
     depths = {place.foreign for place in places}
     if len(depths) > 1:
         foreign = max(depths) if a.markup == "xml" else MAYBE
@@ -235,23 +289,46 @@ def regions(context: Context) -> set[str]:
     return {region(place) for place in context.places} | ({"a tag"} if opening else set())
 
 
-def in_attribute(markup: str, tag: str, name: str, quote: str = '"') -> Context:
-    """The start of the value of an attribute that is named at run time."""
+def in_attribute(markup: str, tag: str, name: str, options: Options | None = None) -> Context:
+    """The start of the double-quoted value of an attribute that is named at run time."""
     if markup == "text":
         return start(markup)
-    xml = markup == "xml"
+    document = Document(markup == "xml", types_of(options))
+    tag = tag.rpartition(":")[2] if document.xml else tag
     place = Place(
-        xml,
-        foreign=ALL if xml and (tag.rpartition(":")[2] in WEB_ELEMENTS) else 0,
-        tag=longer_name("", tag, KEPT_TAGS, xml),
-        name=longer_name("", name, KEPT_NAMES, xml),
+        document,
+        foreign=int(document.xml and tag in WEB_ELEMENTS),
+        tag=longer_tag("", tag, document.xml),
+        name=longer_name("", name, document),
     )
-    return Context(markup, frozenset({open_value(place, quote)}))
+    return Context(markup, frozenset({open_value(place, '"')}))
 
 
 def is_text(context: Context) -> bool:
     """Whether this is ordinary element text."""
     return all(place.state == TEXT and not place.carry for place in context.places)
+
+
+@lru_cache(maxsize=512)
+def between_attributes(context: Context) -> bool:
+    return bool(context.places) and all(
+        place.state in (TAG_NAME, TAG, NAME, AFTER_NAME) for place in context.places
+    )
+
+
+def is_plain_name(text: str) -> bool:
+    """Whether it would pass, if it were a value, as the name of an attribute."""
+    try:
+        return bool(encoder("attribute-name")(text))
+    except RenderError:
+        return False
+
+
+def is_html(context: Context) -> bool:
+    """Whether an HTML parser reads this as markup, where it knows no CDATA section."""
+    return context.markup == "html" and any(
+        place.state not in (BODY, CDATA, COMMENT) for place in context.places
+    )
 
 
 def reader(context: Context) -> str:

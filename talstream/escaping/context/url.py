@@ -11,6 +11,9 @@ turn out to hold one. The modes, with ^ at the spot:
     QUERY     href="/a?b=^
     FRAGMENT  href="/a#^
     MEDIA     src="data:^               `carry` is the media type so far
+    OPTIONS   src="data:image/png;^     `carry` is the latest of them; `memory` is SVG or ""
+    DATA      src="data:text/csv,^      the same `memory`
+    BASE64    src="data:a/b;base64,^    the same
     DOCUMENT  src="data:text/html,^
     SCRIPT    href="javascript:^        `inner` is the script's state
 
@@ -21,10 +24,14 @@ there on `memory` names an encoder that keeps each further value from being code
 import re
 
 from talstream.escaping.context import javascript
-from talstream.escaping.context.places import LOST, Code, Escaper, Unsafe, prefixes
+from talstream.escaping.context.attributes import prefixes
+from talstream.escaping.context.places import LOST, Code, Escaper, Unsafe
+from talstream.escaping.media import DOWNLOADS
 
 OPEN, COLON, PATH, KEY, QUERY, FRAGMENT = "open", "colon", "path", "key", "query", "fragment"
 MEDIA, DOCUMENT, SCRIPT = "media", "document", "script"
+OPTIONS, DATA, BASE64 = IN_DATA = "options", "data", "base64"
+SVG = "image/svg+xml"
 PLAIN = "plain"  # <meta content="Words^
 
 SCHEMES = {"javascript": SCRIPT, "vbscript": LOST, "data": MEDIA}
@@ -65,8 +72,20 @@ def after_char(code: Code, char: str) -> Code:
     carry += char.lower()
     if mode == MEDIA:
         if char in ";,":
-            return Code(language, DOCUMENT if ACTIVE_MEDIA.search(carry) else FRAGMENT)
+            if code.carry != SVG and is_active(carry):
+                return Code(language, DOCUMENT)
+            return after_char(Code(language, OPTIONS, memory=SVG * (code.carry == SVG)), char)
         return Code(language, MEDIA, carry) if len(carry) < MAX_MEDIA else Code(language, LOST)
+    if mode == OPTIONS:
+        if char == ",":
+            return code._replace(mode=BASE64 if code.carry == BASE64 else DATA, carry="")
+        return code._replace(
+            carry="" if char == ";" else carry if BASE64.startswith(carry) else "*"
+        )
+    if mode in (DATA, BASE64):
+        if char == "#":
+            return Code(language, FRAGMENT)
+        return Code(language, DOCUMENT) if mode == DATA and code.memory else code
     if mode == COLON:
         if carry == "/":
             return Code(language, COLON, carry, "url-inert")
@@ -85,6 +104,10 @@ def after_char(code: Code, char: str) -> Code:
     return after_char(Code(language, PATH), char)
 
 
+def is_active(media: str) -> bool:
+    return bool(ACTIVE_MEDIA.search(media)) and not re.match(f"({DOWNLOADS})[;,]?$", media)
+
+
 def after_refresh(code: Code, text: str) -> Code:
     """Look for `0; url=`. The http-equiv that makes it a refresh may come later in the tag."""
     carry = code.carry
@@ -99,8 +122,8 @@ def after_refresh(code: Code, text: str) -> Code:
     return code._replace(carry=carry)
 
 
-def at_value(code: Code) -> tuple[Escaper, list[Code]]:
-    """The encoders for a value here, and each state that it may leave."""
+def at_value(code: Code, loader: str = "") -> tuple[Escaper, list[Code]]:
+    """The encoders for a value here, and each state that it may leave. See media.py for loaders."""
     language, mode = code[:2]
     if language == "refresh":
         if code.carry == ";url=":
@@ -109,27 +132,37 @@ def at_value(code: Code) -> tuple[Escaper, list[Code]]:
     if code.inner:
         encoders, scripts = javascript.at_value(code.inner)
         return (*encoders, "url-part"), [code._replace(inner=script) for script in scripts]
-    if mode in (DOCUMENT, LOST):
+    by = f":{loader}" if loader not in ("", "script") else ""
+    is_code = mode in (MEDIA, *IN_DATA) and loader == "script"
+    if (
+        is_code
+        or mode in (DOCUMENT, LOST)
+        or (code.memory == SVG and loader not in ("image", "style"))
+    ):
         raise Unsafe(
             "a value is inside a URL that holds code or a document; pass it in a data- attribute,"
-            " or build the whole URL in Python and mark it `structure` or `|safe`"
+            " or build the whole URL in Python and pass it as a TrustedURL"
         )
     if mode == MEDIA:
-        if ACTIVE_MEDIA.search(code.carry):
+        if is_active(code.carry):
             return at_value(Code(language, DOCUMENT))
-        return ("url-media",), [code._replace(carry=code.carry or "*")]  # it is never empty
+        return ("url-media" + by,), [code._replace(carry=code.carry or "*")]  # it is never empty
+    if mode in IN_DATA:
+        return () if mode == OPTIONS else (f"url-{mode}",), [code]
     guard = (code.memory,) if code.memory else ()
     if mode == QUERY:
         return ("url-part", *guard), [code]
     if language == "urls":  # the value may end one URL and start the next
         first = code == Code("urls")
         after = code if guard or mode == KEY else Code(language, OPEN)
-        return ("url-list",) if first else ("url-rest", "url-list", *guard), [after]
+        return ("url-list" + by,) if first else ("url-rest" + by, "url-list" + by, *guard), [after]
     if mode in ("", OPEN):
-        return ("url-rest" if mode or code.carry else "url",), [Code(language, OPEN)]
+        return (("url-rest" if mode or code.carry else "url") + by,), [Code(language, OPEN)]
+    if mode == KEY:
+        return ("query", *guard), [code]
     return guard, [code._replace(mode=PATH, carry="") if mode == COLON else code]
 
 
 def scheme_matters(code: Code) -> bool:
     """Whether what comes next could still make this URL run code."""
-    return code.mode not in (PATH, KEY, QUERY, FRAGMENT, PLAIN) or bool(code.memory)
+    return code.mode not in (PATH, KEY, QUERY, FRAGMENT, PLAIN, *IN_DATA) or bool(code.memory)

@@ -2,7 +2,6 @@
 """Attributes whose names are known only while rendering: a mapping in `tal:attributes`."""
 
 import re
-from functools import lru_cache
 from typing import Any
 
 from talstream.errors import RenderError
@@ -77,10 +76,19 @@ def has(entries: Entries, key: str) -> bool:
     return key in entries
 
 
-@lru_cache(maxsize=1024)
-def escaper_for(markup: str, tag: str, name: str) -> tuple[str, ...]:
+def escaper_for(program: Any, tag: str, name: str) -> Any:
+    escaper = program.cache.get((tag, name, "attribute"))
+    if escaper is None:
+        escaper = new_escaper(program, tag, name)
+        program.remember((tag, name, "attribute"), escaper)
+    return escaper
+
+
+def new_escaper(program: Any, tag: str, name: str) -> tuple[str, ...]:
     try:
-        return contexts.at_value(contexts.in_attribute(markup, tag, name))[1]
+        return contexts.at_value(contexts.in_attribute(program.markup, tag, name, program.options))[
+            1
+        ]
     except contexts.Unsafe as unsafe:
         raise RenderError(str(unsafe)) from None
 
@@ -91,12 +99,12 @@ def spell(
 ) -> str:
     tag, booleans, deleted = style
     program, written = runtime.code.routine.program, []
-    markup, contextual, flags = program.markup, program.contextual, BOOLEANS[booleans]
+    contextual, flags = program.contextual, BOOLEANS[booleans]
     for key, (name, value) in entries.items():
         if key in flags:
             value = boolean(value, name)
         if value is not None:
-            escaper = escaper_for(markup, tag, key) if contextual else ("double",)
+            escaper = escaper_for(program, tag, key) if contextual else ("double",)
             written.append(f' {name}="{runtime.escape(value, escaper, printer)}"')
         elif deleted:
             written.append(f' {name}="{deleted}"')

@@ -242,8 +242,8 @@ def placed(runtime: State, message: Message, text: str, mapping: Any) -> Any:
     if steps is None:
         if len(message.landings) > MOST_LANGUAGES:
             message.landings.clear()
-        markup = runtime.code.routine.program.markup
-        steps = message.landings[text] = landings(text, len(mapping), markup)
+        options = runtime.code.routine.program.options
+        steps = message.landings[text] = landings(text, len(mapping), options)
     if not steps:
         return None
     parts, written = list(mapping.values()), []
@@ -257,9 +257,9 @@ def placed(runtime: State, message: Message, text: str, mapping: Any) -> Any:
     return "".join(written)
 
 
-def landings(text: str, count: int, markup: str) -> list[tuple[Any, ...]]:
+def landings(text: str, count: int, options: Any) -> list[tuple[Any, ...]]:
     """Fixed text, then a part's number and its escaper. Empty if every part lands in text."""
-    context, moved = contexts.start(markup), False
+    context, moved = contexts.start(options.markup, options), False
     steps: list[tuple[Any, ...]] = []
     for index, piece in enumerate(TOKEN.split(text)):
         if index % 2 == 0 or int(piece) >= count:

@@ -6,7 +6,6 @@ and only markup is ever taken for an element.
 """
 
 import re
-from functools import lru_cache
 from typing import Any
 
 from markupsafe import Markup
@@ -103,16 +102,20 @@ def spelled(runtime: State, element: str, attributes: Any) -> dict[str, str]:
             raise RenderError(f"{name[:60]!r} cannot be an attribute's name")
         if name.lower() in BOOLEANS and not xml:
             value = name if values.ready(value) else None
-        escaper = (*encoders(element.lower(), name.lower()), "xml-double" if xml else "double")
-        shown = values.for_script(runtime, value) if "json" in escaper else value
+        stages = encoders(runtime.routine.program, element.lower(), name.lower())
+        escaper = (*stages, "xml-double" if xml else "double")
+        shown = values.for_script(runtime, value) if escaper[0].startswith("json") else value
         text = runtime.escape(shown, escaper, values.PRINTER)
         written[name if xml else name.lower()] = f' {name}="{text}"' * (not values.is_empty(value))
     return written
 
 
-@lru_cache(maxsize=1024)
-def encoders(element: str, name: str) -> tuple[str, ...]:
+def encoders(program: Any, element: str, name: str) -> Any:
     """XML may be XHTML or SVG under any prefix, so it gets HTML's rules too."""
-    name = "href" if name.endswith(":href") else name
-    place = contexts.in_attribute("html", element.rpartition(":")[2], name)
-    return contexts.at_value(place)[1][:-1]
+    key = (element, name, "encoders")
+    if key not in program.cache:
+        if name.endswith(":href") and not contexts.types_of(program.options).language(name):
+            name = "href"
+        place = contexts.in_attribute("html", element.rpartition(":")[2], name, program.options)
+        program.remember(key, contexts.at_value(place)[1][:-1])
+    return program.cache[key]

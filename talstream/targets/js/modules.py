@@ -15,7 +15,7 @@ from typing import Any
 from urllib.parse import quote
 
 from talstream.errors import LimitError, TemplateError, TemplateNotFound, did_you_mean
-from talstream.escaping import flow
+from talstream.escaping import flow, twins
 from talstream.escaping.context import Context
 from talstream.program import ops
 from talstream.program.operands import IN_ELEMENT
@@ -122,7 +122,7 @@ class Module:
         self.allowed = allowed
         self.imports: dict[str, str] = {}  # by specifier
         self.constants: dict[str, str] = {}  # by expression
-        self.needs_extras = False
+        self.needs_extras = self.names_attributes = False
 
     # For routines
 
@@ -130,6 +130,7 @@ class Module:
         return self.constants.setdefault(expression, f"c{len(self.constants)}")
 
     def mention(self, *names: str) -> None:
+        self.names_attributes |= "tag" in names or "attrs" in names
         self.needs_extras |= not bundling.extra_names().isdisjoint(names)
 
     def external(self, module: str, name: str, place: Place) -> str:
@@ -185,6 +186,7 @@ class Module:
             f"rt.requireFormat({FORMAT});",
             *self.references(),
             f"const here = {{ defs: new Map(), table: {string(IN_ELEMENT[program.markup])} }};",
+            *self.attribute_rules(),
             *[f"const {name} = {expression};" for expression, name in self.constants.items()],
             *definitions,
             "",
@@ -208,6 +210,11 @@ class Module:
             f"  {string(key)}: " + "\n  ".join(lines) + "," for key, lines in written.items()
         ]
         return "\n".join(["{", *entries, "}"])
+
+    def attribute_rules(self) -> list[str]:
+        if not self.names_attributes:
+            return []
+        return [f"here.attributes = {json.dumps(twins.attribute_rules(self.program.options))};"]
 
     def references(self) -> list[str]:
         """The runtime has no table of entities, so a module brings those that its text has."""

@@ -73,7 +73,7 @@ class Function:
         self.module = module
         self.routine = routine
         program = routine.program
-        self.start = contexts.start(program.markup) if program.contextual else None
+        self.start = contexts.start(program.markup, program.options) if program.contextual else None
         self.called_in = called_in or self.start
         self.lines: list[str] = []
         self.depth = 0

@@ -65,7 +65,7 @@ def test_a_giant_text_is_interpolated_across_its_parts():
         ('<a title="x ${no}">', {}, RenderError, 15),
         (' <a ${name} tal:content="1"/>', {}, TemplateSyntaxError, 2),
         (' <a ${"b" if 1 > 0 else ""}>', {}, TemplateSyntaxError, 2),
-        ("<a ${'b c'}>", {}, RenderError, 6),
+        ("<a ${'b' + ' c'}>", {}, RenderError, 6),
         (" <?python if ?>", {}, TemplateSyntaxError, 2),
         (" <?python a = 1 ?>", {"trusted": False}, TemplateSyntaxError, 2),
         ("${import: os.getcwd}", {"trusted": False}, RenderError, 3),

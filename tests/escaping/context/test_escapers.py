@@ -3,10 +3,11 @@
 import pytest
 
 from talstream.escaping.context import Unsafe, at_value, in_attribute
-from talstream.escaping.encoders import ENCODERS
+from talstream.escaping.escapers import Escaper
 from tests.escaping.context.sketch import last_escaper, listing
 
 XHTML = '<html xmlns="http://www.w3.org/1999/xhtml">'
+DIV = '<div xmlns="http://www.w3.org/1999/xhtml">'
 
 HTML = {
     "text": [
@@ -19,7 +20,9 @@ HTML = {
         "<script><!-- </script>",
         "<script><!--<script></script>--></script>",
         "<script><!--><script></script>",
-        "<script type='text/x-template'><a href='",
+        "<script type='text/plain'><a href='",
+        "<pre>a",
+        "<svg><script>a<b c='d'></script>",
         "<!-->",
         "<!--->",
         "<!-- --!>",
@@ -36,45 +39,79 @@ HTML = {
         '<a title="',
         "<a title = \"a'",
         "<a title=",
-        '<a data-href="',
         '<a data="',
         '<a online="',
+        '<a on-label="',
+        '<a onboarding-step="',
+        '<a on-§="',
+        '<a href="data:text/csv;charset=',
         '<a :href="',
         '<a href title="',
         '<a href="/a/',
-        '<a href="/a?',
-        '<a href="/a?b=c&amp;',
         '<a href="/a?b=c#d=',
         '<a href="mailto:',
         '<a href="§/',
-        '<a data-§="',
-        '<img src="data:image/png;base64,',
         '<meta name="description" content="On ',
         '<noscript><a title="',
         '<h§ title="',
     ],
     "single": ["<a title='", "<a title='\""],
     "unquoted raw": ["<a title=a", '<a §="', "<title><"],
-    "url double": [
+    "data double": ['<a data-href="', '<a data-§="', '<a hx-get="', '<a x-data="a'],
+    "classes double": ['<a class="', '<a CLASS="a '],
+    "query double": ['<a href="/a?', '<a href="/a?b=c&amp;'],
+    "markup first-line text": ["<pre>", "<pre id=a>", "<TEXTAREA>", "<listing>"],
+    "markup html raw": ["<script type='text/x-template'><a href='", "<script type=text/html>"],
+    "url:link double": [
         '<a href="',
         '<A HREF=" \n',
         "<a href=",
         '<a/href="',
         '<a id="a"href="',
+        '<svg><a xlink:href="',
+        '<svg><title><a href="',
+    ],
+    "url double": [
         '<form action="',
         '<button formaction="',
         '<object data="',
         '<§ data="',
-        '<svg><a xlink:href="',
-        '<svg><title><a href="',
         '<meta content="0; URL=',
+        '<iframe src="',
+        '<script src="',
+        '<svg><use href="',
+        '<link rel="stylesheet" href="',
+        '<‹img|embed› src="',
     ],
-    "url-rest double": ['<a href="§', '<a href="java', '<a href="&#106;a\tva', '<a href="§scr'],
+    "url:image double": [
+        '<img src="',
+        '<video poster="',
+        '<svg><image href="',
+        '<link rel="shortcut icon" href="',
+        '<link href="',
+    ],
+    "url:player double": ['<audio src="', '<source src="'],
+    "url:track double": ['<track src="'],
+    "url:style double": ['<link rel=preload href="'],
+    "url-rest:link double": [
+        '<a href="§',
+        '<a href="java',
+        '<a href="&#106;a\tva',
+        '<a href="§scr',
+    ],
+    "url-base64 double": [
+        '<img src="data:image/png;base64,',
+        '<img src="data:image/svg+xml;charset=utf-8;base64,§',
+        '<a href="data:§;base64,',
+        '<a href="data:application/vnd.openxmlformats-officedocument.spreadsheetml.sheet;base64,',
+    ],
+    "url-data double": ['<a href="data:text/csv,a', '<img src="data:image/svg+xml;utf8,'],
     "url-inert double": ['<a href="§:', '<a href="§script:', '<a href="§:80/'],
     "url-line double": ['<a href="§://', '<a href="§://§/'],
     "url-part double": ['<a href="?q=', '<a href="§?a=§&b=', '<a href="§&amp;b=x'],
-    "url-list double": ['<img srcset="', '<img srcset="§ 1x, ', '<a ping="', '<set to="'],
-    "url-media double": ['<img src="data:', '<img src="data:image/'],
+    "url-list double": ['<a ping="', '<set to="'],
+    "url-list:image double": ['<img srcset="', '<img srcset="§ 1x, '],
+    "url-media:image double": ['<img src="data:', '<img src="data:image/'],
     "url-refresh double": ['<meta content="'],
     "json js url-part double": ['<a href="javascript:go('],
     "js-string url-part double": ["<a href=\"JavaScript:go('"],
@@ -102,7 +139,15 @@ HTML = {
         "<script>`a${ {b: `}`}.b + ",
         "<script>'</scripts>' + ",
         "<script>&quot;",
+        "<script>a.",
+        "<script>[...",
+        "<script>return",
+        "<script>var",
+        "<script>1e",
+        "<script>‹a|›",
     ],
+    "js-name raw": ["<script>chart_", "<script>a.b", "<script>$", "<script>get§"],
+    "js-name unlike:turn raw": ["<script>re"],
     "json js js-spaced raw": ["<script>a-"],
     "json js text": ["<svg><script>"],
     "json raw": ["<script type=importmap>", '<script type="application/ld+json">{"a":'],
@@ -113,21 +158,30 @@ HTML = {
     "js-string double": ["<a onclick=\"'", '<a onclick="&quot;', '<a onclick="&#x27;'],
     "css raw": ["<style>", "<style>a { b: url(c) ", "<style>/* ' */"],
     "css-string raw": ["<style>a { content: '", "<style>/* "],
-    "url css-url raw": ["<style>a { b: url(", "<style>a { b: URL( '"],
+    "url:style css-url raw": ["<style>a { b: url(", "<style>a { b: URL( '"],
     "url-part css-url double": ['<a style="b: url(/c?d='],
-    "css-declarations double": ['<a style="'],
-    "css double": ['<a style="color: ', '<a style="§'],
+    "css-declarations double": ['<a style="', '<a style="§', '<a style="a: b; /* c */ '],
+    "css-declarations raw": ["<style>a {", "<style>a { b: c;\n"],
+    "css double": ['<a style="color: ', '<a style="§: ', "<a style=\"a: ';'", '<a style="a: \\;'],
     "html double": ['<iframe srcdoc="', "<iframe srcdoc=\"&lt;p title='"],
-    "url html double": ["<iframe srcdoc=\"<a href='"],
-    "json js single": ["<iframe srcdoc='<script>"],
+    "url:link html double": ["<iframe srcdoc=\"<a href='"],
+    "json js inner single": ["<iframe srcdoc='<script>"],
     "comment raw": [
         "<!--",
         "<!-- > --",
+        "<!--[if ",
+        "<!--[if mso]><scr",
+        "<!--[if mso]>‹<a title='|›",
+        "<!-- [if mso]>",
         "<!DOCTYPE ",
         "<?a ",
         "<![CDATA[",
         "<desc></desc><![CDATA[",
     ],
+    "markup text conditional raw": ["<!--[if mso]>", "<!--[IF gte mso 9]><p>--"],
+    "url-part double conditional raw": ['<!--[if mso]><a href="?q='],
+    "unquoted inner conditional raw": ["<!--[if mso]><td width="],
+    "css inner conditional raw": ["<!--[if mso]><style>a { b: "],
     "cdata raw": ["<svg><![CDATA["],
     "tag-name raw": ["<", "</"],
     "end-tag-name raw": ["<title></"],
@@ -146,6 +200,10 @@ XML = {
         XHTML + "<script/>",
         XHTML + "<script>'</script>",
         '<r xmlns:h="http://www.w3.org/1999/xhtml"><script>',
+        '<r xmlns:h="http://www.w3.org/1999/xhtml" xmlns:s="urn:a"><s:style>',
+        XHTML + '<r xmlns="urn:a"><r></r><style>',
+        XHTML + "<s:script>",
+        f'<feed xmlns="urn:a">«{DIV}<div/><div>§</div></div>»<svg><style>',
     ],
     "xml-double": [
         '<r action="',
@@ -162,6 +220,14 @@ XML = {
         '<script xmlns="http://www.w3.org/2000/svg">',
         '<r xmlns:h="http://www.w3.org/1999/xhtml"><h:script>',
         '<r xmlns="§"><script>',
+        '<r xmlns:§="§"><h:script>',
+        '<html xmlns="http://www.w3.org/TR/REC-html40"><script>',
+        XHTML + '<r xmlns="urn:a"><r></r></r><script>',
+        XHTML + '<r xmlns="urn:a"/><script>',
+        XHTML + '<r xmlns="urn:a"><r xmlns=""><script>',
+        XHTML + '<§ xmlns="urn:a"></§><script>',
+        f'<feed xmlns="urn:a">{DIV}<div></div><script>',
+        f'<feed xmlns="urn:a">{DIV}‹<div>|›</div><script>',
     ],
     "js-string xml-text": [XHTML + "<script>&quot;"],
     "json js xml cdata raw": [XHTML + "<script>//<![CDATA[\n'</a>' + &quot;"],
@@ -184,7 +250,7 @@ CASES = rows("html", HTML) + rows("xml", XML) + rows("text", {"raw": ["", "<scri
 @pytest.mark.parametrize("markup, scrap, escaper", CASES)
 def test_a_value_gets_the_escaper_of_its_place(markup, scrap, escaper):
     assert last_escaper(scrap, markup) == escaper
-    assert set(escaper.split()[:-1]) <= {"json", *ENCODERS}
+    assert Escaper(tuple(escaper.split()))
 
 
 @pytest.mark.parametrize(
@@ -208,7 +274,13 @@ def test_a_value_gets_the_escaper_of_its_place(markup, scrap, escaper):
         ('<a href="&#', "&amp;"),
         ('<a href="vbscript:', "data- attribute"),
         ('<a href="javascript:%27', "data- attribute"),
-        ('<a href="data:text/html,', "structure"),
+        ('<a href="data:text/html,', "TrustedURL"),
+        ('<a href="data:image/svg+xml;base64,', "holds code or a document"),
+        ('<img src="data:image/svg+xml,<svg>', "holds code or a document"),
+        ('<script src="data:text/plain,', "holds code or a document"),
+        ("<svg><script>a<b c='</script>", "cannot be followed"),
+        ('<svg><script><a b = "></script><p>', "cannot be followed"),
+        ("<script>r§n /", "cannot be followed"),
         ('<iframe srcdoc="<a title=', "put quotes"),
         ("<iframe srcdoc=\"<iframe srcdoc='", "srcdoc inside another"),
     ],
@@ -230,7 +302,7 @@ def test_a_place_that_cannot_be_made_safe_is_refused_with_advice(scrap, advice):
         ("<a b=©>", '<a b="©">'),
         ("<a b=‹x|§›>", '<a b=‹"x|"[double]›">'),
         ("<a onclick=\"'&§'\">", "<a onclick=\"'&amp;[js-string double]'\">"),
-        ('<a href="?a&§">', '<a href="?a&[double]">'),
+        ('<a href="?a&§">', '<a href="?a&[query double]">'),
     ],
 )
 def test_text_changes_only_to_keep_a_value_in_its_place(sketch, compiled):
@@ -253,3 +325,8 @@ def test_text_changes_only_to_keep_a_value_in_its_place(sketch, compiled):
 )
 def test_an_attribute_named_at_run_time_is_escaped_as_if_written(markup, tag, name, escaper):
     assert at_value(in_attribute(markup, tag, name))[1] == escaper
+
+
+def test_a_namespace_cannot_come_after_the_value_that_it_would_make_code_of():
+    with pytest.raises(Unsafe, match="before the other attributes"):
+        listing('<a onclick="§" xmlns="http://www.w3.org/1999/xhtml">', "xml")

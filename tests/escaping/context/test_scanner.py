@@ -23,6 +23,8 @@ SCRAPS = [
     ' type="text/x"',
     ' xmlns="http://www.w3.org/2000/svg"',
     '<meta content="0;url=',
+    *"<!--[if_a]> <pre> <h:a </a> base64, image/svg+xml".replace("_", "\t").split(" "),
+    *(' xmlns="a"', ' xmlns:h="http://www.w3.org/2000/svg"', " on-a=", " a:href='", " rel=icon "),
 ]
 OPENINGS = [
     "",

@@ -8,7 +8,7 @@ from functools import partial
 import pytest
 
 from talstream import RenderError
-from talstream.escaping.context import places
+from talstream.escaping.context import names as tables
 from talstream.escaping.encoders import ENCODERS, encoder
 from talstream.escaping.media import LOADS
 from talstream.escaping.tables import TABLES
@@ -119,6 +119,7 @@ def test_generated_templates_agree(folder, seed, options):
 FOR_TRUSTED = ("script-text", "style-text")  # JavaScript has no such strings
 URLS = ["", "-rest", "-list", "-media"]
 MEDIA = "image/svg+xml text/csv text/html font/woff2 video/mp4 text/vtt audio png text".split()
+DATA_URLS = [f"data:{media}," for media in MEDIA[:6]]
 MEDIA_PLACES = [("", ""), ("", ";a=b"), ("data:", ","), ("url(data:", ";a)")]
 
 
@@ -166,15 +167,19 @@ def test_every_encoder_agrees(folder, seed):
 
 @pytest.mark.parametrize("name", ["a.tatl", "a.xml.tatl"])
 def test_every_attribute_and_element_that_has_a_rule_agrees(folder, name):
-    names = {*places.ATTRIBUTES, *elements.BOOLEANS, *places.NOT_HANDLERS, "onx", "HREF", "x:href"}
-    names |= {attribute for _, attribute in places.ELEMENT_ATTRIBUTES}
+    names = {*tables.ATTRIBUTES, *elements.BOOLEANS, *tables.NOT_HANDLERS, "onx", "HREF", "x:href"}
+    names |= {attribute for _, attribute in tables.ELEMENT_ATTRIBUTES}
     source = (
         '<r><do for="e in elements"><do for="v in values">'
         "{attrs(v, safe(e))}</do></do><do for='void'>{tag(.)}</do></r>"
     )
     data = {
-        "elements": [f"<{element}>" for element, _ in places.ELEMENT_ATTRIBUTES],
-        "values": [dict.fromkeys(sorted(names), v) for v in ("javascript:<a>;", "0;data:a\n")],
+        "elements": [
+            f"<{element}>" for element, _ in [*tables.ELEMENT_ATTRIBUTES, *tables.LOADERS]
+        ],
+        "values": [
+            dict.fromkeys(sorted(names), v) for v in ("javascript:<a>;", "0;data:a\n", *DATA_URLS)
+        ],
         "void": sorted(VOID),
     }
     outputs = folder.compile({name: source}).render([(name, data)])

@@ -81,6 +81,7 @@ Object.assign(encoders, {
       ? value
       : "invalid",
   "url-quoted": keeping(/%(?![\da-fA-F]{2})|[^%+]+/g),
+  "url-encoded": (value) => encoders[/=/.test(value) ? "url-part" : "url-quoted"](value),
   "url-data": keeping(/%(?![\da-fA-F]{2})|[^%]+/g),
   "url-base64": keeping(/%(?![\da-fA-F]{2})|[^%+/=]+/g),
   "query": encoders["raw"],
@@ -91,7 +92,7 @@ Object.assign(encoders, {
     is(pattern, value, "i") ? fail(`${value} cannot be part of a name here`) : value,
   "js-name": (value) =>
     /^[$\p{XID_Continue}]*$/u.test(value) ? value : fail(`${value} cannot be the rest of a name`),
-  "js-trigger": (value) => (value.includes("[") ? "invalid" : value),
+  "js-trigger": (value) => (/[["'/]/.test(value) ? "invalid" : value),
   "url-line": (value) =>
     unbroken(value).replace(RegExp(`%0[ad]|%e2%80%a[89]|[\u2028\u2029]|${UNFINISHED}`, "gi"), "%20"),
   "url-inert": (value) =>
@@ -186,7 +187,7 @@ const START_TAG = RegExp(
   `^(?=([\t\n\f\r ]*<([^\t\n\f\r />!?][^\t\n\f\r />]*))((?:${ATTRIBUTE.source})*))\\1\\3([\t\n\f\r /]*>)`,
 );
 
-// By "element attribute": the encoders for its value.
+// By "element attribute": the encoders for its value. A module brings more.
 const LANGUAGES = [
   [`.* (${URLS}|.*:href|xml:base)|object data`, "url"],
   [`.* (${URL_LISTS})|(set|animate) (from|to|by|values)`, "url-list"],
@@ -205,7 +206,7 @@ const attributes = (here, element, value) =>
   new Map(entriesOf(value).map(([key, item]) => {
     const name = text(key);
     const place = `${element.split(":").pop()} ${name}`.toLowerCase();
-    const names = LANGUAGES.find((found) => is(found[0], place)).slice(1);
+    const names = [...here?.attributes ?? [], ...LANGUAGES].find((found) => is(found[0], place)).slice(1);
     if (!/^[:A-Z_a-z\xc0-\ud7ff][-.:\w\xb7\xc0-\ud7ff]*$/.test(name)) fail(`${name} cannot be a name here`);
     if (!isXml(here) && is(BOOLEANS, name, "i")) item = truth(item) && name;
     const write = writer(here, ...names, isXml(here) ? "xml-double" : "double");
