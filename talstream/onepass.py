@@ -64,7 +64,7 @@ def processing(source: Any, data: Any, options: Options) -> Generator[bytes, Non
         if is_utf8(owner.encoding):
             yield from streams.stream_segments(machine, codes, True)
         else:
-            yield from Encoder(owner.encoding, owner.markup).chunks(
+            yield from Encoder(owner.encoding, owner.program).chunks(
                 streams.stream_segments(machine, codes, False)
             )
 

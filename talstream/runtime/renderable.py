@@ -153,7 +153,7 @@ def load_whole(page: Renderable, as_text: Program | None = None) -> None:
 def bytes_of(page: Renderable, data: Data, on_done: OnDone = None) -> Generator[bytes, None, None]:
     machine = new_machine(page._code, combined(data, {}), page._settings, True)
     chunks = stream(machine, page._utf8, on_done)
-    return chunks if page._utf8 else Encoder(page.encoding, page.markup).chunks(chunks)
+    return chunks if page._utf8 else Encoder(page.encoding, page.program).chunks(chunks)
 
 
 def async_bytes_of(
@@ -161,7 +161,7 @@ def async_bytes_of(
 ) -> AsyncGenerator[bytes, None]:
     machine = new_machine(page._code, combined(data, {}), page._settings, True)
     chunks = awaiting(machine, page._utf8, on_done)
-    return chunks if page._utf8 else Encoder(page.encoding, page.markup).async_chunks(chunks)
+    return chunks if page._utf8 else Encoder(page.encoding, page.program).async_chunks(chunks)
 
 
 def awaiting(machine: Machine, as_bytes: bool, on_done: OnDone = None) -> AsyncGenerator[Any, None]:

@@ -154,7 +154,7 @@ def chunks_of(
         with closing(chunks):
             yield from codecs.iterdecode(chunks, page.encoding)
 
-    return chunks if charset is None else Encoder(charset, page.markup).chunks(texts())
+    return chunks if charset is None else Encoder(charset, page.program).chunks(texts())
 
 
 def async_chunks_of(
@@ -168,4 +168,4 @@ def async_chunks_of(
             async for chunk in chunks:
                 yield decoder.decode(chunk)
 
-    return chunks if charset is None else Encoder(charset, page.markup).async_chunks(texts())
+    return chunks if charset is None else Encoder(charset, page.program).async_chunks(texts())

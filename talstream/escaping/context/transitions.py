@@ -52,6 +52,7 @@ from talstream.options import Options
 
 MAX_PLACES = 200
 SHORT_RUN = 200
+BETWEEN = (TAG_NAME, TAG, NAME, AFTER_NAME)  # in a tag, and in no attribute's value
 
 # Where places disagree: encoders that do no harm where they are not needed...
 HARMLESS = set("js js-spaced url url-rest url-list url-line url-inert url-refresh".split())
@@ -311,9 +312,7 @@ def is_text(context: Context) -> bool:
 
 @lru_cache(maxsize=512)
 def between_attributes(context: Context) -> bool:
-    return bool(context.places) and all(
-        place.state in (TAG_NAME, TAG, NAME, AFTER_NAME) for place in context.places
-    )
+    return bool(context.places) and all(place.state in BETWEEN for place in context.places)
 
 
 def is_plain_name(text: str) -> bool:
@@ -332,8 +331,12 @@ def is_html(context: Context) -> bool:
 
 
 def reader(context: Context) -> str:
-    """What reads a character here: "markup", or without references "cdata", "js" or "css"."""
+    """What reads one character: "markup", or without references "name", "cdata", "js", "css"."""
     for place in context.places:
+        if place.state in BETWEEN or (
+            place.xml and place.state == TEXT and place.carry in ("<", "</")
+        ):
+            return "name"
         if place.state == CDATA or place.opener == "<![CDATA[":
             return "cdata"
         if place.state == BODY and isinstance(place.inner, Code) and not decodes_references(place):
