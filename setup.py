@@ -48,8 +48,9 @@ class BuildAllOrNothing(build_ext):
             self.extensions = []
 
     def build_extensions(self) -> None:
-        if self.compiler.compiler_type == "unix" and "CFLAGS" not in os.environ:
-            for extension in self.extensions:
+        for extension in self.extensions if self.compiler.compiler_type == "unix" else ():
+            extension.extra_compile_args += ["-include", "talstream/runtime/counting.h"]
+            if "CFLAGS" not in os.environ:
                 extension.extra_compile_args += ["-O2", "-g0"]
         super().build_extensions()
 

@@ -17,9 +17,17 @@ static inline PyObject *ts_call_with(PyObject *function, PyObject *stack, Py_ssi
     return PyObject_Vectorcall(function, arguments, count - PyTuple_GET_SIZE(keywords), keywords);
 }
 
+static inline PyObject *ts_swap(PyObject *stack, Py_ssize_t index, PyObject *entry) {
+    PyObject *former;
+    if ((size_t)index >= (size_t)PyList_GET_SIZE(stack)) return PyErr_Format(PyExc_SystemError, "the machine's stack is empty");
+    former = PyList_GET_ITEM(stack, index);
+    PyList_SET_ITEM(stack, index, Py_NewRef(entry));
+    return former;
+}
+
 /* The lowest address of this thread's stack, and its size. Where the system does not say, it is
  * taken to have 256 kB below `here`. */
-static size_t ts_stack_bounds(uintptr_t here, uintptr_t *lowest) {
+static inline size_t ts_stack_bounds(uintptr_t here, uintptr_t *lowest) {
     size_t size = 256 << 10;
     *lowest = here - size;
 #if defined(_WIN32)

@@ -1,4 +1,4 @@
-"""Two things that the machine asks of the processor. Compiled, they are those of c_calling.pxd."""
+"""What the machine does more directly in C. Compiled, they are those of c_calling.pxd."""
 
 from typing import Any
 
@@ -10,6 +10,12 @@ def call_with(function: Any, stack: list[Any], start: int, count: int, keywords:
         return function(*stack[start:end])
     split = end - len(keywords)
     return function(*stack[start:split], **dict(zip(keywords, stack[split:end], strict=True)))
+
+
+def swap(stack: list[Any], index: int, entry: Any) -> Any:
+    """Put the entry there, and give the one that was."""
+    former, stack[index] = stack[index], entry
+    return former
 
 
 def stack_is_short() -> bool:

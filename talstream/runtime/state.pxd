@@ -3,6 +3,7 @@ cimport cython
 from talstream.runtime.buffer cimport Buffer, new_buffer
 from talstream.runtime.code cimport Code, Op
 from talstream.escaping.escapers cimport Escaper
+from talstream.runtime cimport c_calling as calling
 from talstream.runtime cimport traversal
 from talstream.runtime.loops cimport Loop
 from talstream.runtime.stack cimport Cell, Diversion, Frame

@@ -15,7 +15,7 @@ from talstream.limits import exceeded
 from talstream.options import Options
 from talstream.program.operands import MISSING, Printer, Traversal
 from talstream.program.routine import NOWHERE, Label, Place, Routine
-from talstream.runtime import faults, traversal
+from talstream.runtime import calling, faults, traversal
 from talstream.runtime.buffer import new_buffer
 from talstream.runtime.code import Code, Op
 from talstream.runtime.loops import Loop
@@ -96,14 +96,12 @@ class State:
         if self.height == len(self.stack):
             self.stack.append(entry)
         else:
-            self.stack[self.height] = entry
+            calling.swap(self.stack, self.height, entry)
         self.height += 1
 
     def pop(self) -> Any:
         self.height -= 1
-        entry = self.stack[self.height]
-        self.stack[self.height] = None
-        return entry
+        return calling.swap(self.stack, self.height, None)
 
     def leave(self, frame: Frame) -> Op:
         """Go back to a caller, and give the instruction that called."""

@@ -5,6 +5,7 @@ user's. Running a fill goes back to the one that its author was in, so that a sl
 belongs to the fill's own macro.
 """
 
+from sys import intern
 from typing import Any
 
 from talstream.errors import RenderError
@@ -12,7 +13,7 @@ from talstream.program.operands import MISSING, primitive
 from talstream.program.routine import Callee, Routine
 from talstream.runtime.state import State
 
-SCOPE = "%scope"
+SCOPE = intern("%scope")
 
 
 class Scope(Callee):

@@ -19,8 +19,14 @@ def items(value: Any) -> Any:
     return (MISSING,) if value is DEFAULT else value
 
 
+@primitive("tal.is_case")
+def is_case(switch: Any, value: Any) -> Any:
+    return value is DEFAULT or value == switch
+
+
 @primitive("tal.case", runtime=True)
 def matches(runtime: State, value: Any) -> bool:
+    """As modules of 0.1.0 ask: the variable holds a list of the value, until a case takes it."""
     undecided = runtime.get(SWITCH)
     if value is DEFAULT or value == undecided[0]:
         undecided.clear()

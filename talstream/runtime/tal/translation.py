@@ -9,6 +9,7 @@ It is the translator that fills in the mapping.
 import os
 import re
 from functools import partial
+from sys import intern
 from typing import Any
 
 from talstream.errors import RenderError
@@ -26,7 +27,7 @@ from talstream.runtime.messages import (
 from talstream.runtime.state import State
 from talstream.runtime.tal.scope import Scope, current
 
-NAMES = "%names"
+NAMES = intern("%names")
 PER_RENDER = "__translate"  # a given name that overrides the option, for a request's own language
 SPACE = re.compile(r"[ \t\r\n\f]+")
 # Round the name of each part, in an element's rendered content. No value can guess it.

@@ -10,11 +10,11 @@ from talstream.dialects.tal.statements import attributes, i18n, tags
 from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.errors import TemplateError
 from talstream.program import ops
-from talstream.program.operands import DEFAULT, MISSING
+from talstream.program.operands import DEFAULT, MISSING, REQUIRED
 from talstream.program.routine import Label
 from talstream.runtime import core
 from talstream.runtime.tal.splicing import with_attributes
-from talstream.runtime.tal.statements import SWITCH, error_info, items, matches
+from talstream.runtime.tal.statements import SWITCH, error_info, is_case, items
 
 NAME = r"[^\W\d][\w-]*"
 TARGET = re.compile(
@@ -142,9 +142,8 @@ def once_with_the_same(compiler: Compilation, names: tuple[str, ...], single: bo
 
 
 def switch(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
-    """The hidden variable holds a list of the value, until a case takes it out."""
+    """The hidden variable holds the value until a case matches, and from then on REQUIRED."""
     compiler.evaluate(argument)
-    compiler.builder.apply(core.make_list)
     compiler.builder.emit(ops.BIND, SWITCH)
     compiler.switches += 1
     yield
@@ -157,10 +156,13 @@ def case(compiler: Compilation, element: Element, argument: Argument) -> Iterato
         compiler.misplaced(element, "tal:case must be inside an element with tal:switch")
     builder = compiler.builder
     builder.emit(ops.LOAD, SWITCH, None)
-    skip = builder.jump(ops.JUMP_IF_FALSE)
+    skip = builder.jump(ops.JUMP_IF_IS, REQUIRED)
+    builder.emit(ops.PUSH)
     compiler.evaluate(argument)
-    builder.apply(matches)
+    builder.apply(is_case, operands=2)
     builder.emit(ops.JUMP_IF_FALSE, skip)
+    builder.emit(ops.CONST, REQUIRED)
+    builder.emit(ops.STORE, SWITCH)
     yield
     builder.mark(skip)
 
