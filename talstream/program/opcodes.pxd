@@ -41,3 +41,4 @@ cdef enum:
     LABEL = 37
     LITERAL = 38
     PUSH_CONST = 39
+    LOAD_STEP = 40

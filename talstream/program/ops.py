@@ -66,6 +66,7 @@ WRITE_TEXT = op(33, "escaper printer text")  # WRITE, then TEXT
 NEXT_STORE = op(34, "label name")  # NEXT, and STORE the item
 APPLY_CONST = op(35, "primitive count constant")  # PUSH, CONST, then APPLY
 PUSH_CONST = op(39, "constant")  # PUSH, then CONST
+LOAD_STEP = op(40, "name fallback")  # LOAD, and in the usual case the STEP that follows it
 LEAVE = op(36, "label")  # end this segment; the label lies in a later one
 
 # Gone before the machine sees them

@@ -1,5 +1,6 @@
 /* The C of calling.py. */
 #include <Python.h>
+#include <math.h>
 #include <stdint.h>
 
 #if defined(_WIN32)
@@ -15,6 +16,37 @@ static inline PyObject *ts_call_with(PyObject *function, PyObject *stack, Py_ssi
     PyObject **arguments = PySequence_Fast_ITEMS(stack) + start;
     if (keywords == Py_None) return PyObject_Vectorcall(function, arguments, count, NULL);
     return PyObject_Vectorcall(function, arguments, count - PyTuple_GET_SIZE(keywords), keywords);
+}
+
+static inline PyObject *ts_call_translator(PyObject *function, PyObject *msgid, PyObject *a, PyObject *b, PyObject *c, PyObject *d, PyObject *e, PyObject *keywords) {
+    PyObject *arguments[] = {NULL, msgid, a, b, c, d, e};
+    return PyObject_Vectorcall(function, arguments + 1, 1 | PY_VECTORCALL_ARGUMENTS_OFFSET, keywords);
+}
+
+/* Scaled, a number below 1e9 is off by far less than 1e-6, so away from a half it rounds rightly. */
+static inline PyObject *ts_fixed(double number, int places) {
+    static const double scales[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9};
+    double scaled = fabs(number) * scales[places];
+    char digits[24], *first = digits + sizeof digits;
+    PyObject *text;
+    if (scaled < 1e9) {
+        uint32_t whole = (uint32_t)scaled;
+        double rest = scaled - whole;
+        int is_half = rest == 0.5 && fma(fabs(number), scales[places], -scaled) == 0;
+        if (is_half || fabs(rest - 0.5) > 1e-6) {
+            whole += is_half ? whole & 1 : rest > 0.5;
+            for (int count = 0; whole || count <= places; count++, whole /= 10) {
+                if (places && count == places) *--first = '.';
+                *--first = (char)('0' + whole % 10);
+            }
+            if (signbit(number)) *--first = '-';
+            return PyUnicode_FromStringAndSize(first, digits + sizeof digits - first);
+        }
+    }
+    if (!(first = PyOS_double_to_string(number, 'f', places, 0, NULL))) return NULL;
+    text = PyUnicode_FromString(first);
+    PyMem_Free(first);
+    return text;
 }
 
 static inline PyObject *ts_swap(PyObject *stack, Py_ssize_t index, PyObject *entry) {

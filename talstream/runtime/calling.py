@@ -12,6 +12,21 @@ def call_with(function: Any, stack: list[Any], start: int, count: int, keywords:
     return function(*stack[start:split], **dict(zip(keywords, stack[split:end], strict=True)))
 
 
+def call_translator(function: Any, msgid: Any, *named: Any) -> Any:
+    """The last of `named` is the keywords of the five before it."""
+    return function(msgid, **dict(zip(named[-1], named, strict=False)))
+
+
+def version_of(value: Any) -> int:
+    """The number of the present state of the value's class, if that can be known; else 0."""
+    return 0
+
+
+def fixed(number: float, places: int) -> Any:
+    """A float with so many decimal places, as `%f` gives it."""
+    return f"{number:.{places}f}"
+
+
 def swap(stack: list[Any], index: int, entry: Any) -> Any:
     """Put the entry there, and give the one that was."""
     former, stack[index] = stack[index], entry

@@ -22,6 +22,7 @@ cdef class Op:
     cdef Printer printer
     cdef Traversal traversal
     cdef Route route
+    cdef unsigned long long version
     cdef object keywords, context, kinds, label
     cdef list cells
     cdef Code callee
@@ -42,6 +43,8 @@ cdef class Code:
 
     @cython.locals(instruction=Instruction, op=Op, following=Op)
     cdef read(self, list instructions)
+    @cython.locals(store=Op, text=Op)
+    cdef store_first(self, Op op, Op between)
     @cython.locals(op=Op)
     cdef unlink(self)
     cdef Py_ssize_t cell(self, name) except -1
@@ -50,6 +53,7 @@ cdef class Code:
 
 
 cdef Op NOTHING
+cdef unsigned long long NO_VERSION
 cdef object NO_TEXT, Computed, Made, intern
 cdef Py_ssize_t LONGEST_SHARED_TEXT
 

@@ -19,6 +19,7 @@ from talstream.runtime.traversal import begins_with_key
 AS_IT_IS = ("markup", "raw")
 NO_TEXT = static("")
 LONGEST_SHARED_TEXT = 200
+NO_VERSION = 1 << 63
 
 
 class Op:
@@ -56,11 +57,12 @@ class Op:
 
     # Inline caches. Each is one store, so threads that share them cannot tear them.
     plain: Any  # results of this type need no waiting, and go on at `after`
+    version: int  # likewise, for a class that may change
     route: Any  # STEP's, for the latest kind
     callee: "Code | None"
 
     def begin(self, code: int, place: Any) -> None:
-        self.code, self.place = code, place
+        self.code, self.place, self.version = code, place, NO_VERSION
         self.text = self.plain = self.route = self.callee = self.context = None
 
     def link(self, following: "Op") -> None:
@@ -68,6 +70,8 @@ class Op:
         if following.code == ops.RESOLVE or following.code == ops.JUMP_IF_IS:
             # A plain value is not callable, None or a Sentinel, so it would pass them untouched.
             self.after = following.after
+        elif following.code == ops.STEP and self.code == ops.LOAD:
+            self.code = ops.LOAD_STEP
         elif following.code == ops.TEXT and type(following.text) is type(NO_TEXT):
             # Where paths meet, the text after the meeting can still be written with what precedes.
             writes = self.code == ops.TEXT or self.code == ops.WRITE or self.code == ops.WRITE_TEXT
@@ -112,6 +116,21 @@ class Code:
         for op in self.ops:
             if op.label is not None and op.code != ops.LEAVE:
                 op.target = self.labels[op.label]
+        for op in self.ops:
+            if op.code == ops.NEXT and op.target.code == ops.TEXT:
+                self.store_first(op, op.target)
+
+    def store_first(self, op: Op, between: Op) -> None:
+        """Where text parts a loop's repetitions, the item is stored before it, not after."""
+        if between.next.code == ops.JUMP and between.next.target.code == ops.STORE:
+            store, text = (
+                between.next.target,
+                self.lay_out(Instruction(ops.TEXT, between.place, "")),
+            )
+            text.text = between.text
+            text.link(store.next)
+            self.ops.append(text)
+            op.code, op.cell, op.target = ops.NEXT_STORE, store.cell, text
 
     def __del__(self) -> None:
         # Left linked, a long routine would be freed by recursion as deep as it is long.

@@ -1,1 +1,6 @@
+from talstream.runtime cimport c_calling as calling
 from talstream.runtime.state cimport State
+
+cdef dict PARSED
+
+cpdef with_fixed(way, text, number)

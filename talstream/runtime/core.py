@@ -2,13 +2,15 @@
 """Primitives that belong to no dialect: operators, containers, and text."""
 
 import operator
+import re
 from typing import Any
 
 from talstream.kinds import Fragment, unescaped
 from talstream.program.operands import Primitive, Printer, Traversal, primitive
+from talstream.runtime import calling
 from talstream.runtime.state import State
 
-FUNCTIONS = "add sub mul matmul truediv floordiv mod pow lshift rshift and_ or_ xor"
+FUNCTIONS = "add sub mul matmul truediv floordiv pow lshift rshift and_ or_ xor"
 FUNCTIONS += " eq ne lt le gt ge is_ is_not not_ neg pos invert getitem truth"
 
 OPERATORS = {name: Primitive(f"core.{name}", getattr(operator, name)) for name in FUNCTIONS.split()}
@@ -21,6 +23,54 @@ make_slice = Primitive("core.slice", slice)
 fragment = Primitive("core.fragment", lambda text: str.__new__(Fragment, text))
 unescape = Primitive("core.unescape", unescaped)
 concatenate = Primitive("core.concatenate", lambda *texts: "".join(texts))
+
+
+# Formats that hold one float with a fixed number of places, by the way that they are applied.
+FIXED = {
+    "%": re.compile(r"([^%]*)%\.([0-9])f([^%]*)"),
+    "format": re.compile(r"([^{}]*)\{0?:\.([0-9])f\}([^{}]*)"),
+    "f-string": re.compile(r"()\.([0-9])f()"),
+}
+PARSED: dict[str, dict[str, Any]] = {way: {} for way in FIXED}
+
+
+def with_fixed(way: Any, text: Any, number: Any) -> Any:
+    """What the format makes of a price or a measure, several times as fast as Python; else None."""
+    if type(number) is not float or type(text) is not str:
+        return None
+    parsed: dict[Any, Any] = PARSED[way]
+    parts = parsed.get(text)
+    if parts is None:
+        found = FIXED[way].fullmatch(text)
+        parts = (found[1], int(found[2]), found[3]) if found else ()
+        if len(parsed) < 500 and len(text) < 100:
+            parsed[text] = parts
+    if not parts:
+        return None
+    before, places, after = parts
+    digits = calling.fixed(number, places)
+    return f"{before}{digits}{after}" if before or after else digits
+
+
+def modulo(left: Any, right: Any) -> Any:
+    return with_fixed("%", left, right) or left % right
+
+
+def formatter(text: Any) -> Any:
+    """`text.format`, for a constant text."""
+    method = text.format
+    if not FIXED["format"].fullmatch(text):
+        return method
+
+    def format(*arguments: Any, **keywords: Any) -> Any:
+        quick = with_fixed("format", text, arguments[0]) if len(arguments) == 1 else None
+        return quick or method(*arguments, **keywords)
+
+    return format
+
+
+OPERATORS["mod"] = Primitive("core.mod", modulo)
+make_formatter = Primitive("core.formatter", formatter)
 
 
 @primitive("core.dict")

@@ -22,6 +22,7 @@ cdef class Loop:
     cdef read(self)
     cdef guarded(self, tuple item)
     cdef read_one(self)
+    cpdef peek(self, then)
     cdef keep(self, kept, item)
 
 

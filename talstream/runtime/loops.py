@@ -6,6 +6,7 @@ all that are left to count them. Over an async source it hands back an awaitable
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
+from functools import partial
 from itertools import chain, groupby
 from typing import Any
 
@@ -148,11 +149,12 @@ class Loop:
         return None if then is None else then()
 
     def peek(self, then: Callable[[Any], Any]) -> Any:
+        """`then(next item)`, or `then(MISSING)` at the last. Reads one item ahead."""
         if self.items is not None:
             return then(self.items[self.index + 1] if self.index + 1 < len(self.items) else MISSING)
         if not self.ahead and not self.ended:
             if self.asynchronous:
-                return Pending(self, False, lambda: self.peek(then))
+                return Pending(self, False, partial(self.peek, then))
             self.read_one()
         return then(self.ahead[0] if self.ahead else MISSING)
 

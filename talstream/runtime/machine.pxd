@@ -25,7 +25,7 @@ cdef class Machine(State):
 
     @cython.locals(
         cells=list, stack=list, out=Buffer, turn_ends=Py_ssize_t, op=Op, kind=int, cell=Cell,
-        mapping=dict, text=str, loop=Loop,
+        mapping=dict, text=str, loop=Loop, route=Route,
     )
     cdef int execute(self) except -1
 
@@ -39,6 +39,7 @@ cdef class Machine(State):
     cdef Op undefined(self, Op op)
     @cython.locals(kind=Kind, route=Route)
     cdef step_into(self, Op op, value)
+    cdef inline follow(self, Op op, Route route, value)
     @cython.locals(following=Op)
     cdef Op absent(self, Op op, value)
     @cython.locals(count=Py_ssize_t, constant=bint, index=Py_ssize_t)

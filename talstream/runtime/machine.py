@@ -21,6 +21,7 @@ from talstream.runtime.loops import END, NOT_YET, Loop, new_loop
 from talstream.runtime.pieces import splicer
 from talstream.runtime.stack import Frame
 from talstream.runtime.state import Settings, State
+from talstream.runtime.traversal import Route
 
 ENGINE = "python" if __file__.endswith((".py", ".pyc")) else "compiled"
 
@@ -76,7 +77,7 @@ class Machine(State):
                     continue
 
                 # An instruction that makes a value falls through to the end of the loop.
-                elif kind == ops.LOAD:
+                elif kind == ops.LOAD_STEP or kind == ops.LOAD:
                     cell = cells[op.cell]
                     value = cell.value
                     if value is MISSING:
@@ -84,6 +85,21 @@ class Machine(State):
                         if value is REQUIRED:
                             op = self.undefined(op)
                             continue
+                    if kind == ops.LOAD_STEP:
+                        if type(value) is dict and op.next.by_key:
+                            mapping = value
+                            found = mapping.get(op.next.key, MISSING)
+                            if found is not MISSING:
+                                op, value = op.next, found
+                        elif (
+                            route := op.next.route
+                        ) is not None and route.version == calling.version_of(value):
+                            op = op.next
+                            found = self.follow(op, route, value)
+                            if found is MISSING and op.traversal.fallback is REQUIRED:
+                                op = self.absent(op, value)
+                                continue
+                            value = op.traversal.fallback if found is MISSING else found
 
                 elif kind == ops.WRITE_TEXT or kind == ops.WRITE:
                     if type(value) is str and op.direct:
@@ -257,6 +273,19 @@ class Machine(State):
                     op = op.next
                     continue
 
+                elif kind == ops.TRY or kind == ops.END_TRY:
+                    if kind == ops.TRY:
+                        self.push(op)
+                    else:
+                        self.pop()
+                    op = op.next
+                    continue
+
+                elif kind == ops.HOLD or kind == ops.CAPTURE:
+                    self.divert(None)
+                    op, out = op.next, self.out
+                    continue
+
                 elif kind == ops.FLUSH or kind == ops.LEAVE:
                     self.drain()
                     self.value, self.next, self.left_by = value, op.next, op.label
@@ -270,7 +299,7 @@ class Machine(State):
                         return CHUNK
                     continue
 
-                if type(value) is op.plain:
+                if type(value) is op.plain or calling.version_of(value) == op.version:
                     op = op.after
                 elif value is None or type(value) is Sentinel:
                     op = op.next
@@ -299,12 +328,6 @@ class Machine(State):
                 self.push(loop)
         elif kind == ops.POP:
             return self.pop()
-        elif kind == ops.TRY:
-            self.push(op)
-        elif kind == ops.END_TRY:
-            self.pop()
-        elif kind == ops.HOLD or kind == ops.CAPTURE:
-            self.divert(None)
         elif kind == ops.FILTER:
             self.divert(op.function())
         elif kind == ops.RELEASE:
@@ -352,6 +375,9 @@ class Machine(State):
             if kind.proxy or type(value) is Sentinel:
                 return traversal.find(self, value, op.key, op.traversal)
             route = op.route = traversal.route_for(kind, op.key, op.traversal)
+        return self.follow(op, route, value)
+
+    def follow(self, op: Op, route: Route, value: Any) -> Any:
         return traversal.follow(self, value, op.key, route.index, op.traversal, route.plan)
 
     def absent(self, op: Op, value: Any) -> Op:
@@ -420,6 +446,8 @@ class Machine(State):
         if kind.plain or (op.after is op.next and not (kind.awaitable or kind.module)):
             if kind.immutable:
                 op.plain = kind.cls
+            elif kind.version:
+                op.version = kind.version
             return True
         return False
 

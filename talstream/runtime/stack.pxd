@@ -20,3 +20,4 @@ cdef class Frame:
 cdef class Diversion:
     cdef Buffer buffer, outer
     cdef object filter
+    cdef Diversion spare

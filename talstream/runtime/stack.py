@@ -30,8 +30,9 @@ class Frame:
 class Diversion:
     """Output goes to `buffer` rather than `outer`: to be kept, or to pass through a filter."""
 
-    __slots__ = ("buffer", "filter", "outer")
+    __slots__ = ("buffer", "filter", "outer", "spare")
 
     buffer: Buffer
     outer: Buffer
+    spare: "Diversion | None"
     filter: Any  # with `feed(text)` and `finish()`, which both give text; or None

@@ -34,8 +34,9 @@ cdef class State:
     cdef Settings settings
     cdef dict variables, links, kept
     cdef Code code
-    cdef list cells, stack, begun, spares
-    cdef tuple translation
+    cdef list cells, stack, begun
+    cdef Diversion spare
+    cdef object translation
     cdef Op op, next
     cdef Py_ssize_t height, depth, sliced, steps, sent
     cdef Buffer root, out

@@ -68,7 +68,7 @@ class State:
         self.kept: dict[Any, Any] | None = None
         self.begun: list[Any] | None = None  # iterators to close at the end
         self.finish: Any = None  # in an async render: what runs a machine that waits to its end
-        self.spares: list[Diversion] = []
+        self.spare: Diversion | None = None  # the first of those that can be used again
         self.translation: Any = None  # what translating has worked out for this render
 
     def restart(self, data: Any, settings: Settings, streaming: bool) -> None:
@@ -243,8 +243,9 @@ class State:
     # Output
 
     def divert(self, filter: Any) -> None:
-        if self.spares:
-            diversion = self.spares.pop()
+        diversion = self.spare
+        if diversion is not None:
+            self.spare = diversion.spare
         else:
             diversion = Diversion.__new__(Diversion)
             diversion.buffer = new_buffer(0)
@@ -259,7 +260,7 @@ class State:
         diversion = self.pop()
         buffer, self.out = diversion.buffer, diversion.outer
         if diversion.filter is None and buffer.size <= SMALL:
-            self.spares.append(diversion)
+            diversion.spare, self.spare = self.spare, diversion
             if passing_on:
                 return self.out.pour(buffer)
         text = buffer.take_text(ALL)

@@ -4,6 +4,7 @@ from talstream.kinds cimport Kind, kind_behind, kind_of
 from talstream.program.operands cimport Traversal
 from talstream.runtime cimport restrictions
 
+cdef unsigned long long NO_VERSION
 cdef object MISSING, REQUIRED
 cdef int ATTRIBUTE, ITEM, INDEX, DECLARED, GUARDED, OWN_ITEM
 
@@ -11,8 +12,19 @@ cdef int ATTRIBUTE, ITEM, INDEX, DECLARED, GUARDED, OWN_ITEM
 @cython.final
 cdef class Route:
     cdef Kind kind
+    cdef unsigned long long version
     cdef int plan
     cdef object index
+
+
+@cython.final
+cdef class Site:
+    cdef object key
+    cdef Traversal traversal
+    cdef Route route
+
+    @cython.locals(kind=Kind, route=Route)
+    cpdef step(self, runtime, value)
 
 
 @cython.locals(route=Route)
@@ -30,6 +42,7 @@ cdef follow(runtime, value, key, index, Traversal traversal, int plan)
 cdef bint tells_more(error, value, key, Traversal traversal) except -1
 @cython.locals(kind=Kind, plan=int)
 cdef find(runtime, value, key, Traversal traversal)
+cdef settled(runtime, found, value, key, Traversal traversal)
 cpdef step(runtime, value, key, Traversal traversal)
 @cython.locals(kind=Kind, ways=int)
 cdef missed(value, key, Traversal traversal)

@@ -19,14 +19,16 @@ INDEX = 3
 DECLARED = 4  # an attribute of the class, whose own code may fail
 GUARDED = 5  # an attribute that a restricted template may not be allowed
 OWN_ITEM = 6  # one that the value has already: a defaultdict would hide its own method `items`
+NO_VERSION = 1 << 63
 
 
 class Route:
     """A plan for one kind. It is made whole and then shared, so threads cannot tear it."""
 
-    __slots__ = ("index", "kind", "plan")
+    __slots__ = ("index", "kind", "plan", "version")
 
     kind: Kind
+    version: int  # the kind's, if its values are plain
     plan: int
     index: Any
 
@@ -34,6 +36,7 @@ class Route:
 def route_for(kind: Kind, key: Any, traversal: Traversal) -> Route:
     route = Route.__new__(Route)
     route.kind, route.index = kind, as_index(key)
+    route.version = kind.version if kind.plain and kind.version else NO_VERSION
     route.plan = plan_for(kind, kind, key, route.index, traversal)
     return route
 
@@ -151,9 +154,29 @@ def find(runtime: Any, value: Any, key: Any, traversal: Traversal) -> Any:
     return follow(runtime, value, key, index, traversal, plan)
 
 
+class Site:
+    """One `a.b` in Python that runs as a whole. It keeps its route, as an instruction does."""
+
+    def __init__(self, key: str, traversal: Traversal) -> None:
+        self.key, self.traversal = key, traversal
+        self.route: Route | None = None
+
+    def step(self, runtime: Any, value: Any) -> Any:
+        kind, route = kind_of(value), self.route
+        if kind.proxy:
+            return step(runtime, value, self.key, self.traversal)
+        if route is None or route.kind is not kind:
+            route = self.route = route_for(kind, self.key, self.traversal)
+        found = follow(runtime, value, self.key, MISSING, self.traversal, route.plan)
+        return settled(runtime, found, value, self.key, self.traversal)
+
+
 def step(runtime: Any, value: Any, key: Any, traversal: Traversal) -> Any:
     """What the instruction STEP does, for a key that is known only now."""
-    found = find(runtime, value, key, traversal)
+    return settled(runtime, find(runtime, value, key, traversal), value, key, traversal)
+
+
+def settled(runtime: Any, found: Any, value: Any, key: Any, traversal: Traversal) -> Any:
     if found is MISSING:
         if traversal.fallback is REQUIRED:
             raise missed(value, key, traversal)

@@ -1,1 +1,4 @@
+from talstream.escaping.escapers cimport Escaper
 from talstream.runtime.state cimport State
+
+cdef object DEFAULT, QUOTE

@@ -6,8 +6,11 @@ from typing import Any
 
 from talstream.errors import RenderError
 from talstream.escaping import context as contexts
+from talstream.escaping import escapers
+from talstream.escaping.escapers import Escaper
 from talstream.markup import elements
 from talstream.program.operands import DEFAULT, Printer, primitive
+from talstream.runtime.buffer import static
 from talstream.runtime.state import State
 
 BOOLEANS = {"none": frozenset(), "classic": elements.HTML4_BOOLEANS, "html5": elements.BOOLEANS}
@@ -15,6 +18,7 @@ HTML_NAME = re.compile(r"""[^\x00-\x20"'<>/=&`\x7f-\x9f\ud800-\udfff]+""")
 XML_NAME = re.compile(r"(?:[^\W\d]|:)[\w:.-]*")
 
 ANY_TAG = "object"  # stands for a tag that is not known yet: all its URL attributes count
+QUOTE = static('"')
 DELETED = "\ufdd0"
 
 Entries = dict[str, tuple[str, Any]]  # by the name in lower case: the name as given, and the value
@@ -62,7 +66,8 @@ def merge(*operands: Any) -> Entries:
                 f"tal:attributes needs 'name expression', or else a mapping; "
                 f"this is of type {type(mapping).__name__}"
             )
-        for name, value in mapping.items():
+        pairs: dict[Any, Any] = mapping if type(mapping) is dict else dict(mapping.items())
+        for name, value in pairs.items():
             key = keys.get(name) if type(name) is str else None
             if key is None:
                 name, key = checked(name, xml)
@@ -76,19 +81,10 @@ def has(entries: Entries, key: str) -> bool:
     return key in entries
 
 
-def escaper_for(program: Any, tag: str, name: str) -> Any:
-    escaper = program.cache.get((tag, name, "attribute"))
-    if escaper is None:
-        escaper = new_escaper(program, tag, name)
-        program.remember((tag, name, "attribute"), escaper)
-    return escaper
-
-
-def new_escaper(program: Any, tag: str, name: str) -> tuple[str, ...]:
+def escaper_for(program: Any, tag: str, name: str) -> tuple[str, ...]:
     try:
-        return contexts.at_value(contexts.in_attribute(program.markup, tag, name, program.options))[
-            1
-        ]
+        context = contexts.in_attribute(program.markup, tag, name, program.options)
+        return contexts.at_value(context)[1]
     except contexts.Unsafe as unsafe:
         raise RenderError(str(unsafe)) from None
 
@@ -97,15 +93,29 @@ def new_escaper(program: Any, tag: str, name: str) -> tuple[str, ...]:
 def spell(
     runtime: State, entries: dict[str, Any], style: tuple[str, str, str], printer: Printer
 ) -> str:
-    tag, booleans, deleted = style
-    program, written = runtime.code.routine.program, []
-    contextual, flags = program.contextual, BOOLEANS[booleans]
-    for key, (name, value) in entries.items():
-        if key in flags:
+    """It writes them itself, and gives nothing more to write."""
+    program = runtime.code.routine.program
+    known: dict[Any, Any] | None = program.cache.get(style)
+    if known is None or len(known) > 1000:
+        program.remember(style, known := {})
+    for key, entry in entries.items():
+        name, value = entry
+        if (how := known.get(name)) is None:
+            how = known[name] = how_to_spell(program, style, key, name)
+        escaper: Escaper
+        opening, is_boolean, escaper = how
+        if is_boolean:
             value = boolean(value, name)
         if value is not None:
-            escaper = escaper_for(program, tag, key) if contextual else ("double",)
-            written.append(f' {name}="{runtime.escape(value, escaper, printer)}"')
-        elif deleted:
-            written.append(f' {name}="{deleted}"')
-    return "".join(written)
+            text = escaper.text(value, printer, runtime)
+            runtime.out.write(opening)
+            runtime.out.write_text(text, escaper.table if type(text) is str else 0)
+            runtime.out.write(QUOTE)
+        elif style[2]:
+            runtime.out.write_text(f' {name}="{style[2]}"', 0)
+    return ""
+
+
+def how_to_spell(program: Any, style: tuple[str, str, str], key: Any, name: Any) -> Any:
+    stages = escaper_for(program, style[0], key) if program.contextual else ("double",)
+    return static(f' {name}="'), key in BOOLEANS[style[1]], escapers.escaper(stages)

@@ -1,13 +1,11 @@
 cimport cython
 
-from talstream.program.operands cimport Traversal
 from talstream.runtime.state cimport State
-from talstream.runtime.traversal cimport step
 
-cdef object MISSING, partial
+cdef object MISSING
 
 
 @cython.final
 cdef class Whole:
-    cdef object tree, code, names, traversal
+    cdef object tree, code, names, globals
     cdef dict functions

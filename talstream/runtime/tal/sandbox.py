@@ -6,46 +6,60 @@ traversal, so there is one set of rules for it and for paths.
 """
 
 import ast
-from functools import lru_cache, partial
-from operator import call, getitem
+from functools import lru_cache
+from operator import call
+from sys import intern
 from threading import RLock
 from typing import Any
 
 from talstream.errors import TemplateSyntaxError
-from talstream.program.operands import MISSING, Traversal, primitive
+from talstream.program.operands import MISSING, primitive
 from talstream.runtime.faults import EXPRESSION_FILE
 from talstream.runtime.state import State
-from talstream.runtime.traversal import step
+from talstream.runtime.traversal import Site
 
 # Held round every `ast.parse` and `compile`: CPython 3.11 counts a tree's depth for all threads.
 COMPILING = RLock()
 MOST_VARIANTS = 64
 
-# What RestrictedPython's code calls. Items and iteration are data, so they pass unchecked.
-PASS_THROUGH: dict[str, Any] = {
-    "__builtins__": {},
-    "_getitem_": getitem,
-    "_getiter_": lambda iterable: iterable,
-    "_iter_unpack_sequence_": lambda iterable, shape, getiter: iterable,
-    "_apply_": call,
-}
+# What RestrictedPython's code calls, beside what Sites takes out.
+GUARDS: dict[str, Any] = {"__builtins__": {}, "_apply_": call}
+PASSING = ("_getiter_", "_iter_unpack_sequence_")
 
 
-class RouteAttributes(ast.NodeTransformer):
-    """Turn `a.b` into `_getattr_(a, "b")`, as RestrictedPython does."""
+class Sites(ast.NodeTransformer):
+    """Send each `a.b` through a Site. Items and iteration are data, and need no guard."""
 
-    def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
+    def __init__(self) -> None:
+        self.names: dict[str, str] = {}  # the attribute that each Site reads
+
+    def through_site(self, value: ast.expr, name: str, node: ast.expr) -> ast.expr:
+        if isinstance(value, ast.Constant) and type(value.value) is str and name == "join":
+            return ast.copy_location(ast.Attribute(value, name, ast.Load()), node)
+        site = f"_site{len(self.names)}_"
+        self.names[site] = name
+        arguments = [ast.Name("_runtime_", ast.Load()), value]
+        return ast.copy_location(ast.Call(ast.Name(site, ast.Load()), arguments, []), node)
+
+    def visit_Attribute(self, node: Any) -> Any:
         self.generic_visit(node)
-        if not isinstance(node.ctx, ast.Load):
-            return node
-        call = ast.Call(
-            ast.Name("_getattr_", ast.Load()), [node.value, ast.Constant(node.attr)], []
-        )
-        return ast.copy_location(call, node)
+        is_read = isinstance(node.ctx, ast.Load)
+        return self.through_site(node.value, node.attr, node) if is_read else node
+
+    def visit_Call(self, node: Any) -> Any:
+        self.generic_visit(node)
+        guard = getattr(node.func, "id", None)
+        if guard == "_getattr_":
+            return self.through_site(node.args[0], node.args[1].value, node)
+        if guard == "_getitem_":
+            return ast.copy_location(ast.Subscript(node.args[0], node.args[1], ast.Load()), node)
+        if getattr(node.func, "attr", None) and [*map(type, node.args)] == [ast.GeneratorExp]:
+            node.args = [ast.ListComp(node.args[0].elt, node.args[0].generators)]  # as join would
+        return node.args[0] if guard in PASSING else node
 
 
-def compiled(source: Any, mode: str, traversal: Any) -> tuple[Any, Any]:
-    """The tree with its guards, and its code. `mode` is "eval" or "exec"; the source parses."""
+def compiled(source: Any, mode: str, traversal: Any) -> tuple[Any, Any, Any]:
+    """The guarded tree, its code and its sites. `mode` is "eval" or "exec"; the source parses."""
     try:
         with COMPILING:
             return guarded(source, mode, traversal.restricted, traversal.other)
@@ -54,7 +68,7 @@ def compiled(source: Any, mode: str, traversal: Any) -> tuple[Any, Any]:
 
 
 @lru_cache(maxsize=1024)
-def guarded(source: Any, mode: str, restricted: Any, ways: tuple[str, ...]) -> tuple[Any, Any]:
+def guarded(source: Any, mode: str, restricted: Any, ways: tuple[str, ...]) -> tuple[Any, Any, Any]:
     tree: Any = ast.parse(source, EXPRESSION_FILE, mode)
     if restricted:
         from RestrictedPython.transformer import RestrictingNodeTransformer
@@ -64,29 +78,31 @@ def guarded(source: Any, mode: str, restricted: Any, ways: tuple[str, ...]) -> t
         if errors:
             reason = errors[0].partition(": ")[2].rstrip(".")
             raise TemplateSyntaxError(f"restricted Python refuses this: {reason}")
-    elif mode == "eval" and ways != ("attribute",):
-        tree = RouteAttributes().visit(tree)
-    return tree, compile(ast.fix_missing_locations(tree), EXPRESSION_FILE, mode)
+    sites = Sites()
+    if restricted or (mode == "eval" and ways != ("attribute",)):
+        tree = sites.visit(tree)
+    return tree, compile(ast.fix_missing_locations(tree), EXPRESSION_FILE, mode), sites.names
 
 
 class Whole:
     """An expression becomes a function of the names that it uses, and that are defined."""
 
     def __init__(self, source: Any, mode: str, names: tuple[str, ...], traversal: Any) -> None:
-        self.tree, self.code = compiled(source, mode, traversal)
+        self.tree, self.code, sites = compiled(source, mode, traversal)
         self.names = names
-        self.traversal = traversal
+        self.globals = {site: Site(intern(name), traversal).step for site, name in sites.items()}
+        self.globals |= GUARDS if traversal.restricted else {}
         self.functions: dict[int, Any] = {}  # by the bits of the names that are undefined
 
     def function_without(self, undefined: Any) -> Any:
         given = [name for index, name in enumerate(self.names) if not undefined >> index & 1]
         with COMPILING:
-            tree: Any = ast.parse(f"lambda {', '.join(['_getattr_', *given])}: 0", mode="eval")
+            tree: Any = ast.parse(f"lambda {', '.join(['_runtime_', *given])}: 0", mode="eval")
             tree.body.body = self.tree.body
             code = compile(tree, EXPRESSION_FILE, "eval")
         if len(self.functions) > MOST_VARIANTS:
             self.functions.clear()
-        function = eval(code, dict(PASS_THROUGH) if self.traversal.restricted else {})
+        function = eval(code, self.globals)
         self.functions[undefined] = function
         return function
 
@@ -94,14 +110,10 @@ class Whole:
 prepare = primitive("tal.compile")(Whole)
 
 
-def attribute(runtime: Any, traversal: Traversal, value: Any, name: Any) -> Any:
-    return step(runtime, value, name, traversal)
-
-
 @primitive("tal.eval", runtime=True)
 def evaluate(runtime: State, *operands: Any) -> Any:
     whole: Whole = operands[-1]
-    arguments = [partial(attribute, runtime, whole.traversal)]
+    arguments: list[Any] = [runtime]
     undefined: Any = 0
     bit: Any = 1
     for index in range(len(operands) - 1):

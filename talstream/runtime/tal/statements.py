@@ -6,6 +6,7 @@ from typing import Any
 
 from talstream.program.operands import DEFAULT, MISSING, primitive
 from talstream.program.routine import Place
+from talstream.runtime.core import with_fixed
 from talstream.runtime.state import State
 
 SWITCH = "%switch"
@@ -51,7 +52,8 @@ def error_info(runtime: State, error: Exception) -> ErrorInfo:
 
 @primitive("tal.format")
 def formatted(value: Any, specification: Any, conversion: int) -> str:
-    return format(CONVERSIONS[conversion](value) if conversion > 0 else value, specification)
+    value = CONVERSIONS[conversion](value) if conversion > 0 else value
+    return with_fixed("f-string", specification, value) or format(value, specification)
 
 
 @primitive("chameleon.defined")

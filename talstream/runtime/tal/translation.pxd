@@ -3,9 +3,12 @@ cimport cython
 from talstream.kinds cimport is_message, kind_of, unescaped
 from talstream.runtime.messages cimport exact, fill, filled
 from talstream.runtime.state cimport State
-from talstream.runtime.tal.scope cimport Scope, current
+from talstream.runtime.tal.scope cimport Scope
+from talstream.runtime cimport c_calling as calling
+from talstream.runtime.stack cimport Cell
 
-cdef object MISSING, DEFAULT, Sentinel, untranslated
+cdef tuple KEYWORDS
+cdef object TOP, MISSING, DEFAULT, Sentinel, untranslated
 
 
 @cython.final
@@ -14,14 +17,24 @@ cdef class Message:
     cdef bint tidy
     cdef dict blanks, landings
     cdef tuple latest
+    cdef list names
 
     cdef read(self, str body, mapping)
 
 
-cdef translator(State runtime)
-cpdef language(State runtime)
+@cython.final
+cdef class Translation:
+    cdef object code, function, given_language
+    cdef Cell scope_cell, language_cell
+
+    cdef scope(self)
+    cdef language(self)
+
+
+cdef Translation translation_in(State runtime)
 cdef translate(State runtime, msgid, mapping, default, domain)
 cdef plain(translated, original)
 cdef str as_markup(State runtime, msgid, mapping, default)
+@cython.locals(at=Py_ssize_t, start=Py_ssize_t)
 cdef has_own_markup(str text, mapping)
 cdef placed(State runtime, Message message, str text, mapping)

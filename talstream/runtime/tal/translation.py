@@ -16,6 +16,7 @@ from talstream.errors import RenderError
 from talstream.escaping import context as contexts
 from talstream.kinds import is_message, kind_of, unescaped
 from talstream.program.operands import DEFAULT, MISSING, Printer, Sentinel, primitive
+from talstream.runtime import calling
 from talstream.runtime.messages import (
     PLACEHOLDER,
     exact,
@@ -24,8 +25,9 @@ from talstream.runtime.messages import (
     untranslated,
     with_catalogue,
 )
+from talstream.runtime.stack import Cell
 from talstream.runtime.state import State
-from talstream.runtime.tal.scope import Scope, current
+from talstream.runtime.tal.scope import SCOPE, Scope
 
 NAMES = intern("%names")
 PER_RENDER = "__translate"  # a given name that overrides the option, for a request's own language
@@ -35,11 +37,17 @@ PART = f"\x7f{os.urandom(8).hex()}\x7f"
 DOLLAR = f"\ufdd3{os.urandom(8).hex()}\ufdd3"  # stands for a `$` that must not start a placeholder
 TOKEN = re.compile("\ufdd0([0-9]+)\ufdd1")  # noncharacters, which no translation holds
 MOST_LANGUAGES = 200
+KEYWORDS = ("domain", "mapping", "context", "target_language", "default")
+TOP = Scope()
 
 
-def translator(runtime: State) -> Any:
-    """It is chosen again only when another routine asks."""
-    if runtime.translation is None or runtime.translation[0] is not runtime.code:
+class Translation:
+    """How one routine translates in one render."""
+
+    def __init__(self, runtime: State) -> None:
+        self.code = runtime.code
+        self.scope_cell, self.language_cell = runtime.cell(SCOPE), runtime.cell("target_language")
+        self.given_language = runtime.given("target_language")
         options = runtime.code.routine.program.options
         found = runtime.get(PER_RENDER)
         if (
@@ -50,41 +58,50 @@ def translator(runtime: State) -> Any:
             found = runtime.data.get("translate", MISSING)
         if found is MISSING:
             found = options.translate or runtime.start.program.options.translate or untranslated
-        runtime.translation = (
-            runtime.code,
-            found if callable(found) else partial(with_catalogue, found),
-        )
-    return runtime.translation[1]
+        self.function = found if callable(found) else partial(with_catalogue, found)
+
+    def scope(self) -> Any:
+        return TOP if self.scope_cell.value is MISSING else self.scope_cell.value
+
+    def language(self) -> Any:
+        found = self.language_cell.value
+        found = self.given_language if found is MISSING else found
+        return None if found is MISSING else found
 
 
-def language(runtime: State) -> Any:
-    found = runtime.get("target_language")
-    return None if found is MISSING else found
+def translation_in(runtime: State) -> Translation:
+    known: Translation | None = runtime.translation
+    if known is None or known.code is not runtime.code:
+        known = runtime.translation = Translation(runtime)
+    return known
 
 
 def translate(runtime: State, msgid: Any, mapping: Any, default: Any, domain: Any) -> Any:
-    function = translator(runtime)
-    if function is untranslated:
+    how: Translation = translation_in(runtime)
+    if how.function is untranslated:
         return filled(msgid, mapping, default)
-    scope: Scope = current(runtime)
-    return function(
+    scope: Scope = how.scope()
+    return calling.call_translator(
+        how.function,
         msgid,
-        domain=domain or scope.domain,
-        mapping=mapping,
-        context=scope.context,
-        target_language=language(runtime),
-        default=default,
+        domain or scope.domain,
+        mapping,
+        scope.context,
+        how.language(),
+        default,
+        KEYWORDS,
     )
 
 
 @primitive("tal.translate_function", runtime=True)
 def translate_function(runtime: State) -> Any:
     def in_scope(msgid: Any, **keywords: Any) -> Any:
-        scope: Scope = current(runtime)
+        how: Translation = translation_in(runtime)
+        scope: Scope = how.scope()
         keywords.setdefault("domain", scope.domain)
         keywords.setdefault("context", scope.context)
-        keywords.setdefault("target_language", language(runtime))
-        return translator(runtime)(msgid, **keywords)
+        keywords.setdefault("target_language", how.language())
+        return how.function(msgid, **keywords)
 
     return in_scope
 
@@ -112,11 +129,12 @@ def print_any(runtime: State, value: Any) -> Any:
     kind = kind_of(value)
     if value is None or value is DEFAULT or kind.number or isinstance(value, bytes):
         return value
-    function = translator(runtime)
+    how: Translation = translation_in(runtime)
+    function = how.function
     if function is untranslated:
         return plain(filled(value, None, None), value) if kind.text or kind.proxy else value
-    scope: Scope = current(runtime)
-    target = language(runtime)
+    scope: Scope = how.scope()
+    target = how.language()
     return plain(
         function(value, domain=scope.domain, context=scope.context, target_language=target), value
     )
@@ -151,9 +169,12 @@ def escaped(runtime: State, text: Any, table: str) -> Any:
 @primitive("tal.name_part", runtime=True)
 def name_part(runtime: State, text: str, name: str) -> str:
     """Put a part by, and give its placeholder. In a macro that is used elsewhere, there is none."""
-    parts = runtime.get(NAMES)
-    if parts is MISSING:
+    cell: Cell = runtime.cell(NAMES)
+    if cell.value is MISSING:
         return text
+    if cell.value is None:
+        cell.value = {}
+    parts: dict[Any, Any] = cell.value
     if parts.setdefault(name, text) != text:
         raise RenderError(f"the message has two different parts named {name!r}; rename one")
     return f"{PART}{name}{PART}"
@@ -165,13 +186,14 @@ class Message:
     def __init__(self, msgid: str, names: tuple[str, ...], tidy: bool) -> None:
         self.msgid, self.tidy = msgid, tidy
         self.blanks = dict.fromkeys(names, "")
+        self.names = list(self.blanks)
         self.latest: tuple[Any, ...] = (None, "", "")  # a content, its id and its default text
         self.landings: dict[str, Any] = {}  # by translation
 
     def read(self, body: str, mapping: Any) -> Any:
         latest = self.latest
         if latest[0] != body:
-            text = with_placeholders(body, mapping)
+            text = with_placeholders(body, mapping or {})
             tidied = SPACE.sub(" ", text).strip(" ")
             # In `$${amount}` the first dollar is the author's, and so a part of the catalogue's id.
             msgid = self.msgid or tidied.replace(f"{DOLLAR}${{", "$${")
@@ -187,8 +209,9 @@ make_message = primitive("tal.message")(Message)
 @primitive("tal.translate_message", runtime=True)
 def translate_message(runtime: State, body: str, message: Message) -> Any:
     """An element's rendered content, with a placeholder for each named part. Gives markup."""
-    mapping: dict[Any, Any] = message.blanks.copy()
-    mapping.update(runtime.get(NAMES))
+    mapping = runtime.get(NAMES)
+    if message.blanks and (mapping is None or [*mapping] != message.names):
+        mapping = message.blanks | (mapping or {})
     _, msgid, default = message.read(body, mapping)
     if not msgid:
         return default
@@ -208,7 +231,7 @@ def translate_body(runtime: State, body: str, message: tuple[Any, ...]) -> Any:
 def as_markup(runtime: State, msgid: Any, mapping: Any, default: Any) -> str:
     found = translate(runtime, msgid, mapping, default, None)
     text: str = fill(default, mapping) if found is None else exact(str(found))
-    return text if text.isascii() else text.replace(DOLLAR, "$")
+    return text.replace(DOLLAR, "$") if "\ufdd3" in text else text
 
 
 def with_placeholders(body: str, mapping: Any) -> str:
@@ -229,11 +252,19 @@ def with_placeholders(body: str, mapping: Any) -> str:
 
 
 def has_own_markup(text: str, mapping: Any) -> Any:
+    """Whether it has a `<` outside its parts."""
+    parts: dict[Any, Any] = mapping
     part: str
-    for part in mapping.values():
-        if "<" in part:
-            text = text.replace(part, " ")
-    return "<" in text
+    at = text.find("<")
+    while at >= 0:
+        for part in parts.values():
+            start = at - part.find("<")
+            if 0 <= start <= at and text.startswith(part, start):
+                at = text.find("<", start + len(part))
+                break
+        else:
+            return True
+    return False
 
 
 def placed(runtime: State, message: Message, text: str, mapping: Any) -> Any:

@@ -3,6 +3,8 @@
 
 from functools import cache
 
+from sys import intern
+
 from talstream.dialects.tal.flavour import FLAVOURS
 from talstream.program import ops
 from talstream.program.builder import Builder
@@ -65,7 +67,9 @@ class Emitter:
         if field in ("index", "number"):
             builder.emit(ops.INDEX, name, int(field == "number"))
         else:
-            builder.apply(repeat.LOOP_FIELD, (self.flavour.name, name, field), operands=0)
+            builder.apply(
+                repeat.LOOP_FIELD, tuple(map(intern, (self.flavour.name, name, field))), operands=0
+            )
         builder.emit(ops.JUMP_IF_IS, long_way, MISSING)
         done = builder.jump()
         builder.mark(long_way)

@@ -5,6 +5,7 @@ with any other shape in it, a comprehension or a lambda say, runs as a whole in 
 """
 
 import ast
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -28,6 +29,7 @@ OPERATORS: dict[type, Primitive] = {
         "Not:not_ USub:neg UAdd:pos Invert:invert".split()
     )
 }
+LOOKS_UP = re.compile(r"\{[^:{}]*[.[]")
 PLAIN_CONSTANTS = (str, bytes, int, float, bool, type(None))
 ITEM = Traversal(("item",), ("item",), ("item",), False)
 
@@ -118,6 +120,8 @@ class Python:
             builder.emit(ops.LOAD, node.id, REQUIRED if fallback is MISSING else fallback)
         elif isinstance(node, ast.Constant):
             builder.emit(ops.CONST, node.value)
+        elif isinstance(node, ast.Attribute) and (text := plain_format(node)):
+            builder.emit(ops.CONST, Made(core.make_formatter, (text,)))
         elif isinstance(node, ast.Attribute):
             self.lower(node.value, emitter)
             builder.emit(ops.STEP, node.attr, self.traversal)
@@ -209,6 +213,13 @@ def operands(node: Any) -> Iterator[ast.expr]:
     else:
         raise Whole
     return iter(found)
+
+
+def plain_format(node: ast.Attribute) -> str | None:
+    """The text of `"...".format`, if it looks nothing up and so needs no guard."""
+    text = node.value.value if isinstance(node.value, ast.Constant) else None
+    is_plain = node.attr == "format" and type(text) is str and not LOOKS_UP.search(text)
+    return text if is_plain else None  # type: ignore[return-value]
 
 
 def loop_field(node: Any) -> tuple[str, str] | None:

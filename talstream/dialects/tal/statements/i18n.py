@@ -82,7 +82,7 @@ def translate(compiler: Compilation, element: Element, argument: Argument) -> It
 
 def message(compiler: Compilation, msgid: str) -> Iterator[None]:
     builder, place = compiler.builder, compiler.builder.place
-    builder.apply(core.make_dict, operands=0)
+    builder.emit(ops.CONST, None)
     builder.emit(ops.BIND, translation.NAMES)
     builder.emit(ops.HOLD)
     compiler.messages.append([])
