@@ -16,6 +16,12 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # Cython's workers import this file again, unless they are forked.
 WORKERS = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
+# Modules with inner loops. The others mostly call Python's C API: -O2 would only slow the build.
+HOT = (
+    *("kinds", "escaping.encoders", "escaping.escapers", "escaping.context", "markup.scanning"),
+    *(f"runtime.{name}" for name in ("buffer", "loops", "machine", "state", "traversal")),
+)
+NO_STUBS = ["-fno-plt"] * (sys.platform == "linux")
 DIRECTIVES = {"language_level": 3, "annotation_typing": False, "auto_pickle": False}
 
 
@@ -50,8 +56,9 @@ class BuildAllOrNothing(build_ext):
     def build_extensions(self) -> None:
         for extension in self.extensions if self.compiler.compiler_type == "unix" else ():
             extension.extra_compile_args += ["-include", "talstream/runtime/counting.h"]
+            is_hot = extension.name.removeprefix("talstream.").startswith(HOT)
             if "CFLAGS" not in os.environ:
-                extension.extra_compile_args += ["-O2", "-g0"]
+                extension.extra_compile_args += ["-O2" if is_hot else "-O1", "-g0", *NO_STUBS]
         super().build_extensions()
 
 

@@ -166,10 +166,10 @@ def iterate_with(cls: type, opener: Callable[[Any], Iterable[Any]]) -> None:
 
 
 def is_markup(value: Any) -> bool:
-    if type(value) is Markup or type(value) is Fragment:
-        return True
     kind = kind_of(value)
-    if (kind.closed and not kind.markup) or isinstance(value, type):
+    if kind.markup and kind.text and (kind.cls is Markup or kind.cls is Fragment):
+        return True
+    if (kind.closed and not kind.markup) or (kind.guarded and isinstance(value, type)):
         return False
     return callable(getattr(value, "__html__", None))
 

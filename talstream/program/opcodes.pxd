@@ -42,3 +42,5 @@ cdef enum:
     LITERAL = 38
     PUSH_CONST = 39
     LOAD_STEP = 40
+    BIND_ALL = 41
+    UNBIND_ALL = 42

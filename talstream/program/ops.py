@@ -38,6 +38,8 @@ LOAD = op(11, "name fallback")  # take a variable, else a given name, else the f
 STORE = op(12, "name")  # set the innermost binding
 BIND = op(13, "name")  # set the variable until the matching UNBIND
 UNBIND = op(14)  # end the innermost binding
+BIND_ALL = op(41)  # BIND each cell of the value, a dict, to what it has there
+UNBIND_ALL = op(42)  # end those bindings
 UNPACK = op(15, "names")  # store one item of the value in each
 PUBLISH = op(16, "name everywhere")  # set the outermost binding, or all of them
 

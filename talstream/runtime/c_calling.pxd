@@ -4,6 +4,7 @@ from talstream cimport kinds  # for ts_version_of
 
 cdef extern from "calling.h":
     object call_with "ts_call_with" (object function, list stack, Py_ssize_t start, Py_ssize_t count, object keywords)
+    object call_method "ts_call_method" (object value, object name, tuple constants, object keywords)
     object call_translator "ts_call_translator" (object, object, object, object, object, object, object, tuple)
     unsigned long long version_of "ts_version_of" (object value) noexcept
     object fixed "ts_fixed" (double number, int places)

@@ -18,6 +18,14 @@ static inline PyObject *ts_call_with(PyObject *function, PyObject *stack, Py_ssi
     return PyObject_Vectorcall(function, arguments, count - PyTuple_GET_SIZE(keywords), keywords);
 }
 
+/* There are at most six constants. */
+static inline PyObject *ts_call_method(PyObject *value, PyObject *name, PyObject *constants, PyObject *keywords) {
+    PyObject *arguments[8] = {NULL, value};
+    Py_ssize_t count = PyTuple_GET_SIZE(constants), named = keywords == Py_None ? 0 : PyTuple_GET_SIZE(keywords);
+    for (Py_ssize_t index = 0; index < count; index++) arguments[index + 2] = PyTuple_GET_ITEM(constants, index);
+    return PyObject_VectorcallMethod(name, arguments + 1, (1 + count - named) | PY_VECTORCALL_ARGUMENTS_OFFSET, named ? keywords : NULL);
+}
+
 static inline PyObject *ts_call_translator(PyObject *function, PyObject *msgid, PyObject *a, PyObject *b, PyObject *c, PyObject *d, PyObject *e, PyObject *keywords) {
     PyObject *arguments[] = {NULL, msgid, a, b, c, d, e};
     return PyObject_Vectorcall(function, arguments + 1, 1 | PY_VECTORCALL_ARGUMENTS_OFFSET, keywords);

@@ -12,6 +12,11 @@ def call_with(function: Any, stack: list[Any], start: int, count: int, keywords:
     return function(*stack[start:split], **dict(zip(keywords, stack[split:end], strict=True)))
 
 
+def call_method(value: Any, name: str, constants: tuple[Any, ...], keywords: Any) -> Any:
+    """In C this makes no bound method."""
+    return call_with(getattr(value, name), list(constants), 0, len(constants), keywords)
+
+
 def call_translator(function: Any, msgid: Any, *named: Any) -> Any:
     """The last of `named` is the keywords of the five before it."""
     return function(msgid, **dict(zip(named[-1], named, strict=False)))

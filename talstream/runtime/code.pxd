@@ -16,7 +16,9 @@ cdef class Op:
     cdef int code, table
     cdef bint direct, floats, by_key, consults, everywhere
     cdef Py_ssize_t count, cell, start
-    cdef Op next, after, target
+    cdef Op next, after, target, call
+    cdef tuple constants
+    cdef dict routes
     cdef object plain, text, key, constant, function, name, fallback
     cdef Escaper escaper
     cdef Printer printer
@@ -29,6 +31,8 @@ cdef class Op:
     cdef readonly object place
 
     cdef begin(self, int code, place)
+    @cython.locals(constants=list, is_call=bint)
+    cdef find_call(self, Op op)
     cdef link(self, Op following)
 
 

@@ -41,6 +41,8 @@ class Op:
     key: Any
     traversal: Any
     by_key: bool  # a key that a dict has is the answer
+    call: Any  # the CALL or RESOLVE of what STEP finds, if only constants lie between
+    constants: Any  # those
     function: Any  # the primitive's
     consults: bool  # the function takes the machine
     count: int
@@ -59,14 +61,26 @@ class Op:
     plain: Any  # results of this type need no waiting, and go on at `after`
     version: int  # likewise, for a class that may change
     route: Any  # STEP's, for the latest kind
+    routes: Any  # for the others
     callee: "Code | None"
 
     def begin(self, code: int, place: Any) -> None:
         self.code, self.place, self.version = code, place, NO_VERSION
-        self.text = self.plain = self.route = self.callee = self.context = None
+        self.text = self.plain = self.route = self.routes = self.callee = self.context = None
+
+    def find_call(self, op: "Op") -> None:
+        constants: list[Any] = []
+        while op.code == ops.PUSH_CONST and len(constants) < 6:
+            constants.append(op.constant)
+            op = op.next
+        is_call = op.code == ops.CALL and op.count == len(constants)
+        self.call = op if is_call or (op.code == ops.RESOLVE and not constants) else None
+        self.constants = tuple(constants)
 
     def link(self, following: "Op") -> None:
         self.next = self.after = following
+        if self.code == ops.STEP:
+            self.find_call(following)
         if following.code == ops.RESOLVE or following.code == ops.JUMP_IF_IS:
             # A plain value is not callable, None or a Sentinel, so it would pass them untouched.
             self.after = following.after
@@ -138,7 +152,7 @@ class Code:
 
     def unlink(self) -> None:
         for op in self.ops:
-            op.next = op.target = op.after = NOTHING
+            op.next = op.target = op.after = op.call = NOTHING
 
     def cell(self, name: str) -> int:
         return self.cells.setdefault(intern(name), len(self.cells))
@@ -175,6 +189,8 @@ class Code:
             op.constant = made(instruction.constant)
         elif code == ops.INDEX:
             op.start = instruction.start
+        elif code == ops.RESOLVE:
+            op.keywords = None
         elif code == ops.CALL:
             op.count = instruction.count
             op.keywords = tuple(map(intern, instruction.keywords or ())) or None

@@ -25,7 +25,7 @@ cdef class Machine(State):
 
     @cython.locals(
         cells=list, stack=list, out=Buffer, turn_ends=Py_ssize_t, op=Op, kind=int, cell=Cell,
-        mapping=dict, text=str, loop=Loop, route=Route,
+        mapping=dict, text=str, loop=Loop, step=Op,
     )
     cdef int execute(self) except -1
 
@@ -39,6 +39,8 @@ cdef class Machine(State):
     cdef Op undefined(self, Op op)
     @cython.locals(kind=Kind, route=Route)
     cdef step_into(self, Op op, value)
+    cdef inline bint is_routed(self, Op op, value) noexcept
+    cdef inline bint is_method(self, Op op, value) noexcept
     cdef inline follow(self, Op op, Route route, value)
     @cython.locals(following=Op)
     cdef Op absent(self, Op op, value)

@@ -1,4 +1,4 @@
-# cython: wraparound=False
+# cython: boundscheck=False, wraparound=False
 """The loop that runs instructions. program/ops.py says what each of them does.
 
 The machine does no I/O and never calls itself. `run` goes on until there is a chunk to take, a
@@ -91,11 +91,9 @@ class Machine(State):
                             found = mapping.get(op.next.key, MISSING)
                             if found is not MISSING:
                                 op, value = op.next, found
-                        elif (
-                            route := op.next.route
-                        ) is not None and route.version == calling.version_of(value):
+                        elif self.is_routed(op.next, value) and not op.next.route.is_method:
                             op = op.next
-                            found = self.follow(op, route, value)
+                            found = self.follow(op, op.route, value)
                             if found is MISSING and op.traversal.fallback is REQUIRED:
                                 op = self.absent(op, value)
                                 continue
@@ -125,14 +123,17 @@ class Machine(State):
 
                 elif kind == ops.STEP:
                     owner = value
-                    if type(owner) is dict and op.by_key:
+                    if op.call is not None and self.is_method(op, owner):
+                        step, op = op, op.call
+                        value = calling.call_method(owner, step.key, step.constants, op.keywords)
+                    elif type(owner) is dict and op.by_key:
                         mapping = owner
                         value = mapping.get(op.key, MISSING)
                         if value is MISSING:
                             value = self.step_into(op, owner)
                     else:
                         value = self.step_into(op, owner)
-                    if value is MISSING:
+                    if value is MISSING and op.code == ops.STEP:
                         value = op.traversal.fallback
                         if value is REQUIRED:
                             op = self.absent(op, owner)
@@ -281,6 +282,16 @@ class Machine(State):
                     op = op.next
                     continue
 
+                elif kind == ops.RELEASE or kind == ops.COLLECT:
+                    if kind == ops.RELEASE:
+                        self.undivert(True)
+                    else:
+                        value = self.undivert(False)
+                    op, out = op.next, self.out
+                    if out.size >= out.limit and self.has_chunk(value, op):
+                        return CHUNK
+                    continue
+
                 elif kind == ops.HOLD or kind == ops.CAPTURE:
                     self.divert(None)
                     op, out = op.next, self.out
@@ -330,15 +341,20 @@ class Machine(State):
             return self.pop()
         elif kind == ops.FILTER:
             self.divert(op.function())
-        elif kind == ops.RELEASE:
-            self.undivert(True)
-        elif kind == ops.COLLECT:
-            return self.undivert(False)
         elif kind == ops.UNPACK:
             items = values.unpacked(value, len(op.cells))
             for index in range(len(items)):
                 cell = self.cells[op.cells[index]]
                 cell.value = items[index]
+        elif kind == ops.BIND_ALL:
+            for cell, entry in value.items():
+                self.push(cell.value)
+                self.push(cell)
+                cell.value = entry
+            self.push(len(value))
+        elif kind == ops.UNBIND_ALL:
+            index = 2 * self.pop()
+            self.unwind(self.height - index)
         elif kind == ops.PUBLISH:
             self.publish(self.cells[op.cell], value, op.everywhere)
         else:
@@ -374,8 +390,22 @@ class Machine(State):
         if route is None or route.kind is not kind:
             if kind.proxy or type(value) is Sentinel:
                 return traversal.find(self, value, op.key, op.traversal)
-            route = op.route = traversal.route_for(kind, op.key, op.traversal)
+            if route is None:
+                route = traversal.route_for(kind, op.key, op.traversal)
+            else:
+                op.routes = op.routes or {}
+                route = traversal.known_route(op.routes, kind, op.key, op.traversal)
+            op.route = route
         return self.follow(op, route, value)
+
+    def is_routed(self, op: Op, value: Any) -> bool:
+        """Whether STEP's route is for this value. Only compiled code can tell so quickly."""
+        return op.route is not None and op.route.version == calling.version_of(value)
+
+    def is_method(self, op: Op, value: Any) -> bool:
+        if not self.is_routed(op, value):
+            return False
+        return op.route.is_method if op.call.code == ops.CALL else op.route.is_built_in  # type: ignore[no-any-return]
 
     def follow(self, op: Op, route: Route, value: Any) -> Any:
         return traversal.follow(self, value, op.key, route.index, op.traversal, route.plan)

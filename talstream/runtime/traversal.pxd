@@ -13,6 +13,7 @@ cdef int ATTRIBUTE, ITEM, INDEX, DECLARED, GUARDED, OWN_ITEM
 cdef class Route:
     cdef Kind kind
     cdef unsigned long long version
+    cdef bint is_method, is_built_in
     cdef int plan
     cdef object index
 
@@ -22,15 +23,18 @@ cdef class Site:
     cdef object key
     cdef Traversal traversal
     cdef Route route
+    cdef dict routes
 
     @cython.locals(kind=Kind, route=Route)
     cpdef step(self, runtime, value)
 
 
 @cython.locals(route=Route)
+cdef Route known_route(dict routes, Kind kind, key, Traversal traversal)
+@cython.locals(route=Route)
 cdef Route route_for(Kind kind, key, Traversal traversal)
 cdef int ways_for(Kind kind, Kind behind, Traversal traversal) noexcept
-@cython.locals(ways=int, named=bint, declared=bint, plan=int, shift=int, rest=int, way=int)
+@cython.locals(ways=int, named=bint, is_declared=bint, plan=int, shift=int, rest=int, way=int)
 cdef int plan_for(Kind kind, Kind behind, key, index, Traversal traversal) except -1
 cdef bint has_attributes(int ways) noexcept
 @cython.locals(text=str, first=Py_UCS4)

@@ -5,10 +5,11 @@ as a plan, which an instruction keeps for as long as it meets the same kind.
 """
 
 from collections.abc import Callable, Iterable
+from types import FunctionType, MethodDescriptorType
 from typing import Any
 
 from talstream.errors import RenderError
-from talstream.kinds import Kind, kind_behind, kind_of
+from talstream.kinds import Kind, declared, kind_behind, kind_of
 from talstream.program.operands import MISSING, REQUIRED, Traversal
 from talstream.runtime import restrictions
 
@@ -25,12 +26,24 @@ NO_VERSION = 1 << 63
 class Route:
     """A plan for one kind. It is made whole and then shared, so threads cannot tear it."""
 
-    __slots__ = ("index", "kind", "plan", "version")
+    __slots__ = ("index", "is_built_in", "is_method", "kind", "plan", "version")
 
     kind: Kind
     version: int  # the kind's, if its values are plain
+    is_method: bool  # the plan begins with a function of the class
+    is_built_in: bool  # one in C, which no value can hide and which bears no marks
     plan: int
     index: Any
+
+
+def known_route(routes: dict[Kind, Route], kind: Kind, key: Any, traversal: Traversal) -> Route:
+    """`routes` is those that one place has needed: a loop may mix classes."""
+    route = routes.get(kind)
+    if route is None or (route.version != kind.version and route.version != NO_VERSION):
+        if len(routes) > 16:
+            routes.clear()
+        route = routes[kind] = route_for(kind, key, traversal)
+    return route
 
 
 def route_for(kind: Kind, key: Any, traversal: Traversal) -> Route:
@@ -38,6 +51,9 @@ def route_for(kind: Kind, key: Any, traversal: Traversal) -> Route:
     route.kind, route.index = kind, as_index(key)
     route.version = kind.version if kind.plain and kind.version else NO_VERSION
     route.plan = plan_for(kind, kind, key, route.index, traversal)
+    found = type(declared(kind.cls, key)) if route.plan & 7 == DECLARED else None
+    route.is_method = found is FunctionType or found is MethodDescriptorType
+    route.is_built_in = found is MethodDescriptorType and kind.closed
     return route
 
 
@@ -50,7 +66,7 @@ def ways_for(kind: Kind, behind: Kind, traversal: Traversal) -> int:
 def plan_for(kind: Kind, behind: Kind, key: Any, index: Any, traversal: Traversal) -> int:
     ways = ways_for(kind, behind, traversal)
     named = isinstance(key, str)
-    declared = named and key in kind.names
+    is_declared = named and key in kind.names
     plan = shift = 0
     rest = ways
     while rest:
@@ -61,7 +77,7 @@ def plan_for(kind: Kind, behind: Kind, key: Any, index: Any, traversal: Traversa
                 continue
             if traversal.restricted and not restrictions.is_harmless(kind, key):
                 way = GUARDED
-            elif declared:
+            elif is_declared:
                 way = DECLARED
             elif kind.closed:
                 continue
@@ -69,7 +85,7 @@ def plan_for(kind: Kind, behind: Kind, key: Any, index: Any, traversal: Traversa
             continue
         elif way == ITEM and ways != ITEM and named and kind.indexed:
             continue
-        elif kind.invents and declared and has_attributes(ways):
+        elif kind.invents and is_declared and has_attributes(ways):
             way = OWN_ITEM
         plan |= way << shift
         shift += 3
@@ -160,13 +176,14 @@ class Site:
     def __init__(self, key: str, traversal: Traversal) -> None:
         self.key, self.traversal = key, traversal
         self.route: Route | None = None
+        self.routes: dict[Kind, Route] = {}
 
     def step(self, runtime: Any, value: Any) -> Any:
         kind, route = kind_of(value), self.route
         if kind.proxy:
             return step(runtime, value, self.key, self.traversal)
         if route is None or route.kind is not kind:
-            route = self.route = route_for(kind, self.key, self.traversal)
+            route = self.route = known_route(self.routes, kind, self.key, self.traversal)
         found = follow(runtime, value, self.key, MISSING, self.traversal, route.plan)
         return settled(runtime, found, value, self.key, self.traversal)
 

@@ -8,6 +8,8 @@ from talstream.runtime cimport c_calling as calling
 from talstream.runtime.stack cimport Cell
 
 cdef tuple KEYWORDS
+cdef str PART, DOLLAR
+cdef object PARTS
 cdef object TOP, MISSING, DEFAULT, Sentinel, untranslated
 
 

@@ -30,6 +30,7 @@ from talstream.runtime.state import State
 from talstream.runtime.tal.scope import SCOPE, Scope
 
 NAMES = intern("%names")
+PARTS = NAMES  # the same, where compiled code reads it faster
 PER_RENDER = "__translate"  # a given name that overrides the option, for a request's own language
 SPACE = re.compile(r"[ \t\r\n\f]+")
 # Round the name of each part, in an element's rendered content. No value can guess it.
@@ -169,7 +170,7 @@ def escaped(runtime: State, text: Any, table: str) -> Any:
 @primitive("tal.name_part", runtime=True)
 def name_part(runtime: State, text: str, name: str) -> str:
     """Put a part by, and give its placeholder. In a macro that is used elsewhere, there is none."""
-    cell: Cell = runtime.cell(NAMES)
+    cell: Cell = runtime.cell(PARTS)
     if cell.value is MISSING:
         return text
     if cell.value is None:
@@ -209,7 +210,7 @@ make_message = primitive("tal.message")(Message)
 @primitive("tal.translate_message", runtime=True)
 def translate_message(runtime: State, body: str, message: Message) -> Any:
     """An element's rendered content, with a placeholder for each named part. Gives markup."""
-    mapping = runtime.get(NAMES)
+    mapping = runtime.get(PARTS)
     if message.blanks and (mapping is None or [*mapping] != message.names):
         mapping = message.blanks | (mapping or {})
     _, msgid, default = message.read(body, mapping)

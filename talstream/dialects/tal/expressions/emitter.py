@@ -2,7 +2,6 @@
 """What every expression can do, and the surroundings in which it is compiled."""
 
 from functools import cache
-
 from sys import intern
 
 from talstream.dialects.tal.flavour import FLAVOURS
