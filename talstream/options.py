@@ -14,6 +14,7 @@ CHOICES = {
     "dialect": ("tal", "chameleon", "ibis", "tatl"),
     "markup": ("html", "xml", "text"),
     "escape": ("context", "classic"),
+    "whitespace": ("keep", "trim", "collapse"),
 }
 FRONT_ENDS = ("htmx", "alpine", "vue")
 ATTRIBUTE_TYPES = ("url", "script", "style")
@@ -44,6 +45,7 @@ class Keywords(TypedDict, total=False):
     json_default: Callable[[Any], Any] | None
     attribute_types: Mapping[str, str] | None
     front_end: Collection[str] | None
+    whitespace: Literal["keep", "trim", "collapse"] | str
 
 
 class Options(NamedTuple):
@@ -70,6 +72,7 @@ class Options(NamedTuple):
     json_default: Callable[[Any], Any] | None = None
     attribute_types: Mapping[str, str] = {}
     front_end: Collection[str] = ()
+    whitespace: str = "keep"
 
     def for_file(self, name: str | None) -> "Options":
         """Settle what a file's suffixes decide: `feed.xml.ibis` is Ibis, and XML."""

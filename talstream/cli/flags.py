@@ -44,6 +44,10 @@ FLAGS: dict[str, dict[str, Any]] = {
         "choices": CHOICES["escape"],
         "help": "by where a value lands (default), or as the dialect's original engine does",
     },
+    "whitespace": {
+        "choices": CHOICES["whitespace"],
+        "help": "drop lines that write nothing, or make each run one space (default: keep)",
+    },
     "front_end": {
         "choices": FRONT_ENDS,
         "action": "append",

@@ -47,6 +47,7 @@ def compiling(pieces: Iterable[str], builder: Builder, options: Options) -> Iter
     source = builder.program.source
     try:
         yield from front_end(options.dialect)(pieces, builder, options)
+        builder.end_source()
     except TemplateError as error:
         raise source.blame(error, builder.place) from None
     except RecursionError:

@@ -164,7 +164,7 @@ class Flow:
             context, text = contexts.after_text(
                 context, given if op == ops.TEXT else contexts.literal(context, given)
             )
-            is_same = op == ops.TEXT and text is given
+            is_same = op == ops.TEXT and text == given
             bound.append(instruction if is_same else Instruction(ops.TEXT, place, text))
             if self.in_cdata or "<![CDATA[" in text:
                 self.in_cdata = text.rfind("<![CDATA[") >= text.rfind("]]>")

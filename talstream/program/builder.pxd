@@ -10,10 +10,13 @@ cdef class Builder:
     cdef readonly Py_ssize_t replayed
     cdef list instructions, waiting
     cdef object waiting_at
+    cdef readonly object spacer
     cdef Py_ssize_t settled
 
     cpdef text(self, text)
+    cpdef tag(self)
     cpdef end_text(self)
+    cdef pass_text(self)
     cpdef emit(self, int op, first=*, second=*)
     @cython.locals(instruction=Instruction)
     cdef add(self, int op, place, first, second)

@@ -10,6 +10,7 @@ from talstream.options import Options
 from talstream.program import ops
 from talstream.program.operands import Primitive
 from talstream.program.routine import NOWHERE, Instruction, Label, Place, Program, Routine, Source
+from talstream.program.whitespace import Collapser, Trimmer
 
 
 class Builder:
@@ -21,6 +22,10 @@ class Builder:
         self.place: Place = (1, 1)  # given to each instruction emitted
         self.waiting: list[str] = []  # static text, to become one instruction
         self.waiting_at: Place = (1, 1)
+        self.spacer: Any = None
+        if program.options.whitespace != "keep":
+            trims = program.options.whitespace == "trim"
+            self.spacer = Trimmer() if trims else Collapser(program.markup)
         self.replayed = 0  # open constructs that must be whole before they run
         self.settled = 0  # how many of the main routine's instructions lie before the first of them
 
@@ -30,11 +35,33 @@ class Builder:
                 self.waiting_at = self.place
             self.waiting.append(text)
 
+    def tag(self) -> None:
+        """The source has a tag here, though it may emit nothing."""
+        if type(self.spacer) is Trimmer:
+            self.end_text()
+
+    def end_source(self) -> None:
+        if self.spacer is not None:
+            self.pass_text()
+            self.add_pieces(self.spacer.finish())
+
     def end_text(self) -> None:
+        self.pass_text()
+        if self.spacer is not None:
+            self.add_pieces(self.spacer.pause())
+
+    def add_pieces(self, pieces: Any) -> None:
+        for text, blank in pieces:
+            self.add(ops.TEXT, self.waiting_at, text, blank)
+
+    def pass_text(self) -> None:
         if self.waiting:
             text = self.waiting[0] if len(self.waiting) == 1 else "".join(self.waiting)
             del self.waiting[:]
-            self.add(ops.TEXT, self.waiting_at, text, None)
+            if self.spacer is None:
+                self.add(ops.TEXT, self.waiting_at, text, None)
+            else:
+                self.add_pieces(self.spacer.feed(text))
 
     def emit(self, op: int, first: Any = None, second: Any = None) -> None:
         self.end_text()
@@ -107,7 +134,7 @@ class Builder:
     def cut(self, awaited: Label | None) -> list[Instruction]:
         """Take away as much of the main routine as can run already; or all of it, if the machine
         is skipping to a label that is still to come."""
-        self.end_text()
+        self.pass_text()
         instructions = self.program.main.instructions
         skipped = awaited is not None and not any(
             each.op == ops.LABEL and each.label is awaited for each in instructions

@@ -12,6 +12,7 @@ from talstream.program import ops
 from talstream.program.operands import REQUIRED, Computed, Made, Traversal
 from talstream.program.routine import NOWHERE, Instruction, Label
 
+BLANKS = {ops.INDENT: "indent", ops.SPACE: "space", ops.BREAK: "break"}
 LONGEST_OPERAND = 60
 LONGEST_LINE = 88
 WITHOUT_SOURCE = (ops.TEXT, ops.RETURN)  # they speak for themselves
@@ -102,8 +103,9 @@ def hidden(operand: Any) -> str:
 # How to show each operand of an instruction. A label always shows as the index that it marks.
 OPERANDS: dict[int, tuple[Callable[[Any], str], ...]] = {
     **dict.fromkeys(ops.JUMPS, (hidden,)),
-    **dict.fromkeys([ops.TEXT, ops.LITERAL, ops.CONST, ops.PUSH_CONST, ops.FILTER], (constant,)),
+    **dict.fromkeys([ops.LITERAL, ops.CONST, ops.PUSH_CONST, ops.FILTER], (constant,)),
     **dict.fromkeys([ops.STORE, ops.BIND, ops.UNPACK, ops.LOOP], (names,)),
+    ops.TEXT: (constant, lambda blank: f"as {BLANKS[blank]}" if blank else ""),
     ops.WRITE: (escaper,),
     ops.WRITE_TEXT: (escaper, hidden, lambda text: f"then {constant(text)}"),
     ops.STEP: (key, lambda traversal: fallback(traversal.fallback)),

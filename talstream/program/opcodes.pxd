@@ -44,3 +44,4 @@ cdef enum:
     LOAD_STEP = 40
     BIND_ALL = 41
     UNBIND_ALL = 42
+    BLANK = 43

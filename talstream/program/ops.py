@@ -19,7 +19,7 @@ def op(number: int, operands: str = "") -> int:
 
 
 # Output
-TEXT = op(0, "text")  # write static text
+TEXT = op(0, "text blank")  # write static text; a blank may be taken back
 WRITE = op(1, "escaper printer")  # write the value, escaped
 MARKUP = op(2, "escaper printer")  # write the value as it is; an iterator, piece by piece
 FLUSH = op(3)  # yield what is waiting
@@ -69,6 +69,7 @@ NEXT_STORE = op(34, "label name")  # NEXT, and STORE the item
 APPLY_CONST = op(35, "primitive count constant")  # PUSH, CONST, then APPLY
 PUSH_CONST = op(39, "constant")  # PUSH, then CONST
 LOAD_STEP = op(40, "name fallback")  # LOAD, and in the usual case the STEP that follows it
+BLANK = op(43, "text blank")  # TEXT that is a blank
 LEAVE = op(36, "label")  # end this segment; the label lies in a later one
 
 # Gone before the machine sees them
@@ -76,5 +77,9 @@ LABEL = op(37, "label")  # mark a place to jump to
 LITERAL = op(38, "text")  # the author's plain text, to be spelled as its context needs
 
 NAMES = {number: name for name, number in list(globals().items()) if type(number) is int}
+
+# What a blank is: whitespace that goes if nothing else is written on its line.
+INDENT, SPACE, BREAK = 1, 2, 3
+
 JUMPS = frozenset({JUMP, JUMP_IF_TRUE, JUMP_IF_FALSE, JUMP_IF_IS, NEXT, NEXT_STORE, TRY})
 DEAD_ENDS = frozenset({JUMP, RETURN, LEAVE})

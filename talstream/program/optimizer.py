@@ -46,7 +46,7 @@ def merge_text(instructions: list[Instruction]) -> list[Instruction]:
     kept: list[Instruction] = []
     run: list[Instruction] = []
     for instruction in instructions:
-        if instruction.op == ops.TEXT:
+        if instruction.op == ops.TEXT and instruction.blank is None:
             run.append(instruction)
             continue
         if len(run) > 1:
@@ -80,7 +80,9 @@ def fuse_neighbours(instructions: list[Instruction]) -> list[Instruction]:
     kept: list[Instruction] = []
     for this in instructions:
         last = kept[-1] if kept else this
-        if this.op == ops.TEXT and last.op == ops.WRITE:
+        if this.blank is not None or last.blank is not None:
+            pass
+        elif this.op == ops.TEXT and last.op == ops.WRITE:
             this = Instruction(ops.WRITE_TEXT, last.place, last.escaper, last.printer, this.text)
             kept.pop()
         elif (

@@ -13,7 +13,7 @@ cdef class Instruction:
     cdef readonly int op
     cdef readonly object place
     cdef public object label, text, escaper, printer, constant, key, traversal, count, keywords
-    cdef public object primitive, name, names, fallback, everywhere, start, context, kinds
+    cdef public object primitive, name, names, fallback, everywhere, start, context, kinds, blank
 
     cdef begin(self, int op, place, first, second)
 

@@ -24,6 +24,7 @@ class Instruction:
 
     label: Any
     text: Any
+    blank: Any
     escaper: Any
     printer: Any
     constant: Any

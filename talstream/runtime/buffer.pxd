@@ -39,6 +39,7 @@ cdef class Buffer:
 
     cpdef int write_text(self, text, int table) except -1
     cdef int pour(self, Buffer other) except -1
+    cpdef str take_back(self, Py_ssize_t size)
     cpdef str take_text(self, Py_ssize_t most)
     cpdef bytes take_bytes(self, Py_ssize_t most)
     cdef Py_ssize_t whole_characters(self, Py_ssize_t most) noexcept

@@ -48,6 +48,14 @@ class Buffer:
         """Move all that waits in another buffer to this one."""
         self.write(other.take_text(other.size))
 
+    def take_back(self, size: int) -> str:
+        """Remove and return what has been written since the size was that, with no take between."""
+        taken: list[str] = []
+        while self.size > size:
+            taken.append(self.pieces.pop())
+            self.size -= len(taken[-1])
+        return "".join(reversed(taken))
+
     def take_text(self, most: int) -> str:
         """Remove and return what is waiting, or about `most` of it."""
         if len(self.front) - self.offset < most:

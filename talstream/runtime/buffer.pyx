@@ -40,6 +40,13 @@ cdef class Buffer:
         other.remove(other.size)
         return 0
 
+    cpdef str take_back(self, Py_ssize_t size):
+        size = min(size, self.size)
+        text = ts_decode(self.bytes.first + size, self.size - size)
+        self.bytes.end = self.bytes.first + size
+        self.size = size
+        return text
+
     cpdef str take_text(self, Py_ssize_t most):
         cdef Py_ssize_t count = self.whole_characters(most)
         text = ts_decode(self.bytes.first, count)

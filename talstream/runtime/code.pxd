@@ -13,7 +13,7 @@ cdef class Code
 
 @cython.final
 cdef class Op:
-    cdef int code, table
+    cdef int code, table, blank
     cdef bint direct, floats, by_key, consults, everywhere
     cdef Py_ssize_t count, cell, start
     cdef Op next, after, target, call

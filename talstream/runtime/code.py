@@ -32,6 +32,7 @@ class Op:
     target: "Op"  # of a jump
 
     text: Any  # in the buffer's form
+    blank: int
     escaper: Any
     printer: Any
     table: int  # the escaper's
@@ -163,6 +164,8 @@ class Code:
         op.label, op.name = instruction.label, interned(instruction.name)
         if code == ops.TEXT:
             op.text = static(instruction.text)
+            if instruction.blank is not None:
+                op.code, op.blank, self.keeps_machine = ops.BLANK, instruction.blank, False
         elif code == ops.WRITE or code == ops.WRITE_TEXT or code == ops.MARKUP:
             op.escaper = escapers.escaper(AS_IT_IS if code == ops.MARKUP else instruction.escaper)
             op.printer, op.direct, op.table = (

@@ -8,9 +8,10 @@ from talstream.runtime cimport restrictions, traversal, values
 from talstream.runtime.traversal cimport Route
 from talstream.runtime.buffer cimport Buffer
 from talstream.runtime.code cimport Code, Op, load
+from talstream.runtime.lines cimport Line
 from talstream.runtime.loops cimport Loop, new_loop
 from talstream.runtime.pieces cimport splicer
-from talstream.runtime.stack cimport Cell, Frame
+from talstream.runtime.stack cimport Cell, Diversion, Frame
 from talstream.runtime.state cimport Settings, State
 
 cdef object MISSING, REQUIRED, END, NOT_YET, Routine, Sentinel
@@ -19,6 +20,9 @@ cdef Py_ssize_t SLICE
 
 @cython.final
 cdef class Machine(State):
+    cdef Line line
+
+    @cython.locals(stop=int)
     cpdef int run(self) except -1
     @cython.locals(stop=int)
     cpdef next_chunk(self, bint as_bytes, on_done)
@@ -33,6 +37,9 @@ cdef class Machine(State):
     cdef execute_rare(self, Op op, value)
     @cython.locals(start=Py_ssize_t, end=Py_ssize_t)
     cdef bint write_slice(self, Op op, str text) except -1
+    cdef Line current_line(self)
+    @cython.locals(diversion=Diversion, size=Py_ssize_t)
+    cdef undivert_line(self, Line line, value, bint passing_on)
     cdef write(self, Op op, value)
     cdef look_up(self, Op op)
     @cython.locals(following=Op)

@@ -17,6 +17,7 @@ from talstream.program.operands import MISSING, REQUIRED, Sentinel
 from talstream.program.routine import Callee, Label, Routine
 from talstream.runtime import calling, restrictions, traversal, values
 from talstream.runtime.code import SPLICE, Code, Op, load
+from talstream.runtime.lines import Line
 from talstream.runtime.loops import END, NOT_YET, Loop, new_loop
 from talstream.runtime.pieces import splicer
 from talstream.runtime.stack import Frame
@@ -37,14 +38,24 @@ DEPTH_OF_A_CALL_FROM_PYTHON = 10  # it uses Python's stack too, which is far sma
 
 
 class Machine(State):
+    line: Line | None
+
     def run(self) -> int:
+        if self.line is not None:
+            self.line.restore(self.root, self.out)
         while True:
             try:
                 if calling.stack_is_short():
                     raise LimitError("renders are nested too deeply for this thread's stack")
-                return self.execute()
+                stop = self.execute()
             except Exception as error:
                 self.recover(error)
+                if self.line is not None:
+                    self.line.resume(self.out, self.out.size, None)
+            else:
+                if self.line is not None:
+                    self.line.withhold(self.root)
+                return stop
 
     def next_chunk(self, as_bytes: bool, on_done: Any) -> Any:
         """Run until there is a chunk, and take it. None at the end, when the machine retires."""
@@ -283,7 +294,9 @@ class Machine(State):
                     continue
 
                 elif kind == ops.RELEASE or kind == ops.COLLECT:
-                    if kind == ops.RELEASE:
+                    if self.line is not None:
+                        value = self.undivert_line(self.line, value, kind == ops.RELEASE)
+                    elif kind == ops.RELEASE:
                         self.undivert(True)
                     else:
                         value = self.undivert(False)
@@ -294,6 +307,8 @@ class Machine(State):
 
                 elif kind == ops.HOLD or kind == ops.CAPTURE:
                     self.divert(None)
+                    if self.line is not None:
+                        self.line.divert(out, self.out, "held" if kind == ops.HOLD else "captured")
                     op, out = op.next, self.out
                     continue
 
@@ -340,7 +355,11 @@ class Machine(State):
         elif kind == ops.POP:
             return self.pop()
         elif kind == ops.FILTER:
+            outer = self.out
             self.divert(op.function())
+            self.current_line().divert(outer, self.out, "filtered")
+        elif kind == ops.BLANK:
+            self.current_line().write(self.out, op.text, op.blank)
         elif kind == ops.UNPACK:
             items = values.unpacked(value, len(op.cells))
             for index in range(len(items)):
@@ -360,6 +379,18 @@ class Machine(State):
         else:
             raise SystemError(f"the machine has no instruction {kind}")
         return value
+
+    def current_line(self) -> Line:
+        if self.line is None:
+            self.line = Line()
+        return self.line
+
+    def undivert_line(self, line: Line, value: Any, passing_on: bool) -> Any:
+        diversion = self.stack[self.height - 1]
+        size, indent = diversion.outer.size, line.undivert(self.out)
+        text = self.undivert(passing_on)
+        line.resume(self.out, size, indent if passing_on else None)
+        return value if passing_on else text
 
     def write(self, op: Op, value: Any) -> None:
         self.op = op  # a warning names its place
@@ -531,6 +562,7 @@ def new_machine(code: Code, data: Any, settings: Settings, streaming: bool) -> M
     else:
         machine = Machine.__new__(Machine)
         machine.begin(code)
+    machine.line = None
     machine.restart(data, settings, streaming)
     return machine
 

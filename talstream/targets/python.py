@@ -16,8 +16,9 @@ from talstream.program import ops
 from talstream.program.operands import Computed, Made, Primitive, Sentinel, Traversal
 from talstream.program.routine import Instruction, Label, Program, Routine
 
-FORMAT = 1
-STORED_OPTIONS = "dialect markup escape trusted strict encoding front_end attribute_types".split()
+FORMAT = 2  # 1, with more instructions, primitives and options
+STORED_OPTIONS = "dialect markup escape trusted strict encoding".split()
+STORED_OPTIONS += ["front_end", "attribute_types", "whitespace"]
 METHODS = "render stream stream_bytes events render_async stream_async stream_bytes_async".split()
 
 

@@ -62,6 +62,8 @@ class Compiler(tags.Tags):
     def take(self, opener: str, text: str, place: Place) -> None:
         if opener == "{%":
             self.instruction(Parser(text, place, self.options.limits))
+        elif opener == "{#":
+            self.comment()
         elif opener:
             self.pass_text()
             if not self.write_plain_path(text, place, opener == "{$"):
@@ -77,13 +79,23 @@ class Compiler(tags.Tags):
                 self.pass_text()
             self.held, self.held_at = text, place
 
+    def comment(self) -> None:
+        if self.options.whitespace != "trim":
+            return
+        if self.leading is None or self.held:
+            self.pass_text()
+            self.builder.tag()
+        else:
+            self.leading.append("")
+
     def pass_text(self) -> None:
         if self.held:
             self.builder.place = self.held_at
             self.builder.text(self.held)
             self.held = ""
         elif self.leading is not None:
-            self.builder.text("".join(self.leading))
+            for text in self.leading:  # a comment is among them as ""
+                self.builder.text(text) if text else self.builder.tag()
             self.leading = None
 
     def instruction(self, parser: Parser) -> None:
@@ -94,6 +106,7 @@ class Compiler(tags.Tags):
         if keyword != "extends":
             self.pass_text()
         self.builder.place = parser.start
+        self.builder.tag()
         if self.open and keyword in self.open[-1][3]:
             self.clause(keyword, parser)
         elif keyword in tags.PAIRED:

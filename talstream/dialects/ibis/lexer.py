@@ -62,6 +62,8 @@ class Lexer:
                     is_raw = opener == "{%" and "raw" in text and RAW.match(text)
                     self.wanted = END_OF_RAW if is_raw else OPENER
                     take(opener, text, self.opened_at)
+            elif not is_last:
+                take(COMMENT, "", self.opened_at)
             if breaks := lines.count("\n", start, end):
                 line, line_start = line + breaks, lines.rfind("\n", start, end) + 1
             if is_last:

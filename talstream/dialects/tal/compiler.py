@@ -83,6 +83,7 @@ class Compiler(Compilation):
         builder = self.builder
         # A call would count as a step, and a warning is given once for each place.
         reuses = builder.one_pass and self.options.limits.steps is None and not self.strict
+        reuses = reuses and builder.spacer is None
         recurring = Recurring(self, self.handle) if reuses and self.syntax().sparse else None
         for batch in self.batches(pieces):
             index = 0
@@ -132,7 +133,9 @@ class Compiler(Compilation):
         for fault in element.faults:
             self.builder.fault(fault)
         if "tal:repeat" in element.statements and self.repeats_lines:
-            element.indent, self.indent = self.indent, ""
+            element.indent = self.indent
+            if self.options.whitespace != "trim":  # which needs the first line as it stands
+                self.indent = ""
         self.write_indent()
         self.open.append(element)
         source = event.source or ""
@@ -144,6 +147,8 @@ class Compiler(Compilation):
             self.builder.text(source)
             return
         found = element.statements
+        if found or element.family:
+            self.builder.tag()
         for name, statement in in_order(tuple(found), self.flavour.names_absent_parts):
             try:
                 step = statement(self, element, found.get(name))
@@ -161,6 +166,8 @@ class Compiler(Compilation):
             name = element.event.head[1:]
             message = f"<{name}> has statements, but no end tag; add </{name}>"
             self.builder.fault(element.fault(message))
+        if element.statements or element.family:
+            self.builder.tag()
         if not element.steps:
             self.builder.text(event.source or "")
         while element.steps:

@@ -57,6 +57,8 @@ def write(compiler: Compilation, event: Event) -> None:
         source = source.replace("?", "", 1) if compiler.comment == "?" else source
     if event.kind == "comment" and compiler.comment:
         compiler.copy(source if compiler.comment == "?" else "")
+        if compiler.comment == "!":
+            compiler.builder.tag()
         return
     if event.kind == "text":
         compiler.note_line(source, begins)

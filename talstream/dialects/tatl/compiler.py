@@ -85,6 +85,7 @@ class Compiler(Statements):
         else:
             self.open.append(element)
             self.with_statements.append(element)
+            self.builder.tag()
             for name, statement in STATEMENTS.items():
                 if name in element.statements:
                     element.steps.append(statement(self, element))
@@ -163,6 +164,7 @@ class Compiler(Statements):
             name = element.event.head[1:]
             self.fault(f"<{name}> has no end tag; add </{name}>", element.place)
         self.with_statements.pop()
+        builder.tag()
         next(element.branch, None)
         if "if" in element.statements:
             builder.mark(element.taken)
@@ -256,6 +258,9 @@ class Compiler(Statements):
             self.copy(event)
         elif opening.startswith("<!--{") and not event.more:
             self.front_matter(self.comment)
+            self.builder.tag()
+        else:
+            self.builder.tag()
         if not event.more:
             self.comment = []
 

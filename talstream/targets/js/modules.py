@@ -21,7 +21,7 @@ from talstream.program import ops
 from talstream.program.operands import IN_ELEMENT
 from talstream.program.routine import Instruction, Place, Program, Routine
 from talstream.targets.js import bundling
-from talstream.targets.js.routines import Function, string
+from talstream.targets.js.routines import LINE, Function, string
 
 FORMAT = 1  # what modules ask of the runtime; `requireFormat` in runtime/calls.mjs checks it
 MOST_CONTEXTS = 100
@@ -183,6 +183,7 @@ class Module:
             *[f"import {string(self.relative(bundling.EXTRAS))};"] * self.needs_extras,
             *[f"import * as {name} from {string(path)};" for path, name in self.imports.items()],
             "",
+            *[LINE] * (program.options.whitespace == "trim"),
             f"rt.requireFormat({FORMAT});",
             *self.references(),
             f"const here = {{ defs: new Map(), table: {string(IN_ELEMENT[program.markup])} }};",

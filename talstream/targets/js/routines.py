@@ -24,6 +24,21 @@ MOST_OPERANDS = 30_000
 ATOM = re.compile(r"[\w$]+")
 UNPRINTABLE = re.compile("[\u2028\u2029\ud800-\udfff]")
 YIELD = 'if (o.length >= limit) { yield o; o = ""; }'
+# Under whitespace="trim", `line.soft` is the output while its last line is only an indent, and
+# `line.before` is what precedes that. A chunk leaves such an indent behind.
+LINE = 'const line = { before: "", soft: null };'
+YIELD_LINES = (
+    "if (o.length >= limit) { const rest = o === line.soft ? o.slice(line.before.length) : null; "
+    'if (rest !== o) yield rest === null ? o : line.before; line.before = ""; '
+    'o = (line.soft = rest) ?? ""; }'
+)
+TAKE_BACK = "if (o === line.soft) o = line.before;"
+BLANKS = {
+    None: "o += {};",
+    ops.INDENT: "if (o !== line.soft) line.before = o; line.soft = o += {};",
+    ops.SPACE: "if (o === line.soft) line.soft = o += {0}; else o += {0};",
+    ops.BREAK: "o = o === line.soft ? line.before : o + {}; line.soft = null;",
+}
 SIGNS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 
 # Each primitive as an expression; `*` stands for all its operands. These give true or false:
@@ -75,6 +90,8 @@ class Function:
         program = routine.program
         self.start = contexts.start(program.markup, program.options) if program.contextual else None
         self.called_in = called_in or self.start
+        self.trims = program.options.whitespace == "trim"
+        self.yields = YIELD_LINES if self.trims else YIELD
         self.lines: list[str] = []
         self.depth = 0
         self.variables: dict[str, str] = {}
@@ -106,7 +123,7 @@ class Function:
             f"  let {', '.join(declared)};",
             *self.own_variables(),
             "  try {",
-            *[f"    {line}" for line in (YIELD, *self.lines)],
+            *[f"    {line}" for line in (self.yields, *self.lines)],
             "  } catch (error) {",
             f"    throw rt.located(error, {string(filename + ':')} + at);",
             "  }",
@@ -207,7 +224,7 @@ class Function:
 
     def text(self, this: Instruction) -> None:
         self.put_by()
-        self.statement(f"o += {string(this.text)};")
+        self.statement(BLANKS[this.blank].format(string(this.text)))
 
     def write(self, this: Instruction) -> None:
         if this.op == ops.MARKUP:
@@ -325,7 +342,7 @@ class Function:
         self.put_by()
         self.settle()
         if not self.is_diverted():
-            self.line(YIELD)
+            self.line(self.yields)
         self.close()
 
     def enter(self, this: Instruction) -> None:
@@ -340,16 +357,22 @@ class Function:
 
     def divert(self, this: Instruction) -> None:
         self.put_by()
+        if self.trims:
+            self.push("[line.before, line.soft]")
         self.push("o", diverts=True)
-        self.statement('o = "";')
+        self.statement(f'o = {"line.before = line.soft = " * self.trims}"";')
 
     def undivert(self, this: Instruction) -> None:
         self.put_by()
         outer = self.pop().text
+        if self.trims:
+            self.statement(f"{TAKE_BACK} [line.before, line.soft] = {self.pop().text};")
         self.statement(f"o = {outer} + o;" if this.op == ops.RELEASE else f"v = o; o = {outer};")
         self.is_test = False
 
     def finish(self, this: Instruction) -> None:
+        if self.trims and self.routine is self.routine.program.main:
+            self.statement(TAKE_BACK)
         self.statement(f"return [o, {self.value}];")
 
 

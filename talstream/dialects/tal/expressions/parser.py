@@ -159,7 +159,7 @@ class Parser:
                     break
         return text[start : bar if bar >= 0 else None].replace("\\|", "|"), bar
 
-    def path(self, text: str, calls: bool) -> Expression:
+    def path(self, text: str, calls: bool, as_written: bool = False) -> Expression:
         modifiers: list[str] = []
         if found := MODIFIERS.match(text):
             modifiers, text = found[1].split(), text[found.end() :]
@@ -172,7 +172,7 @@ class Parser:
             return nodes.Constant(None)
         name, *segments = text.split("/")
         name = name.strip()
-        if not self.strict:  # in TALES 1.2, a space is one of a segment's characters
+        if not as_written:  # in TALES 1.2, a space is one of a segment's characters
             segments = [segment.strip() for segment in segments]
         if not name and segments:
             name, segments = "root", [] if segments == [""] else segments
@@ -201,7 +201,7 @@ class Parser:
                 fixed.append("$")
                 continue
             if self.strict and STRICT_SUBSTITUTION.fullmatch(inner):
-                part = self.path(inner, calls=True)
+                part = self.path(inner, calls=True, as_written=True)
             else:
                 part = self.expression(inner, self.flavour.default_type, depth + 1)
             parts += ["".join(fixed), part]

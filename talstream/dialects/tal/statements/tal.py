@@ -89,6 +89,8 @@ def condition(compiler: Compilation, element: Element, argument: Argument) -> It
 
 def repeat(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     builder, separator = compiler.builder, compiler.separator(element)
+    if element.indent and compiler.options.whitespace == "trim":
+        separator, element.indent = element.indent, ""
     is_global, names, rest = target(compiler, argument)
     if is_global:
         builder.fault(argument.fault("a repeat variable is always local; leave out 'global'"))
