@@ -39,4 +39,16 @@ def opened(folder: str, domain: str, language: str) -> Any:
     # Both names can come from a request, and become parts of a path.
     if not language or any(mark in domain + language for mark in ("/", "\\", "..", "\0")):
         return gettext.NullTranslations()
-    return gettext.translation(domain, folder, [language.replace("-", "_")], fallback=True)
+    return gettext.translation(domain, folder, folders_for(folder, language), fallback=True)
+
+
+def folders_for(folder: str, language: str) -> list[str]:
+    """Those for `zh-hant-tw`, `zh-hant`, `zh-tw` and `zh`, in any case and with `_` or `-`."""
+    try:
+        there = {name.lower().replace("-", "_"): name for name in sorted(os.listdir(folder))}
+    except OSError:
+        return []
+    tags = language.lower().replace("-", "_").split("_")
+    wanted = [tags[:count] for count in range(len(tags), 1, -1)] + [tags[::2][:2]]
+    found = [there[name] for name in map("_".join, wanted) if name in there and "_" in name]
+    return [*found, language.replace("-", "_"), *filter(None, [there.get(tags[0])])]

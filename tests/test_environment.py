@@ -4,7 +4,14 @@ import zipfile
 
 import pytest
 
-from talstream import Environment, Loaded, PackageLoader, Template, TemplateNotFound
+from talstream import (
+    Environment,
+    Loaded,
+    PackageLoader,
+    Template,
+    TemplateNotFound,
+    TemplateWarning,
+)
 
 
 @pytest.fixture
@@ -113,3 +120,19 @@ def test_a_missing_template_says_where_it_was_looked_for(site):
     assert os.fspath(site) in str(caught.value)
     with pytest.raises(TemplateNotFound, match="from_file or an Environment"):
         Template('<p metal:use-macro="load: a.pt"/>').render()
+
+
+def test_auto_reload_notices_a_change_that_keeps_the_size(tmp_path):
+    (file := tmp_path / "page.pt").write_text("one")
+    environment = Environment(tmp_path, auto_reload=True)
+    assert environment.get_template("page.pt").render() == "one"
+    written = file.stat().st_mtime_ns
+    file.write_text("two")
+    os.utime(file, ns=(written, written + 10**9))
+    assert environment.get_template("page.pt").render() == "two"
+
+
+def test_a_suffix_that_names_another_dialect_gets_a_warning():
+    environment = Environment({"a.ibis": "{{ 1 }}"}, dialect="chameleon")
+    with pytest.warns(TemplateWarning, match="dialect='chameleon'"):
+        environment.get_template("a.ibis")

@@ -24,8 +24,6 @@ BELOW = {
 ON_TOP = {"cli", "compat", "web", "__main__"}
 # Named tuples and enums document these.
 PUBLIC = {"_asdict", "_field_defaults", "_fields", "_make", "_replace", "_name_", "_value_"}
-# How ENTER finds the routine of a template or a TATL function, which are no `Callee`s.
-EXCEPTIONS = {"talstream.runtime.machine": {"_routine"}}
 
 
 def imported(module):
@@ -79,4 +77,4 @@ def test_an_underscore_name_is_for_its_own_file(module):
     for node in nodes:
         if isinstance(node, ast.ImportFrom):
             reached |= {a.name for a in node.names if f"{node.module}.{a.name}" not in FILES}
-    assert not set(filter(is_private, reached)) - EXCEPTIONS.get(module, set())
+    assert not set(filter(is_private, reached))

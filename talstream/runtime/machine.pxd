@@ -1,7 +1,6 @@
 cimport cython
 
 from talstream.program cimport opcodes as ops
-from talstream.program.routine cimport Callee
 from talstream.kinds cimport Kind, kind_of
 from talstream.runtime cimport c_calling as calling
 from talstream.runtime cimport restrictions, traversal, values

@@ -14,7 +14,7 @@ from talstream.errors import LimitError
 from talstream.kinds import kind_of
 from talstream.program import ops
 from talstream.program.operands import MISSING, REQUIRED, Sentinel
-from talstream.program.routine import Callee, Label, Routine
+from talstream.program.routine import Label, Routine
 from talstream.runtime import calling, restrictions, traversal, values
 from talstream.runtime.code import SPLICE, Code, Op, load
 from talstream.runtime.lines import Line
@@ -260,9 +260,7 @@ class Machine(State):
                     if type(value) is Routine:
                         op = self.enter(op, value)
                     else:
-                        op = self.enter(
-                            op, value.routine if isinstance(value, Callee) else value._routine
-                        )
+                        op = self.enter(op, value.routine)
                     cells = self.cells
                     self.steps += 1
                     if self.steps > turn_ends:

@@ -8,5 +8,6 @@ cdef dict SPLIT
 cdef list split(text)
 @cython.locals(parts=list, index=Py_ssize_t)
 cpdef fill(text, mapping)
+cpdef bint has_plural(msgid) except -1
 cpdef filled(msgid, mapping, default)
 cpdef exact(text)

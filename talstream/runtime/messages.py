@@ -38,6 +38,28 @@ def fill(text: Any, mapping: Any) -> Any:
     return "".join(parts)
 
 
+class Counted(str):
+    """A message with a plural. As a str it is the English form, for translators that know none."""
+
+    singular: str
+    default: str
+    msgid_plural: str
+    number: int
+
+
+def counted(singular: str, default: str, plural: str, number: int) -> Counted:
+    message = Counted(singular if number == 1 else plural)
+    message.singular, message.default = singular, default
+    message.msgid_plural, message.number = plural, number
+    return message
+
+
+def has_plural(msgid: Any) -> bool:
+    if type(msgid) is str or getattr(msgid, "msgid_plural", None) is None:
+        return False
+    return getattr(msgid, "number", None) is not None
+
+
 def untranslated(
     msgid: Any,
     mapping: Any = None,
@@ -52,6 +74,8 @@ def untranslated(
 
 
 def filled(msgid: Any, mapping: Any, default: Any) -> Any:
+    if has_plural(msgid) and msgid.number != 1:
+        default = getattr(msgid, "default_plural", None) or msgid.msgid_plural
     if is_message(msgid):
         mapping = mapping or msgid.mapping
         default = getattr(msgid, "default", None) if default is None else default
@@ -76,9 +100,16 @@ def with_catalogue(
     target_language: Any = None,
     **others: Any,
 ) -> Any:
-    """Translate with one catalogue: anything that has `gettext`, and `pgettext` for contexts."""
-    if not isinstance(msgid, str) or not msgid:
+    """Translate with one catalogue: anything with `gettext`, and its kin as they are needed."""
+    is_text = isinstance(msgid, str)
+    if not is_text or not msgid:
         return msgid
     key, context = exact(msgid), getattr(msgid, "context", None) or context
+    if has_plural(msgid):
+        forms = getattr(msgid, "singular", key), exact(msgid.msgid_plural), msgid.number
+        found = catalogue.npgettext(context, *forms) if context else catalogue.ngettext(*forms)
+        if found != forms[msgid.number != 1]:
+            return fill(exact(found), mapping or getattr(msgid, "mapping", None))
+        return filled(msgid, mapping, default)
     found = catalogue.pgettext(context, key) if context else catalogue.gettext(key)
     return filled(msgid, mapping, default if found == key else found)

@@ -50,10 +50,6 @@ class Renderable:
     _settings: Settings
     _utf8: bool
 
-    @property
-    def _routine(self) -> Routine:
-        return self.routine
-
     def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_") and hasattr(self, name):
             raise AttributeError(f"a template is immutable; to change {name!r}, make another")

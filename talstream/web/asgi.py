@@ -17,8 +17,8 @@ from functools import partial
 from typing import Any
 
 from talstream.errors import RenderError
-from talstream.runtime.async_streams import under_asyncio
 from talstream.runtime.renderable import Data, Renderable
+from talstream.runtime.waiting import under_asyncio
 from talstream.web.bodies import AsyncBody, async_chunks_of
 from talstream.web.headers import WITHOUT_CONTENT, Fields, Headers, values_of
 from talstream.web.responses import BaseResponse

@@ -35,7 +35,11 @@ def extract(
             continue
         if wanted and message.domain not in (None, "", wanted):
             continue
-        if message.context and len(arguments) == 1 and "pgettext" in keywords:
+        if message.plural:
+            function, arguments = "ngettext", (*arguments, message.plural)
+            if message.context and "npgettext" in keywords:
+                function, arguments = "npgettext", (message.context, *arguments)
+        elif message.context and len(arguments) == 1 and "pgettext" in keywords:
             function, arguments = "pgettext", (message.context, *arguments)
         comments = [message.comment, message.default and f"Default: {message.default}"]
         yield line, function, arguments, [" ".join(each.split()) for each in comments if each]

@@ -43,6 +43,7 @@ class Message(NamedTuple):
     domain: str | None = None
     context: str | None = None
     comment: str | None = None
+    plural: str | None = None
 
 
 def messages_in(source: bytes, filename: str | None, options: Options) -> list[Message]:
@@ -83,15 +84,15 @@ class Reader(Compiler):
                 break
         return False
 
-    def note_body(self, msgid: str, texts: list[str] | None) -> None:
+    def note_body(self, msgid: str, plural: str | None, texts: list[str] | None) -> None:
         line = self.builder.place[0]
         if msgid:
-            self.note(line, None, msgid, default=max(texts or [""], key=len))
+            self.note(line, None, msgid, default=max(texts or [""], key=len), plural=plural)
         elif self.open and is_replaced(self.open[-1]):
             return
         elif texts is not None:
             for text in filter(None, texts):
-                self.note(line, None, text)
+                self.note(line, None, text, plural=plural)
         else:
             problem = "this message changes with the data; give each value an i18n:name"
             filename = self.builder.program.source.filename or "<template>"
@@ -173,9 +174,9 @@ class Notes(Builder):
         self.reader.is_written = outer
 
     def emit(self, op: int, a: Any = None, b: Any = None) -> None:
-        if op == ops.MARKUP and self.placeholder:
-            self.text(self.placeholder)
-            self.placeholder = None
+        placeholder, self.placeholder = self.placeholder, None
+        if op == ops.MARKUP and placeholder:
+            self.text(placeholder)
         else:
             super().emit(op, a, b)
 
@@ -185,8 +186,10 @@ class Notes(Builder):
         if primitive is translation.name_part:
             self.take_held()
             self.placeholder = f"${{{constants[0]}}}"
+            return
         elif primitive is translation.translate_message:
-            self.reader.note_body(constants[0].arguments[0], texts_of(self.take_held()))
+            msgid, _, _, plural = constants[0].arguments
+            self.reader.note_body(msgid, plural or None, texts_of(self.take_held()))
         elif primitive is translation.translate_value:
             self.reader.note_value(constants[0], self.literals())
         super().apply(primitive, *constants, operands=operands)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from copy import copy
 from inspect import getmodule
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import pyramid.session
@@ -24,7 +25,7 @@ from translationstring import ChameleonTranslate  # type: ignore[import-untyped]
 
 from talstream.errors import TemplateNotFound
 from talstream.options import DIALECT_BY_SUFFIX, Options, checked
-from talstream.runtime.messages import untranslated
+from talstream.runtime.messages import has_plural, untranslated, with_catalogue
 from talstream.runtime.renderable import Renderable
 from talstream.template import Reloading, beside_file
 from talstream.web import headers
@@ -78,6 +79,22 @@ def localized(message: Any) -> Any:
     return untranslated(message) if request is None else request.localizer.translate(message)
 
 
+AS_CHAMELEON = ChameleonTranslate(localized)
+
+
+def with_localizer(msgid: Any, **keywords: Any) -> Any:
+    request = get_current_request()
+    if request is None or not has_plural(msgid):
+        return AS_CHAMELEON(msgid, **keywords)
+    domain = keywords.get("domain") or "messages"
+
+    def ngettext(singular: str, plural: str, number: int) -> Any:
+        return request.localizer.pluralize(singular, plural, number, domain=domain)
+
+    catalogue = SimpleNamespace(ngettext=ngettext, npgettext=lambda _, *forms: ngettext(*forms))
+    return with_catalogue(catalogue, msgid, **keywords)
+
+
 class Renderers:
     """The factory, which Pyramid calls for each render."""
 
@@ -90,7 +107,7 @@ class Renderers:
             macro = MACRO.search(info.name)
             path = located(MACRO.sub("", info.name), info.package)
             has_catalogues = info.registry.queryUtility(ITranslationDirectories) is not None
-            translate = ChameleonTranslate(localized) if has_catalogues else None
+            translate = with_localizer if has_catalogues else None
             options = options_from(info.settings, info.type, translate=translate)
             if info.type == ".pt" and options.for_file(path).markup == "text":
                 options = options._replace(markup="html")  # Chameleon escapes in `mail.txt.pt`

@@ -35,9 +35,9 @@ from talstream.environment import Environment
 from talstream.errors import RenderError
 from talstream.loaders import Place
 from talstream.options import Keywords
-from talstream.runtime.async_streams import under_asyncio
 from talstream.runtime.renderable import Renderable
 from talstream.runtime.restrictions import is_ordinary
+from talstream.runtime.waiting import under_asyncio
 from talstream.web import asgi
 from talstream.web.bodies import chunks_of
 from talstream.web.headers import WITHOUT_CONTENT, content_type

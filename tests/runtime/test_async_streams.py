@@ -180,7 +180,7 @@ def test_a_stream_needs_no_asyncio():
 @on_a_loop
 async def test_slow_rows_leave_other_tasks_their_turns(method, monkeypatch):
     clock, turns = [0.0], set()
-    monkeypatch.setattr("talstream.runtime.async_streams.monotonic", lambda: clock[0])
+    monkeypatch.setattr("talstream.runtime.waiting.monotonic", lambda: clock[0])
 
     def slow():
         clock[0] += 0.001

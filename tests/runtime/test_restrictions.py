@@ -111,3 +111,37 @@ def test_a_trusted_macro_lends_no_trust_to_its_fills():
     page = '<x metal:use-macro="layout"><b metal:fill-slot="s" tal:content="python:open"/></x>'
     with pytest.raises(TemplateError, match="'open' is not defined"):
         Environment().from_string(page).render(layout=layout)
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        "held/map/os",
+        "held/map/os/sep",
+        "held/list/0/sep",
+        "held/call/sep | held/call",
+        "python:held.call()",
+        "python:held.map.get('os').sep",
+        "python:[m.sep for m in held.list]",
+        "python:[held.list[0]][0]",
+        "python:list(map(lambda m: getattr(m, 'sep'), held.list))",
+    ],
+)
+def test_a_module_is_out_of_reach_whatever_holds_it(expression):
+    held = SimpleNamespace(map={"os": os}, list=[os], call=lambda: os)
+    allowed = evaluate(expression, {"held": held}, trusted=True)
+    assert evaluate(expression, {"held": held}, modules=["os"]) == allowed
+    assert evaluate(expression, {"held": held, "by_name": os}) == allowed
+    with pytest.raises(TemplateError, match="the module 'os' is out of reach"):
+        evaluate(expression, {"held": held})
+
+
+@pytest.mark.parametrize("statement", ["repeat='m ms'", "define='(m,) ms'"])
+def test_nor_does_a_loop_or_unpacking_hand_one_over(statement):
+    with pytest.raises(TemplateError, match="out of reach"):
+        Template(f'<tal:x {statement} content="m"/>').render(ms=[os])
+
+
+def test_a_missing_attribute_of_a_mapping_is_not_called_a_missing_key():
+    with pytest.raises(TemplateError, match=r"no attribute 'total'; .* write \['total'\]"):
+        evaluate("python:o.total", {"o": {"total": 7}})

@@ -9,6 +9,8 @@ from talstream.markup.events cimport Attribute, Event
 cdef class Compiler(Compilation):
     @cython.locals(event=Event, taken=Py_ssize_t)
     cdef Py_ssize_t compile_some(self, list batch, Py_ssize_t index, Recurring recurring) except -1
+    @cython.locals(element=Element)
+    cdef bint ends_a_test(self, Event event) except -1
     cpdef handle(self, Event event)
     @cython.locals(source=str)
     cpdef other(self, Event event)

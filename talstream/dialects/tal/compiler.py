@@ -14,7 +14,7 @@ from talstream.dialects.tal import text
 from talstream.dialects.tal.element import BY_URI, PREFIXES, Argument, Element
 from talstream.dialects.tal.expressions import braces
 from talstream.dialects.tal.recurring import Recurring
-from talstream.dialects.tal.statements import i18n, metal, tags, tal
+from talstream.dialects.tal.statements import i18n, metal, otherwise, parameters, tags, tal
 from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Syntax, event_batches
@@ -25,7 +25,9 @@ Statement = Callable[[Compilation, Element, Argument], Iterator[None]]
 # Outermost first. "tags" stands for the element's own, and has no argument.
 ORDER: dict[str, Statement] = {
     "metal:fill-slot": metal.fill_slot,
+    "tal:else": otherwise.otherwise,
     "metal:define-macro": metal.define_macro,
+    "metal:params": parameters.params,
     "tal:flush": tal.flush,
     "metal:define-slot": metal.define_slot,
     "tal:on-error": tal.on_error,
@@ -39,11 +41,14 @@ ORDER: dict[str, Statement] = {
     "i18n:domain": i18n.domain,
     "i18n:context": i18n.context,
     "i18n:target": i18n.target,
+    "metal:args": parameters.args,
     "metal:use-macro": metal.use_macro,
     "metal:extend-macro": metal.use_macro,
     "tal:replace": tal.replace,
     "tags": tags.write,
     "tal:content": tal.content,
+    "i18n:count": i18n.beside_translate,
+    "i18n:plural": i18n.beside_translate,
     "i18n:translate": i18n.translate,
 }
 WITHOUT_META = {prefix: uri for prefix, uri in PREFIXES.items() if prefix != "meta"}
@@ -51,7 +56,7 @@ WITHOUT_META = {prefix: uri for prefix, uri in PREFIXES.items() if prefix != "me
 
 @lru_cache(maxsize=256)
 def in_order(names: tuple[str, ...], name_first: bool) -> list[tuple[str, Any]]:
-    order = [*ORDER][:1] + ["i18n:name"] * name_first + [*ORDER]
+    order = [*ORDER][:2] + ["i18n:name"] * name_first + [*ORDER]
     return [(name, ORDER[name]) for name in dict.fromkeys(order) if name in names or name == "tags"]
 
 
@@ -98,11 +103,26 @@ class Compiler(Compilation):
         while index < len(batch) and len(self.macro_names) == defined:
             event = batch[index]
             self.builder.place = (event.line, event.column)
+            if self.vacancy and not otherwise.is_between(event) and not self.has_else(event):
+                otherwise.clear(self)
+                self.vacancy = ""
+            self.else_may_follow = self.ends_a_test(event) and otherwise.may_follow(
+                batch, index + 1
+            )
             taken = recurring.compile(batch, index) if recurring and event.kind == "start" else 0
             if not taken:
                 self.handle(event)
             index += taken or 1
         return index
+
+    def has_else(self, event: Event) -> bool:
+        return event.kind == "start" and "tal:else" in Element(event, self.strict).statements
+
+    def ends_a_test(self, event: Event) -> bool:
+        if event.kind != "end" or event.closure == "stray":
+            return False
+        element: Element = self.open[-1]
+        return "tal:condition" in element.statements or "tal:repeat" in element.statements
 
     def handle(self, event: Event) -> None:
         if event.kind == "start":

@@ -18,23 +18,28 @@ BY_URI = {uri: prefix for prefix, uri in PREFIXES.items()}
 
 TAL_1_0 = "define attributes condition content replace repeat"
 STATEMENTS = {
-    "tal": f"{TAL_1_0} omit-tag on-error comment switch case flush".split(),
-    "metal": "define-macro use-macro extend-macro define-slot fill-slot".split(),
+    "tal": f"{TAL_1_0} omit-tag on-error comment switch case flush else".split(),
+    "metal": "define-macro use-macro extend-macro define-slot fill-slot params args".split(),
     "i18n": "translate name attributes domain context target source comment data "
-    "ignore ignore-attributes".split(),
+    "ignore ignore-attributes count plural".split(),
     "meta": ["interpolation"],
 }
 # Scripts have `data-i18n-*` attributes of their own.
 I18N_AS_DATA = frozenset("translate name attributes domain context".split())
 MAY_BE_EMPTY = frozenset(
-    "tal:omit-tag tal:comment tal:flush i18n:translate i18n:domain i18n:context i18n:comment "
-    "i18n:source i18n:ignore i18n:ignore-attributes i18n:attributes".split()
+    "tal:omit-tag tal:comment tal:else tal:flush i18n:translate i18n:domain i18n:context "
+    "i18n:comment i18n:source i18n:ignore i18n:ignore-attributes i18n:attributes".split()
 )
 CLASHES = [
     ("tal:content", "tal:replace"),
     ("metal:use-macro", "metal:extend-macro"),
+    ("tal:else", "metal:fill-slot"),
+    ("i18n:plural", "tal:content"),
+    ("i18n:plural", "tal:replace"),
 ]
 STRICT_CLASHES = [("tal:repeat", "tal:content"), ("tal:repeat", "tal:replace")]
+
+NOT_STRICT = frozenset({"metal:params", "metal:args", "i18n:count", "i18n:plural"})
 
 LISTS = frozenset({"tal:define", "tal:attributes"})  # a `;` after any other means nothing
 LAST_SEMICOLON = re.compile(r"(?<=[^;]);\s*\Z")
@@ -169,7 +174,9 @@ class Element:
             every = [f"{prefix}:{each}" for prefix in STATEMENTS for each in STATEMENTS[prefix]]
             hint = did_you_mean(statement, every)
             self.refuse(f"there is no statement {statement}{hint}", attribute)
-        elif strict and family == "tal" and local not in TAL_1_0.split():
+        elif strict and (
+            local not in TAL_1_0.split() if family == "tal" else statement in NOT_STRICT
+        ):
             self.refuse(f"{statement} is not in TAL 1.0; it needs strict=False", attribute)
         elif statement in self.statements:
             self.refuse(f"{statement} is given twice; keep one", attribute)

@@ -11,6 +11,7 @@ from typing import Any
 
 from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.statements.compilation import Compilation
+from talstream.dialects.tal.statements.otherwise import may_follow
 from talstream.markup.events import Event
 from talstream.program.routine import Routine
 
@@ -51,6 +52,8 @@ class Recurring:
         if routine is True:
             routine = self.known[key] = self.as_routine(events)
         if not isinstance(routine, Routine):
+            return 0
+        if "condition" in (start.source or "").lower() and may_follow(batch, index + len(events)):
             return 0
         self.compiler.write_indent()
         builder.enter(routine)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from talstream.dialects.tal import blocks
 from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.statements import i18n
-from talstream.dialects.tal.statements.compilation import Compilation
+from talstream.dialects.tal.statements.compilation import Compilation, Part
 from talstream.markup.events import Event, advance
 from talstream.program.routine import Place
 
@@ -66,6 +66,8 @@ def write(compiler: Compilation, event: Event) -> None:
     is_literal = not compiler.interpolating or event.kind in compiler.flavour.literal_kinds
     if is_literal or not has_dollars:
         compiler.copy(source)
+    elif event.kind == "text" and compiler.open and "i18n:plural" in compiler.open[-1].statements:
+        write_with_placeholders(compiler, source, compiler.split(source, place)[0])
     elif compiler.options.implicit_i18n_translate and is_prose(compiler, event, begins):
         write_translated(compiler, source, place)
     else:
@@ -83,6 +85,16 @@ def is_prose(compiler: Compilation, event: Event, begins: bool) -> bool:
     return not ignored and bool((event.source or "").strip())
 
 
+def write_with_placeholders(compiler: Compilation, text: str, parts: list[Part]) -> None:
+    """Inside a message: if each `${...}` is a plain name, it is the part of that name."""
+    names = PLAIN_NAME.findall(text.replace("$$", ""))
+    are_plain = compiler.messages and len(names) == sum(not isinstance(p, str) for p in parts)
+    for part in parts:
+        is_part = are_plain and not isinstance(part, str)
+        for _ in i18n.part(compiler, names.pop(0)) if is_part else [None]:
+            compiler.write([part])
+
+
 def write_translated(compiler: Compilation, text: str, place: Place) -> None:
     """Text whose only expressions are plain names is a message, with those as placeholders."""
     body = text.strip()
@@ -95,7 +107,5 @@ def write_translated(compiler: Compilation, text: str, place: Place) -> None:
         compiler.write(parts)
     else:
         for _ in i18n.message(compiler, ""):
-            for part in parts:
-                for _ in [None] if isinstance(part, str) else i18n.part(compiler, names.pop(0)):
-                    compiler.write([part])
+            write_with_placeholders(compiler, body, parts)
     compiler.copy(text[len(before) + len(body) :])

@@ -8,9 +8,10 @@ cdef object MISSING, Routine
 
 @cython.final
 cdef class Scope(Callee):
-    cdef readonly object name, domain, context
+    cdef readonly object name, domain, context, revealed
     cdef object macro
     cdef dict fills
+    cdef dict arguments, hidden
     cdef bint extends
     cdef Scope outer
 

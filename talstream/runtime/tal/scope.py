@@ -5,10 +5,13 @@ user's. Running a fill goes back to the one that its author was in, so that a sl
 belongs to the fill's own macro.
 """
 
+from functools import cache
 from sys import intern
 from typing import Any
 
 from talstream.errors import RenderError
+from talstream.program import ops
+from talstream.program.builder import unplaced
 from talstream.program.operands import MISSING, primitive
 from talstream.program.routine import Callee, Routine
 from talstream.runtime.state import State
@@ -17,8 +20,6 @@ SCOPE = intern("%scope")
 
 
 class Scope(Callee):
-    __slots__ = ("context", "domain", "extends", "fills", "macro", "name", "outer")
-
     def __init__(self) -> None:
         self.macro: Routine | None = None
         self.name: str | None = None  # the expression that named the macro
@@ -27,12 +28,16 @@ class Scope(Callee):
         self.outer: Scope | None = None
         self.domain: str | None = None
         self.context: str | None = None
+        self.arguments: dict[str, Any] | None = None
+        self.hidden: dict[Any, Any] | None = None  # the user's variables, if the macro hides them
+        self.revealed: tuple[Any, ...] = ()  # of a fill in such a macro: those, and the fill
 
     def copy(self) -> "Scope":
         other = Scope.__new__(Scope)
         other.macro, other.name, other.fills = self.macro, self.name, self.fills
         other.extends, other.outer = self.extends, self.outer
         other.domain, other.context = self.domain, self.context
+        other.arguments, other.hidden = self.arguments, self.hidden
         return other
 
 
@@ -83,7 +88,24 @@ def find_fill(innermost: Scope | None, slot: tuple[str, bool]) -> Scope | None:
         return None
     scope = found.outer.copy()
     scope.routine, scope.name = found.fills[name], found.name
+    if found.hidden is not None:
+        scope.revealed = found.hidden, scope.routine
+        scope.routine = revealing(scope.routine.program.markup)
     return scope
+
+
+@cache
+def revealing(markup: str) -> Routine:
+    """Runs a fill amid the variables of its author."""
+    builder = unplaced(markup)
+    builder.apply(REVEALED, 0)
+    builder.emit(ops.BIND_ALL)
+    builder.emit(ops.LOAD, SCOPE, None)
+    builder.apply(REVEALED, 1)
+    builder.emit(ops.ENTER)
+    builder.emit(ops.UNBIND_ALL)
+    builder.emit(ops.RETURN)
+    return builder.routine
 
 
 def set_domain(runtime: State, setting: tuple[str | None, str | None]) -> Scope:
@@ -95,6 +117,7 @@ def set_domain(runtime: State, setting: tuple[str | None, str | None]) -> Scope:
     return scope
 
 
+REVEALED = primitive("tal.revealed")(lambda scope, index: scope.revealed[index])
 USE_MACRO = primitive("tal.use_macro", runtime=True)(use_macro)
 FIND_FILL = primitive("tal.find_fill")(find_fill)
 SET_DOMAIN = primitive("tal.set_domain", runtime=True)(set_domain)

@@ -7,11 +7,21 @@ from collections.abc import AsyncIterator, Iterator
 from typing import Any
 
 from talstream.errors import RenderError
-from talstream.markup import Event, tokenize
+from talstream.limits import Limits
+from talstream.markup import Event
+from talstream.markup.html.tokenizer import HTMLTokenizer
+from talstream.markup.syntax import PLAIN
 from talstream.program.operands import Printer, primitive
 from talstream.runtime.pieces import splicer
 from talstream.runtime.state import State
 from talstream.runtime.tal.mappings import DELETED
+
+LIMITS = Limits()
+
+
+def events_in(text: str) -> list[Event]:
+    tokenizer = HTMLTokenizer(PLAIN, LIMITS, None)
+    return tokenizer.feed(text) + tokenizer.close()
 
 
 class FirstTag:
@@ -19,7 +29,7 @@ class FirstTag:
 
     def __init__(self, changes: str, xml: bool) -> None:
         self.fold = str if xml else str.lower
-        tag = next(iter(tokenize(changes)))
+        tag = events_in(changes)[0]
         self.changes = {self.fold(each.written_name): each for each in tag.attributes}
         self.waiting: list[str] | None = []
         self.size = 0
@@ -34,7 +44,7 @@ class FirstTag:
             return ""
         self.next_try = 2 * self.size  # so that a long wait is not quadratic
         text, start = "".join(self.waiting), 0
-        for event in tokenize(text):
+        for event in events_in(text):
             end = start + len(event.source or "")
             if event.kind == "start":
                 self.waiting = None
@@ -83,5 +93,6 @@ def with_attributes(runtime: State, value: Any, changes: str, printer: Printer) 
                 await value.aclose()
 
     if convert is None:
-        return first.feed(text(value), final=True)
+        whole = text(value)  # only its start need be read
+        return first.feed(whole[:1000]) + first.feed(whole[1000:], final=True)
     return async_pieces() if hasattr(value, "__aiter__") else pieces()

@@ -10,11 +10,12 @@ from talstream.runtime.stack cimport Cell
 cdef tuple KEYWORDS
 cdef str PART, DOLLAR
 cdef object PARTS
-cdef object TOP, MISSING, DEFAULT, Sentinel, untranslated
+cdef object TOP, MISSING, DEFAULT, Sentinel, Counted, untranslated
 
 
 @cython.final
 cdef class Message:
+    cdef object plural
     cdef object msgid
     cdef bint tidy
     cdef dict blanks, landings
@@ -26,7 +27,7 @@ cdef class Message:
 
 @cython.final
 cdef class Translation:
-    cdef object code, function, given_language
+    cdef object code, function, given_language, takes_plurals
     cdef Cell scope_cell, language_cell
 
     cdef scope(self)

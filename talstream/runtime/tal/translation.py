@@ -8,6 +8,7 @@ It is the translator that fills in the mapping.
 
 import os
 import re
+from decimal import Decimal
 from functools import partial
 from sys import intern
 from typing import Any
@@ -19,6 +20,8 @@ from talstream.program.operands import DEFAULT, MISSING, Printer, Sentinel, prim
 from talstream.runtime import calling
 from talstream.runtime.messages import (
     PLACEHOLDER,
+    Counted,
+    counted,
     exact,
     fill,
     filled,
@@ -31,6 +34,7 @@ from talstream.runtime.tal.scope import SCOPE, Scope
 
 NAMES = intern("%names")
 PARTS = NAMES  # the same, where compiled code reads it faster
+COUNT = "%count"
 PER_RENDER = "__translate"  # a given name that overrides the option, for a request's own language
 SPACE = re.compile(r"[ \t\r\n\f]+")
 # Round the name of each part, in an element's rendered content. No value can guess it.
@@ -47,6 +51,7 @@ class Translation:
 
     def __init__(self, runtime: State) -> None:
         self.code = runtime.code
+        self.takes_plurals: Any = None
         self.scope_cell, self.language_cell = runtime.cell(SCOPE), runtime.cell("target_language")
         self.given_language = runtime.given("target_language")
         options = runtime.code.routine.program.options
@@ -77,11 +82,35 @@ def translation_in(runtime: State) -> Translation:
     return known
 
 
+def takes_plurals(how: Translation) -> Any:
+    """Whether the translator has the keywords of `zope.i18n.translate` for them."""
+    if how.takes_plurals is None:
+        code = getattr(how.function, "__code__", None)
+        names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount] if code else ()
+        how.takes_plurals = "msgid_plural" in names
+    return how.takes_plurals
+
+
 def translate(runtime: State, msgid: Any, mapping: Any, default: Any, domain: Any) -> Any:
     how: Translation = translation_in(runtime)
     if how.function is untranslated:
         return filled(msgid, mapping, default)
     scope: Scope = how.scope()
+    if type(msgid) is Counted and takes_plurals(how):
+        forms = {"msgid_plural": msgid.msgid_plural, "default_plural": msgid.msgid_plural}
+        where = {
+            "domain": scope.domain,
+            "context": scope.context,
+            "target_language": how.language(),
+        }
+        return how.function(
+            msgid.singular,
+            mapping=mapping,
+            default=msgid.default,
+            number=msgid.number,
+            **forms,
+            **where,
+        )
     return calling.call_translator(
         how.function,
         msgid,
@@ -184,8 +213,9 @@ def name_part(runtime: State, text: str, name: str) -> str:
 class Message:
     """One `i18n:translate`. Its content is nearly always the same, so what follows is kept."""
 
-    def __init__(self, msgid: str, names: tuple[str, ...], tidy: bool) -> None:
+    def __init__(self, msgid: str, names: tuple[str, ...], tidy: bool, plural: str = "") -> None:
         self.msgid, self.tidy = msgid, tidy
+        self.plural = plural
         self.blanks = dict.fromkeys(names, "")
         self.names = list(self.blanks)
         self.latest: tuple[Any, ...] = (None, "", "")  # a content, its id and its default text
@@ -216,11 +246,24 @@ def translate_message(runtime: State, body: str, message: Message) -> Any:
     _, msgid, default = message.read(body, mapping)
     if not msgid:
         return default
+    if message.plural:
+        msgid = counted(msgid, default, message.plural, runtime.get(COUNT))
+        default = default if msgid.number == 1 else message.plural
     text = as_markup(runtime, msgid, mapping.copy() if mapping else None, default)
     if mapping and has_own_markup(text, mapping) and runtime.code.routine.program.contextual:
         tokens = {name: f"\ufdd0{index}\ufdd1" for index, name in enumerate(mapping)}
         return placed(runtime, message, as_markup(runtime, msgid, tokens, default), mapping) or text
     return text
+
+
+@primitive("tal.count")
+def as_count(value: Any) -> Any:
+    """gettext knows only whole numbers. A fraction takes a plural, as in "0.5 litres"."""
+    try:
+        number = abs(Decimal(value) if isinstance(value, str) else value)
+        return int(number) if number == int(number) else max(2, int(number) + 1)
+    except (ArithmeticError, TypeError, ValueError):
+        raise RenderError(f"i18n:count needs a number, not {repr(value)[:60]}") from None
 
 
 @primitive("tal.translate_body", runtime=True)

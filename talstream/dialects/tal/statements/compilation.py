@@ -36,6 +36,8 @@ class Compilation(Emitter):
         self.interpolating = self.flavour.interpolates
         self.reachable = True
         self.switches = 0
+        self.else_may_follow = False  # the element that is ending
+        self.vacancy = ""  # the variable that an else would read here
         self.uses: list[dict[str, Any] | None] = []  # the fills of each open use-macro
         self.macros = [builder.routine]  # the open ones; the template is a macro too
         self.macro_names: set[str] = set()

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from html import escape
 
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions.emitter import Emitter, Expression
 from talstream.dialects.tal.expressions.nodes import (
     Alternatives,
     Constant,
+    Hidden,
     String,
     Structure,
 )
+from talstream.dialects.tal.expressions.paths import Path
 from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, Made
@@ -77,10 +80,44 @@ def translated(compiler: Compilation, element: Element, expression: Expression) 
 
 def translate(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
     compiler.builder.place = element.place
+    if {"i18n:count", "i18n:plural"} <= element.statements.keys():
+        return counted(compiler, element, argument.text.strip())
     return message(compiler, argument.text.strip())
 
 
-def message(compiler: Compilation, msgid: str) -> Iterator[None]:
+def beside_translate(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
+    for wanted in ("i18n:translate", "i18n:count", "i18n:plural"):
+        if wanted not in element.statements:
+            needed = "a plural needs i18n:translate, i18n:count and i18n:plural"
+            raise element.fault(f"{needed}; add {wanted}")
+    yield
+
+
+def counted(compiler: Compilation, element: Element, msgid: str) -> Iterator[None]:
+    """A placeholder of the plural that no part is named for is a variable, or else the count."""
+    builder, plural = compiler.builder, element.statements["i18n:plural"]
+    text = translation.SPACE.sub(" ", escape(plural.text, quote=False)).strip(" ")
+    compiler.evaluate(element.statements["i18n:count"])
+    builder.apply(translation.as_count)
+    builder.emit(ops.BIND, translation.COUNT)
+    builder.place = element.place
+    for _ in message(compiler, msgid, text):
+        yield
+        for found in PLACEHOLDER.finditer(text):
+            if (name := found[1] or found[2]) not in compiler.messages[-1]:
+                compiler.messages[-1].append(name)
+                builder.emit(ops.HOLD)
+                builder.place = plural.place
+                value = Path(name, [], True)
+                (
+                    Alternatives([value, Hidden(translation.COUNT)]) if name == "count" else value
+                ).write(compiler)
+                builder.emit(ops.COLLECT)
+                builder.apply(translation.name_part, name)
+    builder.emit(ops.UNBIND)
+
+
+def message(compiler: Compilation, msgid: str, plural: str = "") -> Iterator[None]:
     builder, place = compiler.builder, compiler.builder.place
     builder.emit(ops.CONST, None)
     builder.emit(ops.BIND, translation.NAMES)
@@ -90,7 +127,7 @@ def message(compiler: Compilation, msgid: str) -> Iterator[None]:
     names = tuple(compiler.messages.pop())
     builder.emit(ops.COLLECT)
     builder.place = place
-    facts = (msgid, names, compiler.flavour.default_is_tidied)
+    facts = (msgid, names, compiler.flavour.default_is_tidied, plural)
     builder.apply(translation.translate_message, Made(translation.make_message, facts))
     builder.emit(ops.MARKUP)
     builder.emit(ops.UNBIND)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 
 from talstream.dialects.tal.element import Argument, Element
+from talstream.dialects.tal.statements import otherwise, parameters
 from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.program import ops
 from talstream.program.operands import DEFAULT
@@ -25,6 +26,10 @@ def define_macro(compiler: Compilation, element: Element, argument: Argument) ->
     compiler.macros.pop()
     builder.program.macros[name] = macro
     builder.place = element.place
+    if "metal:params" in element.statements:
+        return
+    if compiler.vacancy:
+        otherwise.clear(compiler)
     builder.enter(macro)
 
 
@@ -38,6 +43,8 @@ def use_macro(compiler: Compilation, element: Element, argument: Argument) -> It
     stay = builder.jump(ops.JUMP_IF_IS, DEFAULT) if may_stay else None
     extends = "metal:extend-macro" in element.statements
     builder.apply(scope.USE_MACRO, (fills, extends, argument.text.strip()))
+    if "metal:args" in element.statements:
+        parameters.emit_arguments(compiler, element.statements["metal:args"])
     enter_scope(compiler)
     done = builder.jump()
     if stay is not None:

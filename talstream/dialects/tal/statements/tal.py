@@ -6,7 +6,7 @@ from typing import Any
 
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions.nodes import String
-from talstream.dialects.tal.statements import attributes, i18n, tags
+from talstream.dialects.tal.statements import attributes, i18n, otherwise, tags
 from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.errors import TemplateError
 from talstream.program import ops
@@ -84,7 +84,7 @@ def condition(compiler: Compilation, element: Element, argument: Argument) -> It
     compiler.evaluate(argument)
     skip = compiler.builder.jump(ops.JUMP_IF_FALSE)
     yield
-    compiler.builder.mark(skip)
+    otherwise.land(compiler, element, skip)
 
 
 def repeat(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
@@ -104,7 +104,7 @@ def repeat(compiler: Compilation, element: Element, argument: Argument) -> Itera
     builder.begin_replayed()
     builder.emit(ops.LOOP, names, items)
     top = builder.jump(ops.NEXT)
-    done = builder.jump()
+    empty = builder.jump()
     builder.mark(top)
     builder.emit(ops.STORE if single else ops.UNPACK, names)
     builder.text(element.indent)
@@ -115,13 +115,14 @@ def repeat(compiler: Compilation, element: Element, argument: Argument) -> Itera
     builder.place = place
     if separator:
         again = builder.jump(ops.NEXT)
-        builder.emit(ops.JUMP, done)
+        done = builder.jump()
         builder.mark(again)
         builder.text(separator)
         builder.emit(ops.JUMP, top)
+        builder.mark(done)
     else:
         builder.emit(ops.NEXT, top)
-    builder.mark(done)
+    otherwise.land(compiler, element, empty)
     builder.end_replayed()
     for _ in each:
         builder.emit(ops.UNBIND)
