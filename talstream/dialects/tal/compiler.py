@@ -119,7 +119,7 @@ class Compiler(Compilation):
         return event.kind == "start" and "tal:else" in Element(event, self.strict).statements
 
     def ends_a_test(self, event: Event) -> bool:
-        if event.kind != "end" or event.closure == "stray":
+        if not self.may_have_else or event.kind != "end" or event.closure == "stray":
             return False
         element: Element = self.open[-1]
         return "tal:condition" in element.statements or "tal:repeat" in element.statements

@@ -10,7 +10,8 @@ cdef class Compilation(Emitter):
     cdef public list open, uses, macros, messages
     cdef public set macro_names
     cdef public str indent, line_end, comment, unfinished, vacancy
-    cdef public bint repeats_lines, interpolating, reachable, breaks_line, continuing, else_may_follow
+    cdef public bint repeats_lines, interpolating, reachable, breaks_line, continuing
+    cdef public bint may_have_else, else_may_follow
     cdef public Py_ssize_t switches, last_line
 
     cpdef Expression parse(self, Argument argument)

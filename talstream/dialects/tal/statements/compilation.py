@@ -36,6 +36,7 @@ class Compilation(Emitter):
         self.interpolating = self.flavour.interpolates
         self.reachable = True
         self.switches = 0
+        self.may_have_else = builder.one_pass or "else" in builder.program.text.lower()
         self.else_may_follow = False  # the element that is ending
         self.vacancy = ""  # the variable that an else would read here
         self.uses: list[dict[str, Any] | None] = []  # the fills of each open use-macro
