@@ -8,6 +8,7 @@ SHARED = Path(__file__).parent.parent.parent / "shared" / "tools" / "workloads.p
 SECTIONS = {
     "everyday": "what ordinary templates do, one construct a page, in every dialect",
     "application": "a whole page, with a layout, macros, translations and rows from SQLite",
+    "formats": "a column of money or dates, beside Jinja2 calling Babel",
     "calls": "talstream's interpreted calls for each row of the everyday pages",
     "render": "the seven workloads beside the peers, and a tiny page as bytes",
     "compile": "compiling a new page",

@@ -22,7 +22,7 @@ from talstream.template import Template
 HELP = "write templates out as Python or JavaScript modules"
 EXAMPLES = """
 talstream compile templates --target python -o app/compiled
-talstream compile templates --target python --assume money -o app/compiled
+talstream compile templates --target python --assume slug -o app/compiled
 talstream compile templates --target js -o static/templates
 talstream compile page.tatl --target js --module money=../money.js -o static/templates
 """

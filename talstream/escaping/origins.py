@@ -15,7 +15,7 @@ QUOTING = re.compile(
 )
 # Primitives that give their operand back, for all that matters here; and one that gives a def's
 # output, in a call whose callee has been seen already.
-PASSING = frozenset({"for_script", "trim", "escape"})
+PASSING = frozenset({"for_script", "present", "trim", "escape"})
 OUTCOME = "tatl.outcome"
 
 

@@ -56,7 +56,7 @@ class Writer:
         yield f"_NAME = {name!r}"
         yield f"_OPTIONS = { ({key: getattr(options, key) for key in STORED_OPTIONS})!r}"
         yield f"_NEIGHBOURS = {dict(neighbours)!r}"
-        if options.dialect == "ibis" and options.filters:
+        if options.filters:
             yield f"_FILTERS = {sorted(options.filters)!r}  # for with_options to supply"
         yield f"_SOURCE = {''.join(program.source.pieces)!r}  # for error messages"
         yield "\n\ndef _build(_):"

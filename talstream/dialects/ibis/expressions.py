@@ -14,7 +14,7 @@ from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import MISSING, REQUIRED, Made
 from talstream.program.routine import Label, Place
-from talstream.runtime import core
+from talstream.runtime import core, formats
 from talstream.runtime.ibis import filters, inheritance, names
 
 MAKERS = {"tuple": core.make_tuple, "list": core.make_list, "dict": core.make_dict}
@@ -204,6 +204,9 @@ class Emitter:
                 self.builder.place = place
                 if key in COUNTED_FROM:
                     self.builder.emit(ops.INDEX, names.FOR, COUNTED_FROM[key])
+                elif key == "is_first":
+                    self.builder.emit(ops.INDEX, names.FOR, 0)
+                    self.builder.emit(ops.APPLY, core.OPERATORS["not_"], 1)
                 else:
                     self.builder.emit(ops.APPLY, names.QUICK_FIELDS[key], 0)
             case "super", Call([]):
@@ -221,16 +224,17 @@ class Emitter:
         name, count = node.name, len(node.arguments) + 1
         self.operands(node.arguments, after_value=True)
         self.builder.place = node.place
-        if name in self.options.filters:
-            self.builder.apply(filters.CALL, name, operands=count)
-        elif name in filters.FILTERS:
+        if name in filters.FILTERS and name not in self.options.filters:
             primitive = (self.marks and filters.MARKING.get(name)) or filters.FILTERS[name]
             self.builder.emit(ops.APPLY, primitive, count)
-        else:
-            advice = did_you_mean(name, [*self.options.filters, *filters.FILTERS])
+            return
+        if name not in self.options.filters and name not in formats.BUILT_IN:
+            advice = did_you_mean(
+                name, [*self.options.filters, *filters.FILTERS, *formats.BUILT_IN]
+            )
             advice = advice or "; give it in filters="
             self.builder.fault(TemplateSyntaxError(f"there is no filter {name!r}{advice}"))
-            self.builder.apply(filters.CALL, name, operands=count)
+        self.builder.apply(filters.CALL, name, operands=count)
 
 
 def is_super(node: Node) -> bool:

@@ -53,9 +53,9 @@ class Emitter:
                 builder.apply(builtin)
             case nodes.Call() | nodes.Filter():
                 self.call(node, lenient)
-                with_result = self.unless(calls.IS_INVOCATION)
+                with_result = self.if_invoked()
                 calls.evaluate_invocation(builder)
-                self.rejoin(with_result)
+                builder.mark(with_result)
             case nodes.Range(start, end, inclusive):
                 self.operands([start, end])
                 builder.apply(values.MAKE_RANGE, inclusive, operands=2)
@@ -79,10 +79,9 @@ class Emitter:
                 self.evaluate(otherwise, lenient, passed_on)
                 builder.mark(done)
             case nodes.Default(value, otherwise):
-                self.evaluate(value, lenient=True)
-                present = self.unless(values.EMPTY)
+                present = self.if_empty(value)
                 self.evaluate(otherwise, lenient, passed_on)
-                self.rejoin(present)
+                builder.mark(present)
             case nodes.Group(inner):
                 self.evaluate(inner, lenient, passed_on)
 
@@ -126,18 +125,22 @@ class Emitter:
             builder.mark(failed)
             builder.emit(ops.UNBIND)
 
-    def unless(self, test: Primitive) -> Label:
-        """What is emitted up to `rejoin` replaces the value, if the value passes the test."""
-        self.builder.emit(ops.PUSH)
-        self.builder.apply(test)
-        skipped = self.builder.jump(ops.JUMP_IF_FALSE)
-        self.builder.emit(ops.POP)
-        return skipped
+    def only_if(self, sentinel: object) -> Label:
+        """Go on if the value is that; else jump to the label, which the caller marks."""
+        found, other = self.builder.jump(ops.JUMP_IF_IS, sentinel), self.builder.jump()
+        self.builder.mark(found)
+        return other
 
-    def rejoin(self, skipped: Label) -> None:
-        self.builder.emit(ops.PUSH)
-        self.builder.mark(skipped)
-        self.builder.emit(ops.POP)
+    def if_empty(self, node: Node) -> Label:
+        self.evaluate(node, lenient=True)
+        self.builder.apply(values.PRESENT)
+        return self.only_if(None)
+
+    def if_invoked(self) -> Label:
+        """After a call: go on with its Invocation, if it has one."""
+        with_result = self.only_if(calls.INVOKED)
+        self.builder.apply(calls.INVOCATION)
+        return with_result
 
     # Calls
 
@@ -155,7 +158,7 @@ class Emitter:
         self.builder.apply(calls.CALLEE, (node.name, is_filter))
 
     def call(self, node: nodes.Call | nodes.Filter, lenient: bool) -> None:
-        """Leaves the result, or an Invocation."""
+        """Leaves the result, or INVOKED."""
         builder, callee, done = self.builder, node.callee, Label()
         if isinstance(callee, nodes.Member):
             self.evaluate(callee.owner, lenient)
@@ -214,12 +217,10 @@ class Emitter:
                 self.write_branch(otherwise, landing)
                 builder.mark(done)
             case nodes.Default(value, otherwise):
-                self.evaluate(value, lenient=True)
-                present = self.unless(values.EMPTY)
+                present = self.if_empty(value)
                 self.write_branch(otherwise, landing)
                 done = builder.jump()
                 builder.mark(present)
-                builder.emit(ops.POP)
                 self.write_value(landing)
                 builder.mark(done)
             case nodes.Group(inner):
@@ -240,10 +241,10 @@ class Emitter:
 
     def write_call(self) -> None:
         """Run the Invocation, or write the result."""
-        with_result = self.unless(calls.IS_INVOCATION)
+        with_result = self.if_invoked()
         self.builder.emit(ops.ENTER)
-        self.rejoin(with_result)
         written = self.builder.jump(ops.JUMP_IF_IS, DEFAULT)
+        self.builder.mark(with_result)
         self.write_value()
         self.builder.mark(written)
 

@@ -127,9 +127,7 @@ class Statements(Emitter):
         for cell, default in zip(cells, signature.parameters.values(), strict=True):
             if default is not None:
                 builder.emit(ops.LOAD, cell, MISSING)
-                missing = builder.jump(ops.JUMP_IF_IS, MISSING)
-                given = builder.jump()
-                builder.mark(missing)
+                given = self.only_if(MISSING)
                 self.evaluate(default, passed_on=True)
                 builder.emit(ops.STORE, cell)
                 builder.mark(given)

@@ -18,8 +18,10 @@ from typing import Any
 from markupsafe import Markup
 
 from talstream.errors import RenderError
+from talstream.escaping.values import source_of, spelled, unescaped
 from talstream.kinds import Fragment, is_markup, kind_of
 from talstream.program.operands import Primitive
+from talstream.runtime import formats
 from talstream.runtime.ibis.names import PRINTER, Undefined
 from talstream.runtime.state import State
 
@@ -40,12 +42,16 @@ FINISHED = re.compile(
 )
 
 
-def call_users(runtime: State, *operands: Any) -> Any:
-    """Call one of the `filters=`. Its name is the last operand."""
-    function = runtime.routine.program.options.filters.get(operands[-1])
-    if function is None:  # a compiled module was loaded without it
-        raise RenderError(f"there is no filter {operands[-1]!r}; give it in filters=")
-    return function(*operands[:-1])
+def call_shared(runtime: State, *operands: Any) -> Any:
+    """Call one of the filters that all dialects have. Its name is the last operand."""
+    name, value = operands[-1], operands[0]
+    if (function := runtime.routine.program.options.filters.get(name)) is not None:
+        return function(*operands[:-1])
+    if name not in formats.BUILT_IN:  # a compiled module was loaded without it
+        raise RenderError(formats.unknown(runtime, name))
+    if isinstance(value, Undefined) and name != "json":
+        return value
+    return formats.BUILT_IN[name](runtime, *operands[:-1])
 
 
 def safe(value: Any) -> Markup:
@@ -199,11 +205,6 @@ def fragment(source: str) -> Fragment:
     return str.__new__(Fragment, source)
 
 
-def source_of(markup: Any) -> str:
-    is_own = type(markup) is Markup or type(markup) is Fragment
-    return str.__str__(markup if is_own else markup.__html__())
-
-
 def escaped(runtime: State, value: Any) -> str:
     """The value as markup."""
     if is_markup(value):
@@ -237,7 +238,7 @@ def join_marked(runtime: State, items: Iterable[Any], separator: Any = "") -> st
 
 
 def highlighted(runtime: State, code: Any, language: str | None = None) -> Fragment:
-    return fragment(pygmentize(code.spelled() if type(code) is Fragment else code, language))
+    return fragment(pygmentize(spelled(code) if type(code) is Fragment else code, language))
 
 
 def recased(function: Callable[..., Any], runtime: State, value: Any) -> Any:
@@ -266,8 +267,8 @@ def shortened(function: Callable[..., Any], runtime: State, value: Any, *argumen
     arguments = tuple([escaped(runtime, a) if isinstance(a, str) else a for a in arguments])
     if "<" in source or [each for each in arguments if isinstance(each, str) and "<" in each]:
         return fragment(finished(function(source, *arguments)))
-    spelled = [fragment(a).spelled() if isinstance(a, str) else a for a in (source, *arguments)]
-    return escape_once(runtime, function(*spelled))
+    texts = [unescaped(a, False) if isinstance(a, str) else a for a in (source, *arguments)]
+    return escape_once(runtime, function(*texts))
 
 
 def sliced(runtime: State, value: Any, start: Any, stop: Any = None, step: Any = None) -> Any:
@@ -276,7 +277,7 @@ def sliced(runtime: State, value: Any, start: Any, stop: Any = None, step: Any =
         return value[start:stop:step]
     if step is None or step == 1:
         return shortened(slice_, runtime, value, start, stop)
-    return fragment(source_of(value)).spelled()[start:stop:step]
+    return unescaped(source_of(value), False)[start:stop:step]
 
 
 def finished(markup: str) -> str:
@@ -308,7 +309,7 @@ FILTERS = {
 MARKING = {name: Primitive(f"ibis.marking.{name}", each, True) for name, each in MARKED.items()}
 for table in (FILTERS, MARKING):
     table.update(e=table["escape"], esc=table["escape"], title=table["titlecase"])
-CALL = Primitive("ibis.call_filter", call_users, runtime=True)
+CALL = Primitive("ibis.call_filter", call_shared, runtime=True)
 
 
 class Trim:

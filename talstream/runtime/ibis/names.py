@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from functools import partial
 from itertools import cycle, islice
-from operator import attrgetter, is_, methodcaller
+from operator import attrgetter, is_
 from typing import Any
 
 from talstream.kinds import kind_behind, kind_of
@@ -104,12 +104,13 @@ def fit(runtime: State, item: Any, names: tuple[str, ...]) -> tuple[Any, ...]:
     return taken + tuple([runtime.get(name) for name in names[len(taken) :]])
 
 
+IS_MISSING = partial(is_, MISSING)
 FIELDS: dict[str, Callable[[Any], Any]] = {
     "index": attrgetter("index"),
     "count": lambda state: state.index + 1,
-    "length": methodcaller("length"),
+    "length": lambda state: state.length(),
     "is_first": lambda state: state.index == 0,
-    "is_last": methodcaller("peek", partial(is_, MISSING)),
+    "is_last": lambda state: state.peek(IS_MISSING),
 }
 
 

@@ -3,10 +3,10 @@ cimport cython
 from talstream.kinds cimport kind_behind
 from talstream.program.routine cimport Callee
 from talstream.runtime.state cimport State
-from talstream.runtime.tatl cimport values
+cimport talstream.runtime.tatl.values as values
 from talstream.runtime.values cimport is_awaitable
 
-cdef object MISSING, DEFAULT, Builtin, RENDERING
+cdef object MISSING, DEFAULT, Builtin, BuiltinFunctionType, CoroutineType, RENDERING
 
 
 @cython.final
@@ -28,7 +28,11 @@ cdef class Variables:
 
 cdef State rendering()
 cdef defined(State runtime, program, name)
+cdef function_named(State runtime, program, variable, named)
+cdef put_by(State runtime, result)
+@cython.locals(count=Py_ssize_t)
 cdef call(State runtime, function, tuple arguments)
+cdef bint may_call_defs(State runtime, function, tuple arguments) except -1
 cdef invoke(State runtime, function, tuple arguments)
 cdef list column(State runtime, rows, key)
 cdef list parameters_of(function)

@@ -10,14 +10,14 @@ from collections.abc import Callable, Coroutine, Generator, Iterator, Mapping
 from contextvars import ContextVar
 from functools import partial
 from importlib import import_module
-from types import CoroutineType
+from types import BuiltinFunctionType, CoroutineType
 from typing import Any
 
 from talstream.errors import RenderError, TemplateNotFound, did_you_mean
 from talstream.kinds import kind_behind
 from talstream.program import ops
 from talstream.program.builder import Builder, unplaced
-from talstream.program.operands import DEFAULT, MISSING, Primitive
+from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Primitive
 from talstream.program.routine import Callee, Program, Routine
 from talstream.runtime.restrictions import check_module
 from talstream.runtime.state import State
@@ -30,6 +30,9 @@ WHOLE = "html"  # the def that every template is
 GIVEN = "%%given"  # the variable for all that was passed to a def
 RETURNED = "%%returned"
 
+NAMELESS = "tatl.nameless"  # in a program's cache: the names that are no def and no global
+HANDED_OUT = "tatl.handed_out"  # in a render's memo, once a def has been taken as a value
+INVOKED = REQUIRED  # no value is ever this
 LENIENT = [values.traversal(restricted, False) for restricted in (False, True)]
 
 # functions.py fills these. The names of the second are too common to mean a function as a value.
@@ -151,6 +154,7 @@ def defined(runtime: State, program: Program, name: str) -> Any:
     if found is None and (routine := program.facts["defs"].get(name)):
         found = Macro(routine)
         if decorating := routine.facts.get("decorating"):
+            runtime.memo[HANDED_OUT] = True
             found = Decorated(
                 runtime.call(decorating, Invocation(decorating, {".": found})), routine
             )
@@ -165,16 +169,22 @@ def call_users(function: Any, runtime: State, *arguments: Any) -> Any:
 def free(runtime: State, name: str, passed_on: bool, strict: bool) -> Any:
     """What a name means where it is no variable. Only one that is `passed_on` can be a filter."""
     program = runtime.routine.program
+    if not (passed_on or strict) and name in program.cache.get(NAMELESS, ()):
+        return None
     options = program.options
     found = None if name == WHOLE else defined(runtime, program, name)
     if found is None:
         found = options.globals.get(name, MISSING)
+    else:
+        runtime.memo[HANDED_OUT] = True
     if found is MISSING and name == "options" and has_data(runtime):
         found = runtime.data
+    if found is MISSING and name != "options" and not program.facts.get("one_pass"):
+        program.cache.setdefault(NAMELESS, set()).add(name)
     if found is MISSING and passed_on:
         found = BUILTINS.get(name, MISSING)
         if function := options.filters.get(name):
-            found = Builtin(partial(call_users, function))
+            found = Builtin(name, 0, None, partial(call_users, function))
     if found is MISSING and strict:
         known = [*given_to(runtime), *runtime.routine.facts["variables"]]
         raise RenderError(f"the name {name!r} is not defined{did_you_mean(name, known)}")
@@ -183,9 +193,16 @@ def free(runtime: State, name: str, passed_on: bool, strict: bool) -> Any:
 
 def callee(runtime: State, variable: Any, named: tuple[str, bool]) -> Any:
     """The function that a name means, as a filter or in a call."""
-    name, is_filter = named
     program = runtime.routine.program
-    options = program.options
+    if variable is None:
+        if (found := program.cache.get(named)) is None:
+            found = program.cache[named] = function_named(runtime, program, None, named)
+        return found
+    return function_named(runtime, program, variable, named)
+
+
+def function_named(runtime: State, program: Program, variable: Any, named: Any) -> Any:
+    (name, is_filter), options = named, program.options
     if is_filter and name in options.filters:
         return options.filters[name]
     if values.is_function(variable):
@@ -216,6 +233,7 @@ def external(runtime: State, module: str, name: str) -> Any:
             sibling = None
         known[key] = sibling
     if sibling and "defs" in sibling.facts and (found := defined(runtime, sibling, name)):
+        runtime.memo[HANDED_OUT] = True
         return found
     if module not in allowed:
         advice = did_you_mean(name, sibling.macros)
@@ -237,6 +255,8 @@ def external(runtime: State, module: str, name: str) -> Any:
 
 def call(runtime: State, function: Any, arguments: tuple[Any, ...]) -> Any:
     """The result, or an Invocation."""
+    if type(function) is BuiltinFunctionType and not arguments:  # as most methods are
+        return function()
     if type(function) is Macro:
         parameters = function._routine.facts["parameters"]
         if len(arguments) > len(parameters):
@@ -247,25 +267,50 @@ def call(runtime: State, function: Any, arguments: tuple[Any, ...]) -> Any:
             function._routine, {parameters[at]: each for at, each in enumerate(arguments)}
         )
     if type(function) is Builtin:
-        return function.implementation(runtime, *arguments)
+        name, least, most, run = function.implementation
+        count = len(arguments)
+        if count < least or (most is not None and count > most):
+            wanted = " or ".join(map(str, range(least, (most or least) + 1)))
+            raise RenderError(f"{name} takes {wanted} argument{'s' * (most != 1)}, not {count}")
+        return run(runtime, arguments[0]) if count == 1 else run(runtime, *arguments)
     if not callable(function):
         found = "null" if function is None else f"a {type(function).__name__}"
         raise RenderError(f"only a def or a function can be called, and this is {found}")
-    token = RENDERING.set(runtime)
-    try:
+    if may_call_defs(runtime, function, arguments):
+        token = RENDERING.set(runtime)
+        try:
+            result = function(*arguments)
+        finally:
+            RENDERING.reset(token)
+    else:
         result = function(*arguments)
-    finally:
-        RENDERING.reset(token)
     return Resumed(runtime, result) if type(result) is CoroutineType else result
+
+
+def may_call_defs(runtime: State, function: Any, arguments: tuple[Any, ...]) -> bool:
+    """Python code can have a def only if the render has taken one as a value, or was given one."""
+    for each in arguments:
+        if callable(each):
+            return True
+    return type(function) is Decorated or HANDED_OUT in runtime.memo
 
 
 def invoke(runtime: State, function: Any, arguments: tuple[Any, ...]) -> Any:
     """Call from Python. A def that has to wait gives an awaitable."""
+    runtime.memo[HANDED_OUT] = True
     result = call(runtime, function, arguments)
     if type(result) is not Invocation:
         return result
     result = runtime.call(EVALUATING[result.routine.program.markup], result)
     return Resumed(runtime, result) if type(result) is CoroutineType else result
+
+
+def put_by(runtime: State, result: Any) -> Any:
+    """In place of an Invocation give INVOKED, which a jump can tell at no cost to other results."""
+    if type(result) is not Invocation:
+        return result
+    runtime.memo[INVOKED] = result
+    return INVOKED
 
 
 def column(runtime: State, rows: Any, key: Any) -> list[Any]:
@@ -334,12 +379,16 @@ def receive(runtime: State, value: Any, names: tuple[str, ...]) -> tuple[Any, ..
 FREE = Primitive("tatl.free", free, runtime=True)
 CALLEE = Primitive("tatl.callee", callee, runtime=True)
 EXTERNAL = Primitive("tatl.external", external, runtime=True)
-CALL = Primitive("tatl.call", lambda runtime, f, *given: call(runtime, f, given), runtime=True)
-USE = Primitive("tatl.use", use, runtime=True)
+CALL = Primitive("tatl.start.call", lambda r, f, *given: put_by(r, call(r, f, given)), True)
+USE = Primitive("tatl.start.use", lambda r, f, variables: put_by(r, use(r, f, variables)), True)
+INVOCATION = Primitive("tatl.invocation", lambda runtime, _: runtime.memo.pop(INVOKED), True)
 VARIABLES = Primitive("tatl.variables", Variables, runtime=True)
 RECEIVE = Primitive("tatl.receive", receive, runtime=True)
 OUTCOME = Primitive("tatl.outcome", lambda output, result: output if result is DEFAULT else result)
-IS_INVOCATION = Primitive("tatl.is_invocation", lambda value: type(value) is Invocation)
+# Only modules of format 1 call these.
+Primitive("tatl.call", lambda runtime, f, *given: call(runtime, f, given), runtime=True)
+Primitive("tatl.use", use, runtime=True)
+Primitive("tatl.is_invocation", lambda value: type(value) is Invocation)
 
 
 def collect(builder: Builder) -> None:

@@ -6,18 +6,26 @@ and only markup is ever taken for an element.
 """
 
 import re
+import sys
 from typing import Any
 
 from markupsafe import Markup
 
 from talstream.errors import RenderError
 from talstream.escaping import context as contexts
+from talstream.escaping import escapers
+from talstream.escaping.tables import TABLES
+from talstream.escaping.values import source_of
 from talstream.kinds import Fragment, is_markup
 from talstream.markup import elements
 from talstream.markup.elements import BOOLEANS
+from talstream.program.operands import IN_ELEMENT, MISSING
+from talstream.runtime.buffer import new_buffer
 from talstream.runtime.state import State
 from talstream.runtime.tatl import values
+from talstream.runtime.tatl.values import PRINTER
 
+ALL, RAW, MOST_RULES = sys.maxsize // 2, TABLES["raw"], 100
 SPACE = r"[\t\n\f\r ]"
 ATTRIBUTE = re.compile(
     rf"""[\t\n\f\r /]*+([^\t\n\f\r />][^\t\n\f\r />=]*+)"""
@@ -32,7 +40,7 @@ NAME = re.compile(r"[:A-Z_a-z\xc0-\ud7ff][-.0-:A-Z_a-z\xb7\xc0-\ud7ff]*")
 
 
 def markup_of(value: Any) -> str | None:
-    return values.html_of(value) if is_markup(value) else None
+    return source_of(value) if is_markup(value) else None
 
 
 def contents(runtime: State, inner: Any) -> Any:
@@ -51,20 +59,28 @@ def contents(runtime: State, inner: Any) -> Any:
     return str.__new__(Fragment if type(inner) is Fragment else Markup, rest)
 
 
-def tag(runtime: State, name: Any, *operands: Any) -> Fragment:
-    """`tag(name, attributes, inner)`. Either of the last two may be left out."""
-    if len(operands) < 2:
-        has_attributes = operands and values.sort_of(operands[0]) == values.MAP
-        operands = (*operands, None) if has_attributes else (None, *operands, None)
-    name = values.text(name)
-    if name.lower() not in ("svg", "math"):  # they change how markup is read, but only to their end
-        name = runtime.escape(name, ("tag-name", "raw"), None)
-    inner = values.source(runtime, values.printed(runtime, operands[1]))
-    start = f"<{name}{''.join(spelled(runtime, name, operands[0]).values())}>"
-    is_void = name.lower() in elements.VOID and not is_xml(runtime)
-    if is_void and inner:
+def tag(runtime: State, name: Any, attributes: Any = None, inner: Any = MISSING) -> Fragment:
+    """Either of the last two may be left out."""
+    if inner is MISSING and values.sort_of(attributes) != values.MAP:
+        attributes, inner = None, attributes
+    name, out = values.text(name), new_buffer(ALL)
+    element = element_for(runtime.routine.program, name)
+    if not element.is_checked:
+        if name.lower() not in ("svg", "math"):  # they change how markup is read, but only inside
+            runtime.escape(name, ("tag-name", "raw"), None)
+        element.is_checked = True
+    inner = values.printed(runtime, inner)
+    out.write_text(element.opening, RAW)
+    for rule, value in element.settings(attributes).values():
+        write_attribute(runtime, out, rule, value)
+    out.write_text(">", RAW)
+    if not element.is_void:
+        is_text = type(inner) is str
+        out.write_text(inner if is_text else source_of(inner), element.table if is_text else RAW)
+        out.write_text(element.closing, RAW)
+    elif values.source(runtime, inner):
         raise RenderError(f"<{name}> cannot have content; give tag only its attributes")
-    return values.fragment(start if is_void else f"{start}{inner}</{name}>")
+    return values.fragment(out.take_text(ALL))
 
 
 def attrs(runtime: State, attributes: Any, inner: Any) -> Fragment | None:
@@ -75,47 +91,77 @@ def attrs(runtime: State, attributes: Any, inner: Any) -> Fragment | None:
     start = START_TAG.match(source or "")
     if source is None or start is None:
         raise RenderError("attrs needs an element, such as the output of a def or a set")
-    written = spelled(runtime, start["name"], attributes)
-    names, kept = set(written), []
+    element, out = element_for(runtime.routine.program, start["name"]), new_buffer(ALL)
+    settings = element.settings(attributes)
+    names = set(settings)
+    out.write_text(start["head"], RAW)
     for old in ATTRIBUTE.finditer(start["attributes"]):
-        name = old[1] if is_xml(runtime) else old[1].lower()
-        kept.append(written.pop(name, "") if name in names else old[0])
-    return values.fragment(
-        "".join([start["head"], *kept, *written.values(), source[start.start("tail") :]])
-    )
+        name = old[1] if element.is_xml else old[1].lower()
+        if name not in names:
+            out.write_text(old[0], RAW)
+        elif name in settings:
+            rule, value = settings.pop(name)
+            write_attribute(runtime, out, rule, value)
+    for rule, value in settings.values():
+        write_attribute(runtime, out, rule, value)
+    return values.fragment(out.take_text(ALL) + source[start.start("tail") :])
 
 
-def is_xml(runtime: State) -> bool:
-    return runtime.routine.program.markup == "xml"
+def write_attribute(runtime: State, out: Any, rule: "Rule", value: Any) -> None:
+    if rule.is_boolean:
+        value = rule.name if values.ready(value) else None
+    if not values.is_empty(value):
+        if type(value) is int and rule.escaper.ints:
+            value = str(value)
+        elif type(value) is not str or not rule.escaper.direct:
+            value = values.for_script(runtime, value) if rule.is_script else value
+            value = rule.escaper.text(value, PRINTER, runtime)
+        out.write_text(rule.opening, RAW)
+        out.write_text(value, rule.escaper.table if type(value) is str else RAW)
+        out.write_text('"', RAW)
 
 
-def spelled(runtime: State, element: str, attributes: Any) -> dict[str, str]:
-    """The markup for each attribute, by its name."""
-    if values.is_empty(attributes):
-        return {}
-    if values.sort_of(attributes) != values.MAP:
-        raise RenderError("attributes must be given as a map")
-    written, xml = {}, is_xml(runtime)
-    for key, value in values.entries(attributes):
-        name = values.text(key)
+def element_for(program: Any, name: str) -> "Element":
+    element: Element | None = program.cache.get(key := ("tatl.element", name))
+    if element is None:
+        program.remember(key, element := Element(program.options, name))
+    return element
+
+
+class Element:
+    """What is worked out once for a name."""
+
+    def __init__(self, options: Any, name: str) -> None:
+        self.options, self.name, self.is_xml = options, name.lower(), options.markup == "xml"
+        self.opening, self.closing = f"<{name}", f"</{name}>"
+        self.is_void, self.is_checked = self.name in elements.VOID and not self.is_xml, False
+        self.table = TABLES[IN_ELEMENT[options.markup]]
+        self.rules: dict[str, Rule] = {}
+
+    def settings(self, attributes: Any) -> dict[str, tuple["Rule", Any]]:
+        """Each attribute's rule and value, by its name as the markup compares it."""
+        found = {}
+        if values.sort_of(attributes) == values.MAP:
+            for key, value in values.entries(attributes):
+                if (rule := self.rules.get(name := values.text(key))) is None:
+                    self.rules = self.rules if len(self.rules) < MOST_RULES else {}
+                    rule = self.rules[name] = Rule(self, name)
+                found[rule.folded] = rule, value
+        elif not values.is_empty(attributes):
+            raise RenderError("attributes must be given as a map")
+        return found
+
+
+class Rule:
+    """How an attribute is written. XML may be XHTML or SVG under any prefix, so it is as HTML."""
+
+    def __init__(self, element: Any, name: str) -> None:
         if not NAME.fullmatch(name):
             raise RenderError(f"{name[:60]!r} cannot be an attribute's name")
-        if name.lower() in BOOLEANS and not xml:
-            value = name if values.ready(value) else None
-        stages = encoders(runtime.routine.program, element.lower(), name.lower())
-        escaper = (*stages, "xml-double" if xml else "double")
-        shown = values.for_script(runtime, value) if escaper[0].startswith("json") else value
-        text = runtime.escape(shown, escaper, values.PRINTER)
-        written[name if xml else name.lower()] = f' {name}="{text}"' * (not values.is_empty(value))
-    return written
-
-
-def encoders(program: Any, element: str, name: str) -> Any:
-    """XML may be XHTML or SVG under any prefix, so it gets HTML's rules too."""
-    key = (element, name, "encoders")
-    if key not in program.cache:
-        if name.endswith(":href") and not contexts.types_of(program.options).language(name):
-            name = "href"
-        place = contexts.in_attribute("html", element.rpartition(":")[2], name, program.options)
-        program.remember(key, contexts.at_value(place)[1][:-1])
-    return program.cache[key]
+        lower, options, is_xml = name.lower(), element.options, element.is_xml
+        is_link = lower.endswith(":href") and not contexts.types_of(options).language(lower)
+        names = element.name.rpartition(":")[2], "href" if is_link else lower
+        stages = contexts.at_value(contexts.in_attribute("html", *names, options))[1]
+        self.name, self.opening, self.folded = name, f' {name}="', name if is_xml else lower
+        self.is_boolean, self.is_script = lower in BOOLEANS and not is_xml, "json" in stages[0]
+        self.escaper = escapers.escaper((*stages[:-1], "xml-double" if is_xml else "double"))

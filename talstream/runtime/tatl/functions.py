@@ -13,9 +13,10 @@ from typing import Any
 
 from markupsafe import Markup
 
-from talstream.errors import RenderError
+from talstream.escaping.values import source_of
 from talstream.kinds import Fragment, kind_of
 from talstream.program.operands import Primitive
+from talstream.runtime import formats
 from talstream.runtime.state import State
 from talstream.runtime.tatl import calls, elements, loops, values
 from talstream.runtime.tatl.calls import Later
@@ -34,12 +35,22 @@ def trim(runtime: State, value: Any) -> Any:
     part = values.printed(runtime, value)
     if type(part) is str:
         return part.strip(WHITE_SPACE)
-    trimmed = values.html_of(part).strip(WHITE_SPACE)
+    trimmed = source_of(part).strip(WHITE_SPACE)
     return str.__new__(Fragment if type(part) is Fragment else Markup, trimmed)
 
 
 def url(runtime: State, value: Any) -> str:
     return runtime.escape(values.text(value), ("url-part", "raw"), None).replace("%2F", "/")
+
+
+def json(runtime: State, value: Any) -> str:
+    return formats.json_text(runtime, values.for_script(runtime, value), values.PRINTER)
+
+
+def urlencode(runtime: State, value: Any) -> str:
+    if values.sort_of(value) == values.MAP:
+        return formats.url_encoded(runtime, Map(values.entries(value)), values.PRINTER)
+    return url(runtime, value)
 
 
 def filtered(change: Any, runtime: State, value: Any, *arguments: Any) -> Any:
@@ -64,7 +75,9 @@ async def filter_later(change: Any, runtime: State, value: Any, arguments: Any) 
 # Functions of lists
 
 
-def length(runtime: State, value: Any) -> int:
+def length(runtime: State, value: Any) -> Any:
+    if values.is_only_asynchronous(value):
+        return Later(when_whole, length, False, runtime, (value,))
     if values.sort_of(value) == values.TEXT:
         return len(values.text(value))
     if kind_of(value).sized:
@@ -148,11 +161,11 @@ def is_pending(value: Any, looks_inside: bool) -> bool:
     return values.is_only_asynchronous(value)
 
 
-def gathering(function: Any, looks_inside: bool, runtime: State, *arguments: Any) -> Any:
-    """The function, called once its lists are whole; if it `looks_inside`, their items too."""
+def gathering(function: Any, runtime: State, *arguments: Any) -> Any:
+    """The function, called once its lists are whole, and their items too."""
     for each in arguments:
-        if is_pending(each, looks_inside):
-            return Later(when_whole, function, looks_inside, runtime, arguments)
+        if is_pending(each, True):
+            return Later(when_whole, function, True, runtime, arguments)
     return function(runtime, *arguments)
 
 
@@ -166,14 +179,6 @@ async def when_whole(function: Any, looks_inside: bool, runtime: State, argument
     return function(runtime, *known)
 
 
-def checked(name: str, least: int, most: int | None, function: Any, *arguments: Any) -> Any:
-    count = len(arguments) - 1
-    if count < least or (most is not None and count > most):
-        wanted = " or ".join(map(str, range(least, (most or least) + 1)))
-        raise RenderError(f"{name} takes {wanted} argument{'s' * (most != 1)}, not {count}")
-    return function(*arguments)
-
-
 FILTERS = {
     name: Primitive(f"tatl.{name}", partial(filtered, change), runtime=True)
     for name, change in [("safe", safe), ("trim", trim), ("url", url)]
@@ -181,15 +186,15 @@ FILTERS = {
 # The name; the fewest and the most arguments; the function.
 TABLE: list[tuple[str, int, int | None, Callable[..., Any]]] = [
     *[(name, 1, 1, each.function) for name, each in FILTERS.items()],
-    ("len", 1, 1, partial(gathering, length, False)),
-    ("sum", 1, 1, partial(gathering, total, True)),
-    ("min", 0, None, partial(gathering, partial(extreme, min), True)),
-    ("max", 0, None, partial(gathering, partial(extreme, max), True)),
-    ("any", 1, 1, partial(gathering, partial(quantified, True), True)),
-    ("all", 1, 1, partial(gathering, partial(quantified, False), True)),
-    ("reversed", 1, 1, partial(gathering, backwards, True)),
-    ("sorted", 1, 2, partial(gathering, partial(by_keys, ordered), True)),
-    ("groupby", 1, 2, partial(gathering, partial(by_keys, grouped), True)),
+    ("len", 1, 1, length),
+    ("sum", 1, 1, partial(gathering, total)),
+    ("min", 0, None, partial(gathering, partial(extreme, min))),
+    ("max", 0, None, partial(gathering, partial(extreme, max))),
+    ("any", 1, 1, partial(gathering, partial(quantified, True))),
+    ("all", 1, 1, partial(gathering, partial(quantified, False))),
+    ("reversed", 1, 1, partial(gathering, backwards)),
+    ("sorted", 1, 2, partial(gathering, partial(by_keys, ordered))),
+    ("groupby", 1, 2, partial(gathering, partial(by_keys, grouped))),
     ("zip", 0, None, loops.zipped),
     ("batch", 2, 2, loops.batch),
     ("forloop", 1, 2, loops.forloop),
@@ -197,6 +202,13 @@ TABLE: list[tuple[str, int, int | None, Callable[..., Any]]] = [
     ("tag", 1, 3, elements.tag),
     ("attrs", 2, 2, elements.attrs),
 ]
-calls.BUILTINS.update({row[0]: Builtin(partial(checked, *row)) for row in TABLE})
-for name in ("noquote", "nq"):
-    calls.FORMATS[name] = Builtin(partial(checked, name, 1, 1, partial(filtered, safe)))
+FORMATS: list[tuple[str, int, int | None, Callable[..., Any]]] = [
+    *[(name, 1, 2, partial(filtered, each)) for name, each in formats.BUILT_IN.items()],
+    ("money", 1, 3, partial(filtered, formats.money)),
+    ("json", 1, 1, json),
+    ("urlencode", 1, 1, partial(filtered, urlencode)),
+    ("noquote", 1, 1, partial(filtered, safe)),
+    ("nq", 1, 1, partial(filtered, safe)),
+]
+calls.BUILTINS.update({row[0]: Builtin(*row) for row in TABLE})
+calls.FORMATS.update({row[0]: Builtin(*row) for row in FORMATS})

@@ -3,8 +3,8 @@
 
 Each needs one row at a time, over a sync or an async source, and closes what it has begun to read.
 
-`forloop` reads items into a chain of links that point forward only, so those that a loop has passed
-are let go. The next link is read when a row is asked about what follows it, and the rest only for
+`forloop` reads items into a chain of rows that point forward only, so those that a loop has passed
+are let go. The next is read when a row is asked about what follows it, and the rest only for
 `length`. Over an async source, those answers are awaitables.
 """
 
@@ -197,138 +197,164 @@ def forloop(runtime: State, source: Any, options: Any = None) -> Rows:
     for name in options or ():
         if name not in OPTIONS:
             raise RenderError(f"forloop has no option {name!r}{did_you_mean(str(name), OPTIONS)}")
-    return rows_of(source, walk_over, async_walk_over, (runtime, source, options or {}))
+    return rows_of(source, Walk, async_walk, (runtime, source, options or {}))
 
 
-def walk_over(runtime: State, source: Any, options: Any) -> Iterator["Row"]:
-    walk = Walk(runtime, source, options, iter(pairs(source)), False)
-    link = Link(BEFORE, None, None)
+async def async_walk(runtime: State, source: Any, options: Any) -> AsyncIterator["Row"]:
+    walk = Walk(runtime, source, options, True)
     try:
-        if options.get("preclass"):
-            yield Row(walk, link, None)
-        while following := walk.after(link):
-            before, link = link, following
-            yield Row(walk, link, before)
-        if walk.total is not None or options.get("postclass"):
-            yield Row(walk, walk.post(), link)
+        while walk.row is not None:
+            if not walk.owes_pre:
+                await fetch(walk.row, False, None)
+            if (row := next(walk, None)) is not None:
+                yield row
     finally:
-        shut(walk.pairs)
-
-
-async def async_walk_over(runtime: State, source: Any, options: Any) -> AsyncIterator["Row"]:
-    walk = Walk(runtime, source, options, aiter(pairs(source)), True)
-    link = Link(BEFORE, None, None)
-    try:
-        if options.get("preclass"):
-            yield Row(walk, link, None)
-        while following := await fetch(walk, link, False, None):
-            before, link = link, following
-            yield Row(walk, link, before)
-        if walk.total is not None or options.get("postclass"):
-            yield Row(walk, walk.post(), link)
-    finally:
+        walk.row = None
         await walk.pairs.aclose()
 
 
-async def fetch(walk: "Walk", link: "Link", all_of_them: bool, then: Any) -> Any:
-    """Read the next link, or all that are left. Give `then()`, or else the next link."""
-    ahead: Link | None = link
-    while ahead is not None:
-        if not ahead.settled:
-            walk.settle(ahead, await anext(walk.pairs, None))
+async def fetch(row: Any, all_of_them: bool, then: Any) -> Any:
+    """Read the next row, or all that are left. Give what `then` gives."""
+    walk = row._walk
+    while row is not None:
+        if not row._settled:
+            walk.settle(row, await anext(walk.pairs, None))
         walk.runtime.spend(all_of_them, 0)
-        ahead = ahead.following if all_of_them else None
-    return link.following if then is None else then()
-
-
-class Link:
-    def __init__(self, index: int, key: Any, value: Any) -> None:
-        self.index, self.key, self.value = index, key, value
-        self.following: Link | None = None
-        self.settled = index == AFTER  # `following` is known
+        row = row._following if all_of_them else None
+    return then and then()
 
 
 class Walk:
-    """One pass over the source."""
+    """One pass over the source. Over an async one, each row is fetched before it is reached."""
 
-    def __init__(self, runtime: State, source: Any, options: Any, pairs: Any, waits: bool) -> None:
+    def __init__(self, runtime: State, source: Any, options: Any, waits: bool = False) -> None:
         self.runtime, self.source = runtime, values.items(source, False)
-        self.options, self.pairs, self.asynchronous = options, pairs, waits
+        self.options, self.asynchronous = options, waits
+        self.pairs: Any = aiter(pairs(source)) if waits else iter(pairs(source))
         self.total = options.get("total")
+        self.owes_pre = bool(options.get("preclass"))
+        self.row: Row | None = new_row(self, BEFORE, None, None, None)  # None at the end
         self.seen: list[Any] = []  # kept only for a total
         self.count: int | None = None
 
-    def settle(self, link: Link, pair: Any) -> None:
-        link.settled = True
+    def __iter__(self) -> "Walk":
+        return self
+
+    def __next__(self) -> "Row":
+        if (row := self.row) is not None:
+            if self.owes_pre:
+                self.owes_pre = False
+                return row
+            if (following := self.after(row)) is not None:
+                self.row = following
+                return following
+            self.row = None
+            if self.total is not None or self.options.get("postclass"):
+                return new_row(self, AFTER, self.options.get("totalkey"), self.totalled(), row)
+        raise StopIteration
+
+    def close(self) -> None:
+        self.row = None
+        shut(self.pairs)
+
+    def settle(self, row: "Row", pair: Any) -> None:
+        row._settled = True
         if pair is None:
-            self.count = link.index + 1
+            self.count = row._index + 1
         else:
-            link.following = Link(link.index + 1, pair[0], pair[1])
+            row._following = new_row(self, row._index + 1, pair[0], pair[1], row)
             if self.total is not None:
                 self.seen.append(pair[1])
 
-    def after(self, link: Link) -> Any:
-        if not link.settled:
-            self.settle(link, next(self.pairs, None))
-        return link.following
+    def after(self, row: "Row") -> "Row | None":
+        if not row._settled:
+            self.settle(row, next(self.pairs, None))
+        return row._following
 
-    def post(self) -> Link:
+    def totalled(self) -> Any:
         is_map = values.sort_of(self.total) == values.MAP
         made = Map(values.entries(self.total) if is_map else [(None, self.total)])
         for key, function in made.items():
             if values.is_function(function):
                 column = self.seen if key is None else calls.column(self.runtime, self.seen, key)
                 made[key] = calls.invoke(self.runtime, function, (column,))
-        return Link(AFTER, self.options.get("totalkey"), made if is_map else made[None])
+        return made if is_map else made[None]
+
+
+def new_row(walk: Walk, index: int, key: Any, value: Any, before: "Row | None") -> "Row":
+    row = Row.__new__(Row)
+    row._walk, row._index, row.key, row.value = walk, index, key, value
+    row._following, row._settled = None, index == AFTER
+    row._index_before = BEFORE if before is None else before._index
+    if before is not None:
+        row._key_before, row._value_before = before.key, before.value
+    row.first, row.pre, row.post = index == 0, index == BEFORE, index == AFTER
+    return row
 
 
 class Row:
     """It prints and compares as its value."""
 
-    def __init__(self, walk: Walk, link: Link, before: Link | None) -> None:
-        self._walk, self._link, self._before = walk, link, before
-        self.key, self.value, index = self._link.key, self._link.value, self._link.index
-        self.counter0 = index if index >= 0 else None
-        self.counter = index + 1 if index >= 0 else None
-        self.first, self.pre, self.post = index == 0, index == BEFORE, index == AFTER
+    key: Any
+    value: Any
+    first: bool
+    pre: bool
+    post: bool
+    _walk: Walk
+    _index: int
+    _following: "Row | None"
+    _settled: bool  # `_following` is known
+    _index_before: int  # to hold that row itself would keep them all
+    _key_before: Any
+    _value_before: Any
 
     def _later(self, name: str, all_of_them: bool) -> Later | None:
         """An awaitable of the field, if it needs what an async source has yet to give."""
-        walk, link = self._walk, self._link
-        if not walk.asynchronous or walk.count is not None or (link.settled and not all_of_them):
+        walk = self._walk
+        if not walk.asynchronous or walk.count is not None or (self._settled and not all_of_them):
             return None
         then = self.classes if name == "classes" else partial(getattr, self, name)
-        return Later(fetch, walk, link, all_of_them, then)
+        return Later(fetch, self, all_of_them, then)
+
+    @property
+    def counter0(self) -> int | None:
+        return self._index if self._index >= 0 else None
+
+    @property
+    def counter(self) -> int | None:
+        return self._index + 1 if self._index >= 0 else None
 
     @property
     def last(self) -> Any:
-        link = self._link
-        return link.index >= 0 and (self._later("last", False) or not self._walk.after(link))
+        if self._index < 0:
+            return False
+        return self._later("last", False) or self._walk.after(self) is None
 
     @property
     def length(self) -> Any:
-        walk, link = self._walk, self._link
+        walk = self._walk
         if walk.count is None and not walk.asynchronous and kind_of(walk.source).sized:
             return len(walk.source)
+        row: Any = self
         while walk.count is None and not walk.asynchronous:
             walk.runtime.spend(1, 0)
-            link = walk.after(link)
+            row = walk.after(row)
         return self._later("length", True) or walk.count
 
     @property
     def prev(self) -> "Row | None":
-        before = self._before
-        return Row(self._walk, before, None) if before is not None and before.index >= 0 else None
+        if self._index_before < 0:
+            return None
+        row = new_row(self._walk, self._index_before, self._key_before, self._value_before, None)
+        row._following, row._settled = None if self.post else self, True
+        return row
 
     @property
     def next(self) -> Any:
-        if later := self._later("next", False):
-            return later
-        following = self._walk.after(self._link)
-        return following and Row(self._walk, following, self._link)
+        return self._later("next", False) or self._walk.after(self)
 
     def classes(self) -> Any:
-        options, index = self._walk.options, self._link.index
+        options, index = self._walk.options, self._index
         if index < 0:
             return values.text(options.get("preclass" if self.pre else "postclass"))
         if later := self._later("classes", False):
@@ -337,7 +363,7 @@ class Row:
         names = [
             values.text(self.first and options.get("firstclass", "first")),
             values.text(cycle[index % len(cycle)]),
-            values.text(not self._walk.after(self._link) and options.get("lastclass", "last")),
+            values.text(self.last and options.get("lastclass", "last")),
         ]
         return " ".join([name for name in names if name])
 

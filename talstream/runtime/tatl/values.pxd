@@ -1,11 +1,14 @@
 cimport cython
 
+from talstream.escaping.numbers cimport js_number
+from talstream.escaping.values cimport source_of, spelled
 from talstream.kinds cimport Kind, is_markup, kind_behind, kind_of
 from talstream.runtime.state cimport State
 from talstream.runtime.values cimport is_awaitable
 
 cdef int NOTHING, BOOLEAN, NUMBER, TEXT, LIST, MAP, OTHER, DEEPEST
-cdef object MISSING, Fragment, Markup
+cdef object MISSING, Fragment, NEW_TEXT
+cdef frozenset DIGITS
 
 
 @cython.final
@@ -26,13 +29,14 @@ cpdef bint is_empty(value) except -1
 cdef int deeper(int depth) except -1
 cpdef printed(State runtime, value, int depth=*)
 cpdef fragment(markup)
-cdef html_of(markup)
 cdef source(State runtime, part)
 cpdef text(value)
 cdef as_json(State runtime, value, int depth)
 cpdef for_script(State runtime, value, int depth=*)
 cpdef tuple rank(value, int depth=*)
+cdef bint are_alike(left, right) except -1
 cdef list ordered(list pairs)
+@cython.locals(pairs=list)
 cdef list entries(mapping, bint by_key=*)
 cdef key_in(mapping, key)
 cpdef items(value, bint by_key=*)

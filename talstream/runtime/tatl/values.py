@@ -14,10 +14,9 @@ from numbers import Number
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
-from markupsafe import Markup
-
 from talstream.errors import LimitError, RenderError
 from talstream.escaping.numbers import js_number
+from talstream.escaping.values import source_of, spelled
 from talstream.kinds import Fragment, Kind, is_markup, kind_behind, kind_of
 from talstream.program.operands import IN_ELEMENT, MISSING, REQUIRED, Primitive, Printer, Traversal
 from talstream.runtime.state import State
@@ -33,6 +32,8 @@ DEEPEST = 200
 LONGEST_RANGE = 10_000_000  # that is held whole; a loop over one may be as long as it likes
 ITEM = ("item",)
 ANY_ITEM = [Traversal(ITEM, ITEM, ITEM, restricted, MISSING) for restricted in (False, True)]
+NEW_TEXT = str.__new__  # a class of markup has a `__new__` of its own, which is interpreted
+DIGITS = frozenset("0123456789")
 FIRST = operator.itemgetter(0)
 
 # The sorts, in their order.
@@ -57,8 +58,8 @@ class Builtin(Function):
     __slots__ = ("implementation",)
     __talstream_public__ = ()
 
-    def __init__(self, implementation: Any) -> None:
-        self.implementation = implementation  # its first argument is the machine
+    def __init__(self, name: str, least: int, most: int | None, function: Any) -> None:
+        self.implementation = name, least, most, function  # whose first argument is the machine
 
     def __bool__(self) -> bool:
         return False
@@ -158,17 +159,13 @@ def printed(runtime: State | None, value: Any, depth: int = 0) -> Any:
 
 
 def fragment(markup: str) -> Fragment:
-    return str.__new__(Fragment, markup)
-
-
-def html_of(markup: Any) -> str:
-    return str.__str__(markup if type(markup) in (Markup, Fragment) else markup.__html__())
+    return NEW_TEXT(Fragment, markup)
 
 
 def source(runtime: State | None, part: Any) -> str:
     """The markup for what `printed` gave."""
     if type(part) is not str:
-        return html_of(part)
+        return source_of(part)
     if runtime is None:
         return part.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return runtime.escape(part, (IN_ELEMENT[runtime.routine.program.markup],), None)
@@ -177,9 +174,7 @@ def source(runtime: State | None, part: Any) -> str:
 def text(value: Any) -> str:
     """The characters that a value stands for."""
     part = printed(None, value)
-    return (
-        part if type(part) is str else part.spelled() if type(part) is Fragment else html_of(part)
-    )
+    return part if type(part) is str else spelled(part)
 
 
 def as_json(runtime: State | None, value: Any, depth: int) -> str:
@@ -230,9 +225,19 @@ def rank(value: Any, depth: int = 0) -> tuple[int, Any]:
     return sort, 0 if sort == NOTHING else ready(value)
 
 
+def are_alike(left: Any, right: Any) -> bool:
+    """Whether Python compares them as TATL does."""
+    cls = type(left)
+    return cls is type(right) and (cls is str or cls is int or cls is bool or cls is float)
+
+
+def equal(left: Any, right: Any) -> Any:
+    return left == right if are_alike(left, right) else compare(operator.eq, left, right)
+
+
 def compare(holds: Any, left: Any, right: Any) -> Any:
     """Values of two sorts are unequal, and neither comes before the other."""
-    if type(left) is type(right) and type(left) in (int, str, float):
+    if are_alike(left, right):
         return holds(left, right)
     if sort_of(ready(left)) != sort_of(ready(right)):
         return holds is operator.ne
@@ -242,7 +247,7 @@ def compare(holds: Any, left: Any, right: Any) -> Any:
 def ordered(pairs: list[Any]) -> list[Any]:
     """Pairs, by the rank of their first parts."""
     for pair in pairs:
-        if type(pair[0]) is not type(pairs[0][0]) or type(pair[0]) not in (str, int):
+        if not are_alike(pair[0], pairs[0][0]):
             return [each[1] for each in sorted([(rank(p[0]), p) for p in pairs], key=FIRST)]
     return sorted(pairs, key=FIRST)
 
@@ -257,7 +262,7 @@ def entries(mapping: Any, by_key: bool = False) -> list[tuple[Any, Any]]:
         return ordered(pairs)
     if type(mapping) is dict:
         for key in mapping:
-            if type(key) is str and key.isdigit():
+            if type(key) is str and key[:1] in DIGITS:
                 return sorted(pairs, key=array_index)
     return pairs
 
@@ -272,7 +277,8 @@ def key_in(mapping: Any, key: Any) -> Any:
     if key in mapping:
         return key
     twin = text(key) if sort_of(key) == NUMBER else key
-    if type(key) is str and NUMERAL.fullmatch(key) and js_number(number := float(key)) == key:
+    is_numeral = type(key) is str and key[-1:] in DIGITS and NUMERAL.fullmatch(key)
+    if is_numeral and js_number(number := float(key)) == key:
         twin = int(number) if number.is_integer() else number
     return twin if twin in mapping else key
 
@@ -333,7 +339,7 @@ def bounded(value: Any) -> Any:
 
 def held(runtime: State | None, value: Any, is_written: bool = False) -> Any:
     """The items, all at once."""
-    if type(value) in (list, tuple):
+    if type(value) is list or type(value) is tuple:
         return value
     found = streamed(runtime, value, is_written)
     try:
@@ -352,6 +358,9 @@ def whole(value: Any) -> int | None:
 
 def index(runtime: State, value: Any, key: Any, how: Traversal) -> Any:
     """`rows[0]`, `labels[key]`."""
+    if type(key) is int and kind_of(value).indexed and isinstance(value, (list, tuple)):
+        if -len(value) <= key < len(value):
+            return value[key]
     sort, found, key_sort = sort_of(ready(value)), MISSING, sort_of(key)
     if key_sort == TEXT:
         key = text(key)
@@ -415,6 +424,7 @@ PRINTER = Printer("tatl.print", printed, floats=True)
 FOR_SCRIPT = Primitive("tatl.for_script", for_script, runtime=True)
 FRAGMENT = Primitive("tatl.fragment", fragment)
 EMPTY = Primitive("tatl.empty", is_empty)
+PRESENT = Primitive("tatl.present", lambda value: None if is_empty(value) else value)
 REGEX = Primitive("tatl.regex", partial(re.compile, flags=re.ASCII))
 MATCHES = Primitive("tatl.matches", lambda value, regex: bool(regex.search(text(value))))
 ITEMS = Primitive("tatl.items", items)
@@ -424,5 +434,5 @@ MAKE_LIST = Primitive("tatl.list", make_list, runtime=True)
 MAKE_MAP = Primitive("tatl.map", make_map)
 COMPARISONS = {
     name: Primitive(f"tatl.{name}", partial(compare, getattr(operator, name)))
-    for name in ("eq", "ne", "lt", "le", "gt", "ge")
-}
+    for name in ("ne", "lt", "le", "gt", "ge")
+} | {"eq": Primitive("tatl.eq", equal)}

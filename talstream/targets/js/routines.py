@@ -39,6 +39,7 @@ BLANKS = {
     ops.SPACE: "if (o === line.soft) line.soft = o += {0}; else o += {0};",
     ops.BREAK: "o = o === line.soft ? line.before : o + {}; line.soft = null;",
 }
+IS = {None: "== null", REQUIRED: "instanceof rt.Invocation"}  # the machine has a mark for that
 SIGNS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 
 # Each primitive as an expression; `*` stands for all its operands. These give true or false:
@@ -46,13 +47,13 @@ TESTS = {
     **{f"tatl.{name}": f"rt.compare(*) {sign} 0" for name, sign in SIGNS.items()},
     "core.not_": "!{0}",
     "tatl.empty": "rt.empty(*)",
-    "tatl.is_invocation": "{0} instanceof rt.Invocation",
     "tatl.matches": "{1}.test(rt.text({0}))",
 }
 # These may fail, so the place in the template is noted first:
 FALLIBLE = {
     **{f"tatl.{name}": f"rt.{name}(*)" for name in ("index", "map", "range")},
-    **{f"tatl.{name}": f"rt.{name}(here, *)" for name in ("call", "callee", "free", "use")},
+    **{f"tatl.{name}": f"rt.{name}(here, *)" for name in ("callee", "free")},
+    **{f"tatl.start.{name}": f"rt.{name}(here, *)" for name in ("call", "use")},
 }
 PRIMITIVES = {
     **TESTS,
@@ -60,6 +61,8 @@ PRIMITIVES = {
     **{f"tatl.{n}": f"rt.{n}(*)" for n in "fragment items list outcome pairs receive".split()},
     **{f"tatl.{n}": f"rt.builtins.{n}.call(here, *)" for n in ("safe", "trim", "url")},
     "tatl.for_script": "{0}",
+    "tatl.invocation": "{0}",
+    "tatl.present": "rt.empty({0}) ? null : {0}",
 }
 
 
@@ -230,7 +233,8 @@ class Function:
         if this.op == ops.MARKUP:
             self.statement(f"o += rt.markup(here, {self.taken()});")
             return
-        self.module.mention(*[name.partition(":")[0] for name in this.escaper])
+        # The extras have the filter `json`, but the escaper of that name is in the core.
+        self.module.mention(*[name.partition(":")[0] for name in this.escaper if name != "json"])
         if any("name" in encoder for encoder in this.escaper):
             self.due = this.place
         stages = ", ".join(map(json.dumps, for_javascript(this.escaper)))
@@ -262,6 +266,8 @@ class Function:
         if this.count > MOST_OPERANDS:
             message = f"this has over {MOST_OPERANDS:,} items, too many for JavaScript"
             raise LimitError(message, None, *this.place)
+        if name == "tatl.present":  # which names its operand twice
+            self.keep()
         operands = [self.value, *[self.pop().text for _ in range(this.count - 1)]][::-1]
         if name == "tatl.external":
             module, member = map(json.loads, operands)
@@ -316,7 +322,7 @@ class Function:
             self.live, test = self.live_at[label], ""
             self.put_by()
         elif this.op == ops.JUMP_IF_IS:
-            other = "== null" if this.constant is None else f"=== {self.literal(this.constant)}"
+            other = IS.get(this.constant) or f"=== {self.literal(this.constant)}"
             test = f"if (({self.taken(self.live_at[label])}) {other}) "
         else:
             value = self.taken(self.live_at[label])

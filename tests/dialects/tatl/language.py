@@ -134,6 +134,15 @@ BEHAVIOURS = {
         ('<i for="p in people" with="p.age" if=". gt 9">{.}</i>', "<i>30</i>"),
         ('<p with="nope">a{.x}</p>', "<p>a</p>"),
     ],
+    "json and urlencode": [
+        ("{years|json}{nope|json}", '{"7":"z","2024":"x","name":"y"}null'),
+        (r"""{['"<é', '\\u0022', 1.0]|json}""", r'["\"\u003c\u00e9","\\u0022",1]'),
+        (
+            "{'a b/&'|urlencode} {{a: xs, b: null, c: true}|urlencode}",
+            "a%20b/%26 a=3&amp;a=1&amp;a=2&amp;c=true",
+        ),
+        ('<a href="?q={s|urlencode}">', '<a href="?q=R%26D">'),
+    ],
     "noquote": [
         ("{'<br>'|noquote}{'<br>'|nq}{nope|nq ?: 1}", "<br><br>1"),
         ("""<a href="{bad|nq}" title="{'"'|nq}">""", '<a href="about:invalid" title="&quot;">'),
@@ -213,6 +222,10 @@ BEHAVIOURS = {
     ],
     "forloop": [
         ("{a = forloop([10, 9]); a[0] eq a[0] ?}|{a[0] eq a[1] ?}|{sorted(a)}", "true||9 10"),
+        (
+            '<do for="forloop(xs, {total: 0})">{.prev.counter}{.prev.next}{.prev.last},</do>',
+            ",11,22,3true,",
+        ),
         ('<do for="forloop(m)">{.key}{.value}{.counter}/{.length} </do>', "a21/2 b12/2 "),
         ('<do for="forloop(xs)">{.prev.value}-{.next.next.value},</do>', "-2,3-,1-,"),
         (

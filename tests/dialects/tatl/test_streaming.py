@@ -207,3 +207,11 @@ def test_one_pass_holds_neither_the_template_nor_a_giant_comment():
             tracemalloc.stop()
 
     assert peak(80) < peak(20) + 500_000
+
+
+def test_rows_that_were_read_ahead_are_freed_without_recursion():
+    stream = Template(
+        '<do for="forloop(rows)">{.length}</do>', dialect="tatl", chunk_size=1
+    ).stream(rows=iter(range(300_000)))
+    assert next(stream).startswith("3")
+    stream.close()

@@ -9,6 +9,7 @@ from typing import Any
 
 from talstream.dialects.tal.expressions.emitter import Emitter
 from talstream.program.operands import DEFAULT, MISSING, Computed, Made, Traversal
+from talstream.runtime import formats
 from talstream.runtime.tal import imports, repeat, translation
 from talstream.runtime.tal import names as given
 
@@ -66,7 +67,9 @@ def fallback(name: str, emitter: Emitter) -> Any:
     return meaning(emitter)
 
 
-def python_fallback(name: str, emitter: Emitter) -> Any:
+def python_fallback(name: str, emitter: Emitter, before_dot: bool = False) -> Any:
+    if name == "fmt" and before_dot and not emitter.strict:
+        return Computed(formats.FILTERS)
     found = fallback(name, emitter)
     if found is not MISSING:
         return found

@@ -22,7 +22,7 @@ PLAIN_PATH = re.compile(r"[^\W\d]\w*(?:/\w+)*")  # most expressions, and quickly
 ATTRIBUTE = rf"(?!(?:{'|'.join(kwlist)})\b)[A-Za-z]\w*"
 KEY = r"[\w .:/-]*"
 PYTHON_PATH = re.compile(
-    rf"""(?a) *(?!repeat\b)({ATTRIBUTE})((?:\.{ATTRIBUTE}|\['{KEY}'\]|\["{KEY}"\])*) *"""
+    rf"""(?a) *(?!repeat\b|fmt\.)({ATTRIBUTE})((?:\.{ATTRIBUTE}|\['{KEY}'\]|\["{KEY}"\])*) *"""
 )
 PYTHON_STEP = re.compile(rf"\.(\w+)|\[.({KEY}).\]")
 MODIFIERS = re.compile(r"\(([^()]*)\)\s*")

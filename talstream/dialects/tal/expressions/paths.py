@@ -6,6 +6,7 @@ from talstream.dialects.tal.expressions.emitter import Emitter, Expression
 from talstream.program import ops
 from talstream.program.operands import MISSING, REQUIRED, Traversal
 from talstream.program.routine import Label
+from talstream.runtime import formats
 from talstream.runtime.tal import evaluating
 
 
@@ -37,6 +38,10 @@ class Path(Expression):
                 builder.emit(ops.PUSH)
                 load(segment[1:], emitter, traversal)
                 builder.apply(evaluating.step_by_variable, traversal, operands=2)
+            elif segment.startswith(formats.PREFIX):
+                name, required = segment[len(formats.PREFIX) :], traversal.fallback is REQUIRED
+                builder.emit(ops.RESOLVE)
+                builder.apply(formats.IN_PATH, (name, emitter.lenient_traversal, required))
             else:
                 builder.emit(ops.STEP, segment, traversal)
         if done is not None:

@@ -111,19 +111,21 @@ class Python:
         else:
             run_whole(emitter, sandbox.evaluate, self.source, "eval", self.names, self.traversal)
 
-    def lower(self, node: ast.expr, emitter: Emitter, callee: bool = False) -> None:
+    def lower(
+        self, node: ast.expr, emitter: Emitter, callee: bool = False, before_dot: bool = False
+    ) -> None:
         builder = emitter.builder
         field = None if callee else loop_field(node)
         done = emitter.try_loop_field(*field) if field else None
         if isinstance(node, ast.Name):
-            fallback = names.python_fallback(node.id, emitter)
+            fallback = names.python_fallback(node.id, emitter, before_dot)
             builder.emit(ops.LOAD, node.id, REQUIRED if fallback is MISSING else fallback)
         elif isinstance(node, ast.Constant):
             builder.emit(ops.CONST, node.value)
         elif isinstance(node, ast.Attribute) and (text := plain_format(node)):
             builder.emit(ops.CONST, Made(core.make_formatter, (text,)))
         elif isinstance(node, ast.Attribute):
-            self.lower(node.value, emitter)
+            self.lower(node.value, emitter, before_dot=True)
             builder.emit(ops.STEP, node.attr, self.traversal)
         elif isinstance(node, ast.Subscript) and type(getattr(node.slice, "value", None)) is str:
             self.lower(node.value, emitter)
@@ -235,6 +237,12 @@ def loop_field(node: Any) -> tuple[str, str] | None:
     return (name, node.attr) if type(name) is str else None
 
 
+def is_always_dotted(name: str, source: str, mode: str, emitter: Emitter) -> bool:
+    nodes = list(ast.walk(parse(source, mode, emitter.options.limits)[0]))
+    dotted = {node.value for node in nodes if type(node) is ast.Attribute}
+    return all(node in dotted for node in nodes if type(node) is ast.Name and node.id == name)
+
+
 def run_whole(
     emitter: Emitter,
     runner: Primitive,
@@ -247,6 +255,7 @@ def run_whole(
     for index, name in enumerate(wanted):
         if index:
             builder.emit(ops.PUSH)
-        builder.emit(ops.LOAD, name, names.python_fallback(name, emitter))
+        before_dot = name == "fmt" and is_always_dotted(name, source, mode, emitter)
+        builder.emit(ops.LOAD, name, names.python_fallback(name, emitter, before_dot))
     whole = Made(sandbox.prepare, (source, mode, wanted, traversal))
     builder.apply(runner, whole, operands=len(wanted))

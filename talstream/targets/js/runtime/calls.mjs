@@ -41,7 +41,7 @@ export const variables = (value, given) => (name) => {
 const passedOn = (name) => {
   const found = member(filters, name);
   return found
-    ? Object.assign((...operands) => found(...operands), { isBuiltin: true })
+    ? Object.assign((...operands) => found(...operands), { isEmpty: true })
     : member(builtins, name);
 };
 

@@ -8,7 +8,7 @@ import {
 import { addBuiltins, builtins, formats, held, keyed } from "./functions.mjs";
 import {
   LIST, MAP, Markup, NUMBER, OTHER, empty, entriesOf, fail, fragment, isMarkup, isString, items,
-  keyIn, kind, order, printed, reference, replacing, source, text, truth,
+  json, keyIn, kind, order, printed, reference, replacing, source, text, truth,
 } from "./values.mjs";
 
 // Encoders
@@ -254,6 +254,13 @@ addBuiltins(2, {
 // Formats. Those that need Babel in Python are the application's to supply.
 
 addBuiltins(0, {
+  "json"(value) {
+    if (this?.table == "raw") return json(value, JSON.stringify);
+    return writer(this, "json", "raw")(value).replace(/\\\\|(\\u0022)/g, (found, quote) => (quote ? '\\"' : found));
+  },
+  "urlencode"(value) {
+    return kind(value) == MAP ? writer(this, "query", "raw")(value) : builtins.url.call(this, value);
+  },
   "noquote"(value) { return builtins.safe.call(this, value); },
   "nq"(value) { return builtins.safe.call(this, value); },
 }, formats);

@@ -101,7 +101,7 @@ export const addBuiltins = (spare, made, found = builtins) => {
       if (count < 0 || count > spare) fail(`${name} is given ${operands.length} arguments`);
       return made[name].apply(this, operands);
     };
-    found[name].isBuiltin = true;
+    found[name].isEmpty = true;
   }
 };
 

@@ -38,7 +38,7 @@ const parent = Object.getPrototypeOf;
 export const kind = (value) =>
   value == null ? NULL
   : isString(value) || isMarkup(value) ? TEXT
-  : isFunction(value) ? (value.isBuiltin ? NULL : OTHER)
+  : isFunction(value) ? (value.isEmpty ? NULL : OTHER)
   : typeof value == "boolean" ? BOOLEAN
   : typeof value != "object" ? NUMBER
   : value instanceof Map ? MAP
