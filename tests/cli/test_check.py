@@ -40,9 +40,9 @@ def test_a_warning_is_listed_but_fails_nothing(run):
 
 
 def test_what_the_application_supplies_can_be_assumed(run):
-    files = {"a.pt": '<p tal:content="provider:menu"/>', "b.ibis": "{{ a|money }}"}
+    files = {"a.pt": '<p tal:content="provider:menu"/>', "b.ibis": "{{ a|slug }}"}
     assert run("check .", files).out.count("\n") == 2
-    assert run("check . --assume provider --assume money") == (0, "", "")
+    assert run("check . --assume provider --assume slug") == (0, "", "")
 
 
 # Each § stands before a fault.
