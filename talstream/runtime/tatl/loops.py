@@ -41,20 +41,20 @@ class SyncRows(Rows):
 
 class AsyncRows(Rows):
     def __aiter__(self) -> Any:
-        return Begun(self._awaiting)
+        return AsyncReader(self._awaiting)
 
 
 class EitherRows(SyncRows, AsyncRows):
     pass
 
 
-class Begun:
+class AsyncReader:
     """An async generator, made when it is first read: a compiled one warns if it never is."""
 
     def __init__(self, make: Callable[[], Any]) -> None:
         self._make, self._made = make, None
 
-    def __aiter__(self) -> "Begun":
+    def __aiter__(self) -> "AsyncReader":
         return self
 
     def __anext__(self) -> Any:
@@ -116,7 +116,7 @@ async def async_numbered(source: Any) -> AsyncIterator[tuple[int, Any]]:
 def zipped(runtime: State, *sources: Any) -> Any:
     """A list can be tested and read twice, so lists give lists."""
     if [each for each in sources if values.is_only_asynchronous(each)]:
-        return Begun(partial(async_zip, sources))
+        return AsyncReader(partial(async_zip, sources))
     shortest = [s for s in sources if type(s) is not range] or [min(sources, key=len, default=())]
     is_lazy = [each for each in shortest if kind_of(values.bounded(each)).iterator]
     return sync_zip(sources) if is_lazy else listed(runtime, sync_zip(sources), shortest[0])
@@ -162,7 +162,7 @@ def batch(runtime: State, value: Any, size: Any) -> Any:
     if count is None or count < 1:
         raise RenderError("batch needs a size of 1 or more")
     if values.is_only_asynchronous(value):
-        return Begun(partial(async_batches, value, count))
+        return AsyncReader(partial(async_batches, value, count))
     made = batches(values.items(values.bounded(value)), min(count, EXACT))
     return made if kind_of(value).iterator else listed(runtime, made, value)
 

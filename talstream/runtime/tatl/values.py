@@ -77,7 +77,7 @@ def sort_of(value: Any) -> int:
     sort: int | None = kind.notes.get("tatl")
     if sort is None:
         sort = kind.notes["tatl"] = sort_of_kind(kind)
-    return sort if kind.immutable or not is_markup(value) else TEXT
+    return sort if (kind.closed and not kind.markup) or not is_markup(value) else TEXT
 
 
 def sort_of_kind(kind: Kind) -> int:

@@ -45,6 +45,7 @@ def test_streams_and_one_pass_give_the_same(source, output):
         ("{x}{x.year}{x lt x ?}", date(2020, 1, 2), "2020-01-022020"),
         ("{x}|{sum([x, 1])}|{x gt 1 ?}", Decimal("1.50"), "1.50|2.50|true"),
         ("{x}|{x|trim}", Markup(" <br>"), " <br>|<br>"),
+        ("{[x, 1]}", SimpleNamespace(__html__=lambda: "<br>"), "<br> 1"),
         ("{x}{len(x)}", "é".encode(), "é1"),
         ("{x}", OrderedDict([("2", 1), ("1", 2)]), '{"2":1,"1":2}'),
         ("{x}", iter([1, 2.0]), "1 2"),
