@@ -1,7 +1,7 @@
 """What talstream raises and warns of. Every fault says what was found, and where."""
 
 from collections.abc import Iterable
-from typing import Self
+from typing import Self, TypeVar
 
 EXCERPT_WIDTH = 100
 
@@ -63,6 +63,15 @@ class LimitError(TemplateError):
 
 class TemplateWarning(UserWarning):
     """The template works, but perhaps not as its author meant."""
+
+
+E = TypeVar("E", bound=TemplateError)
+
+
+def about(topic: str, error: E, text: str = "") -> E:
+    """Note what is at fault, for a host that has an exception class for each topic."""
+    vars(error)["about"] = topic, text
+    return error
 
 
 def excerpt(source_line: str | None, column: int) -> str:

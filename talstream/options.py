@@ -11,7 +11,7 @@ from talstream.limits import Limits
 ExpressionType = Callable[[str], Callable[[Mapping[str, Any]], Any]]
 
 CHOICES = {
-    "dialect": ("tal", "chameleon", "ibis", "tatl"),
+    "dialect": ("tal", "chameleon", "zope", "ibis", "tatl"),
     "markup": ("html", "xml", "text"),
     "escape": ("context", "classic"),
     "whitespace": ("keep", "trim", "collapse"),
@@ -24,7 +24,7 @@ MARKUP_BY_SUFFIX = {"txt": "text"} | dict.fromkeys("xml xhtml svg rss atom xsl x
 
 
 class Keywords(TypedDict, total=False):
-    dialect: Literal["tal", "chameleon", "ibis", "tatl"] | str | None
+    dialect: Literal["tal", "chameleon", "zope", "ibis", "tatl"] | str | None
     markup: Literal["html", "xml", "text"] | str | None
     escape: Literal["context", "classic"] | str
     trusted: bool | None
@@ -35,7 +35,7 @@ class Keywords(TypedDict, total=False):
     source_encoding: str | None
     globals: Mapping[str, Any] | None
     filters: Mapping[str, Callable[..., Any]] | None
-    expression_types: Mapping[str, ExpressionType] | None
+    expression_types: Mapping[str, ExpressionType | None] | None
     modules: Mapping[str, Any] | Collection[str] | None
     translate: Any
     implicit_i18n_translate: bool
@@ -62,7 +62,7 @@ class Options(NamedTuple):
     source_encoding: str | None = None
     globals: Mapping[str, Any] = {}
     filters: Mapping[str, Callable[..., Any]] = {}
-    expression_types: Mapping[str, ExpressionType] = {}
+    expression_types: Mapping[str, ExpressionType | None] = {}
     modules: Mapping[str, Any] | Collection[str] = ()
     translate: Any = None
     implicit_i18n_translate: bool = False

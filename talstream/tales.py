@@ -24,8 +24,8 @@ def evaluate(expression: str, data: Data = None, **options: Unpack[Keywords]) ->
     from talstream.dialects.tal import emit_expression
 
     settled = checked(options).for_file(None)._replace(markup="text")
-    if settled.dialect not in ("tal", "chameleon"):
-        raise ValueError("evaluate() takes TALES: the dialect must be 'tal' or 'chameleon'")
+    if settled.dialect not in ("tal", "chameleon", "zope"):
+        raise ValueError("evaluate() takes TALES: the dialect must be 'tal', 'chameleon' or 'zope'")
     builder = compiling.new_builder(Source("<expression>", expression), settled)
     try:
         emit_expression(expression, builder)

@@ -141,7 +141,9 @@ def compile_into(
     """`options` are settled but for what the text itself decides."""
     document, options = compiling.opened(source, options, filename)
     text = "".join(compiling.repaired(document, options))
-    declared = "".join(declare_encoding([text], options.markup, options.encoding or "utf-8"))
+    declared = text
+    if options.dialect != "zope" or document.encoding is not None:  # Zope leaves a str as it is
+        declared = "".join(declare_encoding([text], options.markup, options.encoding or "utf-8"))
     program = as_text = compiling.compiled(declared, filename, options, text)
     # Text that came as str and leaves as str has no encoding to be wrong about.
     if document.encoding is None and text != declared:

@@ -304,6 +304,26 @@ def delimit(event: Event, lead: int, trail: int) -> None:
     event._lead, event._trail = lead, trail
 
 
+def tag_as_read(
+    source: str, line: int, column: int, decoder: Decoder, name: str, spans: list[Any]
+) -> Event:
+    """A start tag. An attribute's span has its start, the start and end of its name, those of its
+    value with any quotes (or -1), and its end."""
+    event = as_read("start", source, line, column, decoder)
+    attributes, end = [], len(name) + 1
+    for start, name_start, name_end, raw_start, raw_end, end in spans:
+        written, whole = source[name_start:name_end], source[start:end]
+        attribute = attribute_as_read(
+            written, whole, decoder, start, name_start - start, name_end - start
+        )
+        quoted = raw_start >= 0 and source[raw_start] in "\"'"
+        delimit_value(attribute, raw_start + quoted - start, raw_end - quoted - start)
+        attributes.append(attribute)
+    event.name, event.attributes, event.self_closing = name, tuple(attributes), source[-2] == "/"
+    delimit(event, len(name) + 1, len(source) - end)
+    return event
+
+
 def fix_text(event: Event, text: str) -> None:
     event._text = text
 

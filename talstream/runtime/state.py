@@ -330,6 +330,9 @@ class State:
                     self.next, self.value = handler.target, error
                     return
         try:
+            host = self.start.program.facts.get("host")
+            if host is not None:
+                raise host.explained(error, self.trail(), self)
             raise faults.explained(error, self.trail(), self.names)
         finally:
             del error

@@ -211,11 +211,16 @@ def missed(value: Any, key: Any, traversal: Traversal) -> Exception:
     error = AttributeError if ways & 3 == ATTRIBUTE else KeyError
     what = "None" if value is None else f"the {type(value).__name__}"
     if kind.mapping and ways != ATTRIBUTE:
-        return suggesting(error(f"{what} has no key {key!r}"), key, lambda: value)
+        return suggesting(miss_in(value, error, f"{what} has no key {key!r}"), key, lambda: value)
     message = f"{what} has no attribute{'' if ways == ATTRIBUTE else ' or item'} {key!r}"
     if kind.mapping and key in value:
         message += f"; it has that key, so write [{key!r}]"
-    return suggesting(error(message), key, lambda: [n for n in dir(value) if n[:1] != "_"])
+    miss = miss_in(value, error, message)
+    return suggesting(miss, key, lambda: [n for n in dir(value) if n[:1] != "_"])
+
+
+def miss_in(value: Any, error: type[Exception], message: str) -> Exception:
+    return AttributeError(message, obj=value) if error is AttributeError else error(message)
 
 
 def suggesting(error: Exception, word: Any, known: Callable[[], Iterable[Any]]) -> Exception:

@@ -1,4 +1,4 @@
-"""The extractor that Babel knows as `talstream`, for the tal and chameleon dialects."""
+"""The extractor that Babel knows as `talstream`, for the flavours of TAL."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import IO, Any
@@ -51,7 +51,7 @@ def template_options(given: Mapping[str, Any], filename: str | None) -> Options:
     keywords["expression_types"] = dict.fromkeys(keywords.get("expression_types", ()), unevaluated)
     options = checked(keywords | {"trusted": True}).for_file(filename)  # nothing is run
     if options.dialect not in FLAVOURS:
-        raise ValueError(f"{filename}: only {' and '.join(FLAVOURS)} templates have messages")
+        raise ValueError(f"{filename}: only {', '.join(FLAVOURS)} templates have messages")
     return options
 
 

@@ -136,7 +136,7 @@ def test_a_fault_has_its_place():
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"dialect": "ibis"}, "only tal and chameleon"), ({"repair": "maybe"}, "true or false")],
+    [({"dialect": "ibis"}, "only tal, chameleon, zope"), ({"repair": "maybe"}, "true or false")],
 )
 def test_a_wrong_option_is_refused(options, message):
     with pytest.raises(ValueError, match=message):

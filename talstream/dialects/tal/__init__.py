@@ -6,8 +6,10 @@ from talstream.dialects.tal.compiler import Compiler
 from talstream.dialects.tal.expressions.emitter import Emitter
 from talstream.dialects.tal.expressions.parser import Parser
 from talstream.options import Options
+from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.routine import NOWHERE, Program, Routine
+from talstream.runtime.tal.names import ATTRIBUTES
 
 
 def compile(pieces: Iterable[str], builder: Builder, options: Options) -> Iterator[None]:
@@ -23,5 +25,7 @@ def compile_expression(text: str, program: Program) -> Routine:
     builder = Builder(program)
     builder.place = NOWHERE
     with builder.writing(routine := Routine("template", program)):
+        builder.emit(ops.BIND, ATTRIBUTES)  # the caller passes its element's
         emit_expression(text, builder)
+        builder.emit(ops.UNBIND)
     return routine

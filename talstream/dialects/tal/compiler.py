@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 from typing import Any
 
-from talstream.dialects.tal import text
+from talstream.dialects.tal import exact, text
 from talstream.dialects.tal.element import BY_URI, PREFIXES, Argument, Element
 from talstream.dialects.tal.expressions import braces
 from talstream.dialects.tal.recurring import Recurring
@@ -19,6 +19,7 @@ from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Syntax, event_batches
 from talstream.markup.events import Event
+from talstream.markup.loose import read_loosely
 
 Statement = Callable[[Compilation, Element, Argument], Iterator[None]]
 
@@ -55,8 +56,10 @@ WITHOUT_META = {prefix: uri for prefix, uri in PREFIXES.items() if prefix != "me
 
 
 @lru_cache(maxsize=256)
-def in_order(names: tuple[str, ...], name_first: bool) -> list[tuple[str, Any]]:
+def in_order(names: tuple[str, ...], name_first: bool, is_exact: bool) -> list[tuple[str, Any]]:
     order = [*ORDER][:2] + ["i18n:name"] * name_first + [*ORDER]
+    if is_exact:  # these are no part of the macro or the fill that they stand on
+        order.insert(0 if "metal:fill-slot" in names else 2, "tal:on-error")
     return [(name, ORDER[name]) for name in dict.fromkeys(order) if name in names or name == "tags"]
 
 
@@ -66,7 +69,7 @@ class Compiler(Compilation):
         end_of = partial(braces.end_of, limits=self.options.limits)
         return Syntax(
             prefixes=PREFIXES if flavour.interpolates else WITHOUT_META,
-            data_prefixes=("tal", "metal", "i18n"),
+            data_prefixes=flavour.data_prefixes,
             statements_in=flavour.statements_in,
             island=("${", end_of) if flavour.interpolates else None,
             islands_in_raw=flavour.interpolates,
@@ -77,6 +80,14 @@ class Compiler(Compilation):
 
     def batches(self, pieces: Iterable[str]) -> Iterator[list[Event]]:
         markup = "xml" if self.markup == "xml" else "html"
+        if self.flavour.exact:
+            whole = "".join(pieces)
+            options = self.options
+            implicit = options.implicit_i18n_attributes or options.implicit_i18n_translate
+            triggers = ("${", "\n") if self.flavour.trims_attribute_space else ("${",)
+            sparse = not implicit and "attrs" not in whole
+            syntax = self.syntax()._replace(sparse=sparse, triggers=triggers)
+            return iter([read_loosely(whole, markup, syntax, options.limits)])
         batches = event_batches(pieces, markup, self.syntax(), self.options.limits)
         return pair_void_elements(batches) if self.flavour.fills_void_elements else batches
 
@@ -149,9 +160,11 @@ class Compiler(Compilation):
             self.copy(source)
 
     def start(self, event: Event) -> None:
-        element = Element(event, self.strict)
+        element = Element(event, self.strict, self.exact)
         for fault in element.faults:
             self.builder.fault(fault)
+        if self.exact and element.statements:
+            exact.adapt(self, element)
         if "tal:repeat" in element.statements and self.repeats_lines:
             element.indent = self.indent
             if self.options.whitespace != "trim":  # which needs the first line as it stands
@@ -159,17 +172,17 @@ class Compiler(Compilation):
         self.write_indent()
         self.open.append(element)
         source = event.source or ""
-        if self.interpolating and "${" in source:
+        if (self.interpolating or self.exact) and "${" in source:
             if "${" in event.name or [each for each in event.attributes if "${" in each.name]:
                 text.start_as_text(self, element)
                 return
-        elif element.is_untouched() and not self.options.implicit_i18n_attributes:
+        elif element.is_untouched() and not self.rewrites_tags:
             self.builder.text(source)
             return
         found = element.statements
         if found or element.family:
             self.builder.tag()
-        for name, statement in in_order(tuple(found), self.flavour.names_absent_parts):
+        for name, statement in in_order(tuple(found), self.flavour.names_absent_parts, self.exact):
             try:
                 step = statement(self, element, found.get(name))
                 next(step)

@@ -37,4 +37,4 @@ cdef class Element:
 
     cpdef bint is_untouched(self) except -1
     @cython.locals(argument=Argument, name=str)
-    cdef sort(self, Attribute attribute, bint strict)
+    cdef sort(self, Attribute attribute, bint strict, bint lenient)

@@ -30,6 +30,13 @@ MAY_BE_EMPTY = frozenset(
     "tal:omit-tag tal:comment tal:else tal:flush i18n:translate i18n:domain i18n:context "
     "i18n:comment i18n:source i18n:ignore i18n:ignore-attributes i18n:attributes".split()
 )
+# Where Zope and Chameleon are lenient.
+EMPTY_IS_AN_EXPRESSION = frozenset(
+    "tal:condition tal:content tal:replace tal:on-error tal:switch tal:case i18n:target".split()
+)
+EMPTY_IS_ABSENT = frozenset(
+    "tal:define tal:attributes i18n:name i18n:data metal:use-macro metal:extend-macro".split()
+)
 CLASHES = [
     ("tal:content", "tal:replace"),
     ("metal:use-macro", "metal:extend-macro"),
@@ -46,6 +53,15 @@ LAST_SEMICOLON = re.compile(r"(?<=[^;]);\s*\Z")
 KEYWORD = re.compile(r"\s*(text|structure)\s+(?=[^\s|])")
 CLAUSE = re.compile(r"(?:[^;]|;;)++")
 REFERENCE = re.compile(r"&#?\w+;|\r\n")
+LEFT_REFERENCE = re.compile(r"&#?\w{1,8};")
+
+
+def with_references_whole(text: str, decode: bool) -> str:
+    """To Chameleon, the `;` of a reference that is left after decoding ends no clause."""
+    for reference in set(LEFT_REFERENCE.findall(text)):
+        meaning = unescape(reference) if decode else reference
+        text = text.replace(reference, meaning.replace(";", ";;"))
+    return text
 
 
 class Cursor:
@@ -131,7 +147,7 @@ class Argument:
 class Element:
     """An open element that the compiler has work to do on."""
 
-    def __init__(self, event: Event, strict: bool) -> None:
+    def __init__(self, event: Event, strict: bool, lenient: bool = False) -> None:
         self.event = event
         self.cursor = Cursor(event)
         self.place = self.cursor.place
@@ -147,7 +163,7 @@ class Element:
         self.replaced = False  # its tags are gone even if `replace` gives `default`
         self.omitted = self.family is not None  # its own tags are never written
         for attribute in event.attributes:
-            self.sort(attribute, strict)
+            self.sort(attribute, strict, lenient)
         if "tal:omit-tag" in self.statements and not self.statements["tal:omit-tag"].text.strip():
             self.omitted = True
         if strict and self.family == "tal":
@@ -158,7 +174,7 @@ class Element:
                     self.refuse(f"one element cannot have both {one} and {other}")
                     del self.statements[other]
 
-    def sort(self, attribute: Attribute, strict: bool) -> None:
+    def sort(self, attribute: Attribute, strict: bool, lenient: bool) -> None:
         name, local = attribute.name, attribute.local
         if name == "xmlns" or name.startswith("xmlns:"):
             if attribute.value not in BY_URI:
@@ -178,14 +194,19 @@ class Element:
             local not in TAL_1_0.split() if family == "tal" else statement in NOT_STRICT
         ):
             self.refuse(f"{statement} is not in TAL 1.0; it needs strict=False", attribute)
-        elif statement in self.statements:
+        elif statement in self.statements and not lenient:
             self.refuse(f"{statement} is given twice; keep one", attribute)
         elif statement not in MAY_BE_EMPTY and not argument.text.strip():
-            self.refuse(f"{statement} needs a value", attribute)
+            if lenient and statement in EMPTY_IS_AN_EXPRESSION:
+                self.statements[statement] = argument
+            elif not lenient or statement not in EMPTY_IS_ABSENT:
+                self.refuse(f"{statement} needs a value", attribute)
         else:
             if ";" in argument.text and family == "tal" and statement not in LISTS:
                 if "string:" not in argument.text:
                     argument.text = LAST_SEMICOLON.sub("", argument.text)
+            elif lenient and "&" in argument.text and statement in LISTS:
+                argument.text = with_references_whole(argument.text, statement == "tal:attributes")
             self.statements[statement] = argument
 
     def is_untouched(self) -> bool:

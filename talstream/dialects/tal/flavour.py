@@ -1,6 +1,12 @@
-"""Where Zope's TAL and Chameleon's differ. One compiler reads this table for both."""
+"""Where the TAL of zope.tal, of Chameleon and of today's Zope differ. One compiler reads this.
 
-from typing import NamedTuple
+A host that embeds a template, as compat/ does, puts a flavour of its own in the program's facts.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from talstream.markup.elements import BOOLEANS, HTML4_BOOLEANS, names
 
 
 class Flavour(NamedTuple):
@@ -31,6 +37,17 @@ class Flavour(NamedTuple):
     names_absent_parts: bool  # a placeholder stays in the message though its condition is false
     default_is_tidied: bool  # the default text has its whitespace collapsed, like the message id
     absent_attribute_is_its_name: bool  # the default text of one, rather than the message id
+    domains_are_lexical: bool = False  # a macro or a fill has those of the elements round it
+    # To be Chameleon to the byte, and Zope, which runs on it
+    exact: bool = False  # markup/loose.py reads it, and exact.py and its kin apply
+    loops: str = ""  # whose repeat variables it has, if not its name's; see runtime/tal/repeat.py
+    booleans: frozenset[str] | None = None  # in HTML, and whatever their values; None: by `escape`
+    xml_booleans: frozenset[str] = frozenset()
+    data_prefixes: tuple[str, ...] = ("tal", "metal", "i18n")  # as in data-tal-content
+    trims_attribute_space: bool = False  # a line break in a tag becomes a space
+    defers_faults: bool = False  # an expression that does not parse is an error only if it runs
+    aliases: Mapping[str, str] = {}  # the built-in type that a prefix stands for
+    names: Mapping[str, Any] | None = None  # what LOAD falls back on, if not its name's table
 
 
 TEXT_ELEMENTS = frozenset({"title", "textarea", "noscript", "iframe", "noembed", "noframes", "xmp"})
@@ -60,6 +77,7 @@ TAL = Flavour(
     names_absent_parts=False,
     default_is_tidied=False,
     absent_attribute_is_its_name=False,
+    domains_are_lexical=True,
 )
 
 CHAMELEON = Flavour(
@@ -88,4 +106,23 @@ CHAMELEON = Flavour(
     absent_attribute_is_its_name=True,
 )
 
-FLAVOURS = {flavour.name: flavour for flavour in (TAL, CHAMELEON)}
+EXACT_CHAMELEON = CHAMELEON._replace(
+    exact=True, loops="exact", booleans=HTML4_BOOLEANS, data_prefixes=()
+)
+
+ZOPE = EXACT_CHAMELEON._replace(
+    name="zope",
+    default_type="path",
+    types=TAL.types,
+    attribute_ways=TAL.attribute_ways,
+    truths=TAL.truths,
+    catches_in_python=False,
+    literal_kinds=frozenset({"doctype", "comment"}),
+    loops="zope",
+    booleans=(BOOLEANS - {"hidden"})
+    | names("shadowrootclonable shadowrootdelegatesfocus shadowrootserializable"),
+    trims_attribute_space=True,
+    defers_faults=True,
+)
+
+FLAVOURS = {flavour.name: flavour for flavour in (TAL, CHAMELEON, ZOPE)}

@@ -1,6 +1,5 @@
 """Compile what stands between tags: `${...}`, code blocks and the special comments."""
 
-import re
 from collections.abc import Iterable, Iterator
 
 from talstream.dialects.tal import blocks
@@ -8,9 +7,8 @@ from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.statements import i18n
 from talstream.dialects.tal.statements.compilation import Compilation, Part
 from talstream.markup.events import Event, advance
+from talstream.program import ops
 from talstream.program.routine import Place
-
-PLAIN_NAME = re.compile(r"\$\{\s*([^\W\d]\w*)\s*\}")
 
 
 def run_text(compiler: Compilation, pieces: Iterable[str]) -> Iterator[None]:
@@ -53,18 +51,23 @@ def write(compiler: Compilation, event: Event) -> None:
         blocks.code_block(compiler, event)
         return
     if event.kind == "comment" and begins and compiler.flavour.marks_comments:
-        compiler.comment = source[4:5] if source.startswith(("<!--!", "<!--?")) else ""
+        marks = ("<!--!",) if "comment" in compiler.flavour.literal_kinds else ("<!--!", "<!--?")
+        compiler.comment = source[4:5] if source.startswith(marks) else ""
         source = source.replace("?", "", 1) if compiler.comment == "?" else source
     if event.kind == "comment" and compiler.comment:
         compiler.copy(source if compiler.comment == "?" else "")
         if compiler.comment == "!":
             compiler.builder.tag()
         return
-    if event.kind == "text":
+    if event.kind == "text" or (compiler.exact and event.kind == "pi" and event.name != "xml"):
         compiler.note_line(source, begins)
-    has_dollars = event.kind in ("text", "cdata") or "${" in source or compiler.unfinished
+    is_raw = compiler.exact and event.kind == "cdata"  # Chameleon escapes nothing there
+    is_text = event.kind in ("text", "cdata") and not is_raw
+    has_dollars = is_text or "${" in source or compiler.unfinished
     is_literal = not compiler.interpolating or event.kind in compiler.flavour.literal_kinds
-    if is_literal or not has_dollars:
+    if is_literal and compiler.exact and event.kind == "text":
+        compiler.copy(source.replace("$$", "$"))
+    elif is_literal or not has_dollars:
         compiler.copy(source)
     elif event.kind == "text" and compiler.open and "i18n:plural" in compiler.open[-1].statements:
         write_with_placeholders(compiler, source, compiler.split(source, place)[0])
@@ -72,14 +75,16 @@ def write(compiler: Compilation, event: Event) -> None:
         write_translated(compiler, source, place)
     else:
         source = compiler.unfinished + source
-        parts, used = compiler.split(source, place, final=not event.more)
+        parts, used = compiler.split(source, place, not event.more, "raw" if is_raw else "text")
         compiler.unfinished = source[used:]
-        compiler.write(parts)
+        compiler.write(parts, is_raw and not compiler.contextual)
 
 
 def is_prose(compiler: Compilation, event: Event, begins: bool) -> bool:
     """Whether `implicit_i18n_translate` takes this text for a message."""
-    if event.kind != "text" or event.raw or event.more or not begins or compiler.messages:
+    if event.kind != "text" or event.raw or event.more or not begins:
+        return False
+    if compiler.messages and not compiler.exact:
         return False
     ignored = compiler.open and "i18n:ignore" in compiler.open[-1].statements
     return not ignored and bool((event.source or "").strip())
@@ -87,7 +92,7 @@ def is_prose(compiler: Compilation, event: Event, begins: bool) -> bool:
 
 def write_with_placeholders(compiler: Compilation, text: str, parts: list[Part]) -> None:
     """Inside a message: if each `${...}` is a plain name, it is the part of that name."""
-    names = PLAIN_NAME.findall(text.replace("$$", ""))
+    names = i18n.PLAIN_NAME.findall(text.replace("$$", ""))
     are_plain = compiler.messages and len(names) == sum(not isinstance(p, str) for p in parts)
     for part in parts:
         is_part = are_plain and not isinstance(part, str)
@@ -97,10 +102,17 @@ def write_with_placeholders(compiler: Compilation, text: str, parts: list[Part])
 
 def write_translated(compiler: Compilation, text: str, place: Place) -> None:
     """Text whose only expressions are plain names is a message, with those as placeholders."""
+    if compiler.exact and "${" in text and not compiler.contextual:
+        parts = compiler.split(text, place)[0]
+        if i18n.translate_named(compiler, text, parts, "text"):
+            compiler.builder.emit(ops.MARKUP)
+        else:
+            compiler.write(parts)
+        return
     body = text.strip()
     before = text[: text.index(body)]
     parts = compiler.split(body, advance(*place, before))[0]
-    names = PLAIN_NAME.findall(body.replace("$$", ""))
+    names = i18n.PLAIN_NAME.findall(body.replace("$$", ""))
     compiler.copy(before)
     compiler.write_indent()
     if len(names) != sum(not isinstance(part, str) for part in parts) or len(parts) == len(names):

@@ -12,6 +12,7 @@ from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Traversal, pr
 from talstream.program.routine import Program
 from talstream.runtime.state import State
 from talstream.runtime.tal import names
+from talstream.runtime.tal.exact import Settable
 
 
 @primitive("tal.step_by_variable", runtime=True)
@@ -62,30 +63,42 @@ def load_template(runtime: State, name: Any, fallback: Any) -> Any:
         return fallback
 
 
-@primitive("tal.deferred", runtime=True)
-def deferred(runtime: State, text: str, once: bool) -> Callable[[], Any]:
+@primitive("tal.deferred_in", runtime=True)
+def deferred(runtime: State, text: str, once: bool, pairs: Any = ()) -> Callable[[], Any]:
+    pairs = names.own_or_callers(runtime, pairs)
     routine = names.routine_for(text, runtime.routine.program)
     known: list[Any] = []
 
     def value() -> Any:
         if not (once and known):
-            known[:] = [runtime.call(routine)]
+            known[:] = [runtime.call(routine, pairs)]
         return known[0]
 
     return value
 
 
+primitive("tal.deferred", runtime=True)(deferred.function)
+
+
 def custom_evaluator(program: Program, prefix: str, text: str, types: Any) -> Any:
     evaluator = program.cache.get(("custom", prefix, text))
     if evaluator is None:
-        if prefix not in types:
+        if types.get(prefix) is None:
             raise RenderError(f"the expression type {prefix!r} is not among the expression_types")
         program.remember(("custom", prefix, text), evaluator := types[prefix](text))
     return evaluator
 
 
-@primitive("tal.custom", runtime=True)
-def custom(runtime: State, expression: tuple[str, str]) -> Any:
+@primitive("tal.custom_with_names", runtime=True)
+def custom(runtime: State, expression: tuple[str, str, Any]) -> Any:
+    prefix, text, fallbacks = expression
     program = runtime.routine.program
-    types = program.options.expression_types
-    return custom_evaluator(program, *expression, types)(names.Variables(runtime))
+    evaluator = custom_evaluator(program, prefix, text, program.options.expression_types)
+    variables = Settable if program.options.dialect == "zope" else names.Variables
+    return evaluator(variables(runtime, fallbacks))
+
+
+@primitive("tal.custom", runtime=True)
+def custom_without_names(runtime: State, expression: tuple[str, str]) -> Any:
+    """As modules of 0.1.0 call it."""
+    return custom.function(runtime, (*expression, ()))

@@ -91,7 +91,7 @@ def escaper_for(program: Any, tag: str, name: str) -> tuple[str, ...]:
 
 @primitive("tal.spell_attributes", runtime=True)
 def spell(
-    runtime: State, entries: dict[str, Any], style: tuple[str, str, str], printer: Printer
+    runtime: State, entries: dict[str, Any], style: tuple[str, Any, str], printer: Printer
 ) -> str:
     """It writes them itself, and gives nothing more to write."""
     program = runtime.code.routine.program
@@ -105,7 +105,7 @@ def spell(
         escaper: Escaper
         opening, is_boolean, escaper = how
         if is_boolean:
-            value = boolean(value, name)
+            value = boolean(value if type(style[1]) is str else bool(value), name)
         if value is not None:
             text = escaper.text(value, printer, runtime)
             runtime.out.write(opening)
@@ -116,6 +116,10 @@ def spell(
     return ""
 
 
-def how_to_spell(program: Any, style: tuple[str, str, str], key: Any, name: Any) -> Any:
-    stages = escaper_for(program, style[0], key) if program.contextual else ("double",)
-    return static(f' {name}="'), key in BOOLEANS[style[1]], escapers.escaper(stages)
+def how_to_spell(program: Any, style: tuple[str, Any, str], key: Any, name: Any) -> Any:
+    """The style has a key of BOOLEANS; or, from an exact flavour, the names themselves."""
+    is_exact = type(style[1]) is not str
+    classic = ("markup", "double") if is_exact else ("double",)
+    stages = escaper_for(program, style[0], key) if program.contextual else classic
+    is_boolean = name in style[1] if is_exact else key in BOOLEANS[style[1]]
+    return static(f' {name}="'), is_boolean, escapers.escaper(stages)

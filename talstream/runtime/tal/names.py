@@ -10,6 +10,7 @@ from talstream.program.routine import Program, Routine
 from talstream.runtime.state import State
 from talstream.runtime.tal import scope
 
+ATTRIBUTES = "%attributes"  # of the element whose expression has called this one
 GIVEN = ("root", "here", "context", "container", "request", "user")
 
 
@@ -35,24 +36,41 @@ def macro_name(runtime: State) -> str | None:
 
 
 @primitive("tal.attrs", runtime=True)
-def attrs(runtime: State, pairs: tuple[tuple[str, str], ...]) -> dict[str, str]:
-    return dict(pairs)
+def attrs(runtime: State, pairs: Any) -> dict[str, str]:
+    return dict(own_or_callers(runtime, pairs) or ())
+
+
+def own_or_callers(runtime: State, pairs: Any) -> Any:
+    if pairs is None and (callers := runtime.get(ATTRIBUTES)) is not MISSING:
+        return callers
+    return pairs
+
+
+def computed(runtime: State, fallback: Any) -> Any:
+    if type(fallback) is Computed:
+        return fallback.maker.function(runtime, *fallback.arguments)
+    return fallback
 
 
 class Variables(Mapping[str, Any]):
     """Every variable in reach, as a user's expression type and Chameleon's `econtext` see them."""
 
-    def __init__(self, runtime: State) -> None:
+    def __init__(self, runtime: State, fallbacks: Any = ()) -> None:
         self._runtime = runtime
+        self._fallbacks = fallbacks  # for the built-in names
 
     def get(self, name: Any, default: Any = None) -> Any:
-        return self[name] if name in self else default
+        runtime: State = self._runtime
+        value = MISSING if str(name).startswith("%") else runtime.get(name)
+        if value is not MISSING:
+            return value
+        return computed(runtime, self._fallbacks[name]) if name in self._fallbacks else default
 
     def __contains__(self, name: Any) -> bool:
-        return not str(name).startswith("%") and self._runtime.get(name) is not MISSING
+        return self.get(name, MISSING) is not MISSING
 
     def __getitem__(self, name: Any) -> Any:
-        value = MISSING if str(name).startswith("%") else self._runtime.get(name)
+        value = self.get(name, MISSING)
         if value is MISSING:
             raise KeyError(name)
         return value
@@ -72,19 +90,19 @@ def standard(runtime: State, fallbacks: dict[str, Any]) -> dict[str, Any]:
     """The built-in names, whatever hides them, and those of the optional ones that were given."""
     found = {name: value for name in GIVEN if (value := runtime.given(name)) is not MISSING}
     for name, fallback in fallbacks.items():
-        computed = type(fallback) is Computed
-        found[name] = (
-            fallback.maker.function(runtime, *fallback.arguments) if computed else fallback
-        )
+        found[name] = computed(runtime, fallback)
     found["standard"] = found
     return found
 
 
-@primitive("tal.expression_function", runtime=True)
-def expression_function(runtime: State, prefix: str) -> Callable[[str], Any]:
+@primitive("tal.expression_function_in", runtime=True)
+def expression_function(runtime: State, prefix: str, pairs: Any = ()) -> Callable[[str], Any]:
     """`path("a/b")` and its kin: TALES, from inside Python."""
-    program = runtime.routine.program
-    return lambda text: runtime.call(routine_for(f"{prefix}:{text}", program))
+    program, pairs = runtime.routine.program, own_or_callers(runtime, pairs)
+    return lambda text: runtime.call(routine_for(f"{prefix}:{text}", program), pairs)
+
+
+primitive("tal.expression_function", runtime=True)(expression_function.function)
 
 
 def routine_for(text: Any, program: Program) -> Routine:

@@ -155,25 +155,43 @@ class RepeatVariable:
         return [*FIELDS, "first", "last", "item"]
 
 
+# Whose fields a flavour's loops have. In the last two, a name stands for the latest loop that began
+# with it, even once that has ended.
+CHAMELEONS = ("chameleon", "exact")
+LINGERING = ("exact", "zope")
+
+
+def keep_loop(runtime: State, name: Any) -> None:
+    runtime.memo[LINGERING, name] = runtime.loop(name)
+
+
+KEEP_LOOP = primitive("tal.keep_loop", runtime=True)(keep_loop)
+
+
+def loop_named(runtime: State, name: Any, flavour: str) -> Any:
+    loop = runtime.memo.get((LINGERING, name)) if flavour == "exact" or flavour == "zope" else None
+    return runtime.loop(name) if loop is None else loop
+
+
 class Repeats(Mapping[Any, RepeatVariable]):
     """The running loops, by the names of their variables."""
 
     def __init__(self, runtime: State, flavour: str, traversal: Traversal) -> None:
         self._runtime, self._traversal = runtime, traversal
-        self._chameleon = flavour == "chameleon"
+        self._flavour, self._chameleon = flavour, flavour in CHAMELEONS
 
     def _step(self, item: Any, key: str) -> Any:
         found = self._runtime.step(item, key, self._traversal)
         return found() if callable(found) else found
 
     def __getitem__(self, name: Any) -> RepeatVariable:
-        loop = None if name is None else self._runtime.loop(name)
+        loop = None if name is None else loop_named(self._runtime, name, self._flavour)
         if loop is None:
             raise KeyError(name)
         return RepeatVariable(loop, self)
 
     def __contains__(self, name: object) -> bool:
-        return name is not None and self._runtime.loop(name) is not None
+        return name is not None and loop_named(self._runtime, name, self._flavour) is not None
 
     def __getattr__(self, name: str) -> RepeatVariable:
         if name.startswith("_") or name not in self:
@@ -193,10 +211,10 @@ REPEATS = primitive("tal.repeats", runtime=True)(Repeats)
 def loop_field(runtime: State, wanted: tuple[str, str, str]) -> Any:
     """`repeat/x/even` in one go, with no objects made on the way; MISSING if there is no `x`."""
     flavour, name, field = wanted
-    loop = runtime.loop(name)
+    loop = loop_named(runtime, name, flavour)
     if loop is None:
         return MISSING
-    return field_of(loop, field, flavour == "chameleon")
+    return field_of(loop, field, flavour == "chameleon" or flavour == "exact")
 
 
 LOOP_FIELD = primitive("tal.loop_field", runtime=True)(loop_field)

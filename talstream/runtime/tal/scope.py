@@ -3,6 +3,10 @@
 A Scope is immutable, and lives in a hidden variable. Using a macro makes a new one on top of the
 user's. Running a fill goes back to the one that its author was in, so that a slot inside a fill
 belongs to the fill's own macro.
+
+Chameleon's fills are looser, and the exact flavours follow it. A use leaves its fills waiting, for
+the rest of the macro that it is in. Any macro that is entered from there takes those that it has
+slots for, and no other macro gets them.
 """
 
 from functools import cache
@@ -31,6 +35,8 @@ class Scope(Callee):
         self.arguments: dict[str, Any] | None = None
         self.hidden: dict[Any, Any] | None = None  # the user's variables, if the macro hides them
         self.revealed: tuple[Any, ...] = ()  # of a fill in such a macro: those, and the fill
+        self.waiting: dict[str, list[Scope]] | None = None  # the uses that fill each slot
+        self.taken: dict[str, Scope] | None = None
 
     def copy(self) -> "Scope":
         other = Scope.__new__(Scope)
@@ -38,6 +44,7 @@ class Scope(Callee):
         other.extends, other.outer = self.extends, self.outer
         other.domain, other.context = self.domain, self.context
         other.arguments, other.hidden = self.arguments, self.hidden
+        other.waiting, other.taken = self.waiting, self.taken
         return other
 
 
@@ -49,11 +56,15 @@ def current(runtime: State) -> Scope:
     return TOP if scope is MISSING else scope  # type: ignore[comparison-overlap]
 
 
+def no_macro(value: Any, expression: str) -> str:
+    found = "nothing" if value is None else f"a value of type {type(value).__name__}"
+    return f"{expression!r} gives {found}, but a macro or a template is needed here"
+
+
 def use_macro(runtime: State, macro: Any, use: tuple[dict[str, Routine], bool, str]) -> Scope:
     routine = getattr(macro, "routine", None)
     if type(routine) is not Routine:
-        found = "nothing" if macro is None else f"a value of type {type(macro).__name__}"
-        raise RenderError(f"{use[2]!r} gives {found}, but a macro or a template is needed here")
+        raise RenderError(no_macro(macro, use[2]))
     scope = Scope()
     scope.outer = outer = current(runtime)
     scope.routine = scope.macro = routine
@@ -84,6 +95,11 @@ def find_fill(innermost: Scope | None, slot: tuple[str, bool]) -> Scope | None:
             and name in scope.macro.facts.get("slots", ())
         ):
             break
+    return fill_of(found, name)
+
+
+def fill_of(found: Scope | None, name: str) -> Scope | None:
+    """`found` is the scope of the use that has the fill."""
     if found is None or found.outer is None or found.fills is None:
         return None
     scope = found.outer.copy()
@@ -108,6 +124,49 @@ def revealing(markup: str) -> Routine:
     return builder.routine
 
 
+def waiting_in(runtime: State, scope: Scope) -> dict[str, list[Scope]]:
+    return runtime.memo.setdefault(Scope, {}) if scope.waiting is None else scope.waiting
+
+
+def take_fills(scope: Scope, waiting: dict[str, list[Scope]]) -> Scope:
+    scope.waiting, scope.taken = waiting.copy(), {}
+    for name in scope.routine.facts.get("slots", ()):
+        if waiting.get(name):
+            scope.taken[name] = waiting[name].pop()
+    return scope
+
+
+def use_sharing_fills(runtime: State, macro: Any, use: tuple[Any, bool, str]) -> Scope:
+    if getattr(macro, "routine", None) is None:
+        if not hasattr(type(macro), "include") and not hasattr(macro, "include"):
+            raise AttributeError(no_macro(macro, use[2]))
+        macro = macro.include  # where Chameleon's interface has it
+    scope, outer = use_macro(runtime, macro, use), current(runtime)
+    waiting = waiting_in(runtime, outer)
+    for name in use[0]:
+        if scope.extends and name in waiting:
+            waiting[name].insert(0, scope)
+        else:
+            waiting[name] = [scope]
+    return take_fills(scope, waiting)
+
+
+def in_place(runtime: State, macro: Routine) -> Scope:
+    """A macro takes fills even where it stands."""
+    scope = current(runtime).copy()
+    scope.routine = macro
+    return take_fills(scope, waiting_in(runtime, scope))
+
+
+def taken_fill(scope: Scope | None, name: str) -> Scope | None:
+    if scope is None or scope.taken is None or scope.waiting is None:
+        return find_fill(scope, (name, True))  # a template of another flavour uses this macro
+    fill = fill_of(scope.taken.get(name), name)
+    if fill is not None:
+        fill.waiting = scope.waiting.copy()
+    return fill
+
+
 def set_domain(runtime: State, setting: tuple[str | None, str | None]) -> Scope:
     scope = current(runtime).copy()
     if setting[0] is not None:
@@ -120,4 +179,7 @@ def set_domain(runtime: State, setting: tuple[str | None, str | None]) -> Scope:
 REVEALED = primitive("tal.revealed")(lambda scope, index: scope.revealed[index])
 USE_MACRO = primitive("tal.use_macro", runtime=True)(use_macro)
 FIND_FILL = primitive("tal.find_fill")(find_fill)
+USE_SHARING_FILLS = primitive("tal.use_sharing_fills", runtime=True)(use_sharing_fills)
+IN_PLACE = primitive("tal.macro_in_place", runtime=True)(in_place)
+TAKEN_FILL = primitive("tal.taken_fill")(taken_fill)
 SET_DOMAIN = primitive("tal.set_domain", runtime=True)(set_domain)

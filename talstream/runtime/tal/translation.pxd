@@ -15,8 +15,7 @@ cdef object TOP, MISSING, DEFAULT, Sentinel, Counted, untranslated
 
 @cython.final
 cdef class Message:
-    cdef object plural
-    cdef object msgid
+    cdef object msgid, plural, space
     cdef bint tidy
     cdef dict blanks, landings
     cdef tuple latest
@@ -36,6 +35,7 @@ cdef class Translation:
 
 cdef Translation translation_in(State runtime)
 cdef translate(State runtime, msgid, mapping, default, domain)
+cpdef print_any(State runtime, value)
 cdef plain(translated, original)
 cdef str as_markup(State runtime, msgid, mapping, default)
 @cython.locals(at=Py_ssize_t, start=Py_ssize_t)

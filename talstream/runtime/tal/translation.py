@@ -213,9 +213,11 @@ def name_part(runtime: State, text: str, name: str) -> str:
 class Message:
     """One `i18n:translate`. Its content is nearly always the same, so what follows is kept."""
 
-    def __init__(self, msgid: str, names: tuple[str, ...], tidy: bool, plural: str = "") -> None:
+    def __init__(
+        self, msgid: str, names: tuple[str, ...], tidy: bool, plural: str = "", space: Any = SPACE
+    ) -> None:
         self.msgid, self.tidy = msgid, tidy
-        self.plural = plural
+        self.plural, self.space = plural, space
         self.blanks = dict.fromkeys(names, "")
         self.names = list(self.blanks)
         self.latest: tuple[Any, ...] = (None, "", "")  # a content, its id and its default text
@@ -225,7 +227,7 @@ class Message:
         latest = self.latest
         if latest[0] != body:
             text = with_placeholders(body, mapping or {})
-            tidied = SPACE.sub(" ", text).strip(" ")
+            tidied = self.space.sub(" ", text).strip(" ")
             # In `$${amount}` the first dollar is the author's, and so a part of the catalogue's id.
             msgid = self.msgid or tidied.replace(f"{DOLLAR}${{", "$${")
             latest = body, msgid, tidied if self.tidy else text
@@ -235,6 +237,7 @@ class Message:
 
 
 make_message = primitive("tal.message")(Message)
+make_exact_message = primitive("tal.exact_message")(partial(Message, space=re.compile(r"\s+")))
 
 
 @primitive("tal.translate_message", runtime=True)

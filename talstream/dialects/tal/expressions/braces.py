@@ -13,15 +13,21 @@ PYTHON_TOKEN = re.compile(rf"[{{}}]|</|\\.|{STRING}|(?P<unfinished>{UNFINISHED_S
 PLAIN = re.compile(r"""\$\{(?:[^{}<\\'"]++|'(?!'')[^{}\\\n']*+'|"(?!"")[^{}\\\n"]*+")*+\}""")
 BRACE = re.compile("[{}]")
 TEXT_TYPE = re.compile(r"\s*(?:structure:\s*)?(?:string|load):")
+SAYS_PYTHON = re.compile(r"[^{}]*?python:")
 
 
-def end_of(text: str, opener: int, limits: Limits, final: bool = False) -> int:
-    """The index after the `}` that ends the `${` at `opener`. With `final`, no text follows."""
+def end_of(text: str, opener: int, limits: Limits, final: bool = False, paths: bool = False) -> int:
+    """The index after the `}` that ends the `${` at `opener`. With `final`, no text follows.
+
+    With `paths`, an expression is Python only if it says so.
+    """
     if plain := PLAIN.match(text, opener, opener + limits.tag_size):
         return plain.end()
     depth = 0
     stop = opener + limits.tag_size
     tokens = BRACE if TEXT_TYPE.match(text, opener + 2, stop) else PYTHON_TOKEN
+    if paths and not SAYS_PYTHON.match(text, opener + 2, stop):
+        tokens = BRACE
     for token in tokens.finditer(text, opener + 1, stop):
         found = token[0]
         if found == "{":

@@ -10,6 +10,7 @@ from talstream.program.builder import Builder
 from talstream.program.operands import DEFAULT, IN_QUOTE, MISSING, Traversal
 from talstream.program.routine import Label
 from talstream.runtime.tal import repeat
+from talstream.runtime.tal.exact import PRINTER, unlisted
 from talstream.runtime.tal.translation import PRINTERS
 
 # What `|` and `exists:` take for absence, in an expression that is not a path.
@@ -17,10 +18,11 @@ ABSENCE = ("NameError", "AttributeError", "LookupError", "TypeError")
 
 
 @cache
-def traversals_for(ways: tuple[str, ...], restricted: bool) -> tuple[Traversal, ...]:
+def traversals_for(name: str, ways: tuple[str, ...], restricted: bool) -> tuple[Traversal, ...]:
     """For a path, for a path that may be absent, and for `a.b` in Python."""
     objects = ("attribute", "item", "index")
-    path = Traversal(("item", "attribute", "index"), objects, objects, restricted)
+    mappings = objects if name == "zope" else ("item", "attribute", "index")
+    path = Traversal(mappings, objects, objects, restricted)
     return path, path.otherwise(MISSING), Traversal(ways, ways, ways, restricted)
 
 
@@ -30,17 +32,21 @@ class Emitter:
         self.options = options = builder.program.options
         self.markup = builder.program.markup
         self.contextual = builder.program.contextual
-        self.flavour = flavour = FLAVOURS[options.dialect]
+        self.flavour = flavour = builder.program.facts.get("flavour") or FLAVOURS[options.dialect]
         self.strict = options.strict and flavour.name == "tal"
-        self.types = flavour.types | options.expression_types.keys()
-        traversals = traversals_for(flavour.attribute_ways, not options.trusted)
+        self.types = flavour.types
+        for prefix, maker in options.expression_types.items():
+            self.types = self.types - {prefix} if maker is None else self.types | {prefix}
+        traversals = traversals_for(flavour.name, flavour.attribute_ways, not options.trusted)
         self.path_traversal, self.lenient_traversal, self.python_traversal = traversals
-        self.printer = PRINTERS[flavour.name]
+        self.printer = PRINTER if flavour.exact else PRINTERS[flavour.name]
         self.has_default = True
 
     def write_value(self, quote: str = "", structure: bool = False) -> None:
         """Write the value: in text, or in an attribute that has this quote."""
         if structure:
+            if self.flavour.exact:
+                self.builder.apply(unlisted)
             self.builder.emit(ops.MARKUP, None, self.printer)
             return
         escaper: tuple[str, ...] = (IN_QUOTE[quote] if quote else "text",)
@@ -50,9 +56,9 @@ class Emitter:
             escaper = ("markup", *escaper)
         self.builder.emit(ops.WRITE, escaper, self.printer)
 
-    def attributes(self) -> tuple[tuple[str, str], ...]:
-        """Those of the element that the expression is in, for `attrs`."""
-        return ()
+    def attributes(self) -> tuple[tuple[str, str], ...] | None:
+        """Those of the element that the expression is in, for `attrs`. None: its caller's."""
+        return None
 
     def try_loop_field(self, name: str, field: str) -> Label | None:
         """Emit the short way to a loop's field. The long way must follow, and then the label."""
@@ -63,12 +69,11 @@ class Emitter:
         unhidden = builder.jump(ops.JUMP_IF_IS, MISSING)
         long_way = builder.jump()
         builder.mark(unhidden)
-        if field in ("index", "number"):
+        if field in ("index", "number") and not self.flavour.exact:
             builder.emit(ops.INDEX, name, int(field == "number"))
         else:
-            builder.apply(
-                repeat.LOOP_FIELD, tuple(map(intern, (self.flavour.name, name, field))), operands=0
-            )
+            wanted = self.flavour.loops or self.flavour.name, name, field
+            builder.apply(repeat.LOOP_FIELD, tuple(map(intern, wanted)), operands=0)
         builder.emit(ops.JUMP_IF_IS, long_way, MISSING)
         done = builder.jump()
         builder.mark(long_way)

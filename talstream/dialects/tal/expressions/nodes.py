@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from talstream.dialects.tal.expressions import names
 from talstream.dialects.tal.expressions.emitter import Emitter, Expression
 from talstream.dialects.tal.expressions.python import Python
 from talstream.program import ops
-from talstream.program.operands import DEFAULT, MISSING, REQUIRED
+from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Primitive
 from talstream.program.routine import Label
 from talstream.runtime import core
-from talstream.runtime.tal import evaluating, imports
+from talstream.runtime.tal import evaluating, exact, imports
 
 
 class Constant(Expression):
@@ -25,6 +26,26 @@ class Faulty(Constant):
 
     def split(self) -> tuple[Expression | None, Expression | None]:
         return None, String(["x"])
+
+
+class Failing(Expression):
+    """One that does not parse, in a flavour where that is an error only if it runs."""
+
+    def __init__(self, message: str, text: str) -> None:
+        self.fault = message, text
+
+    def emit(self, emitter: Emitter) -> None:
+        emitter.builder.apply(exact.fail, self.fault, operands=0)
+
+
+class Applied(Expression):
+    def __init__(self, primitive: Primitive, inner: Expression) -> None:
+        self.primitive = primitive
+        self.inner = inner
+
+    def emit(self, emitter: Emitter) -> None:
+        self.inner.emit(emitter)
+        emitter.builder.apply(self.primitive)
 
 
 class Hidden(Expression):
@@ -177,6 +198,27 @@ class Structure(Expression):
         self.inner.write(emitter, True, *rest)
 
 
+class Escaped(Expression):
+    def __init__(self, inner: Expression, table: str) -> None:
+        self.inner = inner
+        self.table = table
+
+    def emit(self, emitter: Emitter) -> None:
+        self.inner.emit(emitter)
+        emitter.builder.apply(exact.escaped, (None, self.table), emitter.printer)
+
+
+def escaping_inside(expression: Expression, table: str) -> Expression:
+    """Within `${...}`, Chameleon escapes the values in a `string:` before it joins them."""
+    if isinstance(expression, String):
+        return String([p if isinstance(p, str) else Escaped(p, table) for p in expression.parts])
+    if isinstance(expression, Structure):
+        return Structure(escaping_inside(expression.inner, table))
+    if isinstance(expression, Alternatives):
+        return Alternatives([escaping_inside(each, table) for each in expression.choices])
+    return expression
+
+
 class Load(Expression):
     def __init__(self, name: Expression) -> None:
         self.name = name
@@ -208,7 +250,8 @@ class Deferred(Expression):
         self.once = once
 
     def emit(self, emitter: Emitter) -> None:
-        emitter.builder.apply(evaluating.deferred, self.text, self.once, operands=0)
+        facts = self.text, self.once, emitter.attributes()
+        emitter.builder.apply(evaluating.deferred, *facts, operands=0)
 
 
 class Custom(Expression):
@@ -219,4 +262,5 @@ class Custom(Expression):
         self.text = text
 
     def emit(self, emitter: Emitter) -> None:
-        emitter.builder.apply(evaluating.custom, (self.prefix, self.text), operands=0)
+        facts = self.prefix, self.text, names.for_custom_types(emitter)
+        emitter.builder.apply(evaluating.custom, facts, operands=0)

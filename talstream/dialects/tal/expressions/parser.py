@@ -15,6 +15,7 @@ from talstream.dialects.tal.expressions.python import Python
 from talstream.errors import TemplateSyntaxError, did_you_mean
 from talstream.limits import exceeded
 from talstream.runtime.tal.evaluating import custom_evaluator
+from talstream.runtime.tal.exact import spelled_out
 
 PREFIX = re.compile(r"\s*([A-Za-z][\w.-]*):")
 NAME = re.compile(r"[^\W\d][\w-]*")
@@ -49,7 +50,8 @@ class Parser:
         self.flavour, self.strict, self.types = emitter.flavour, emitter.strict, emitter.types
         self.python_traversal = emitter.python_traversal
         kind = (self.flavour.name, self.strict, options.trusted, options.limits)
-        self.cache = {} if options.expression_types else parsed_expressions(kind)
+        is_common = not options.expression_types and "flavour" not in self.program.facts
+        self.cache = parsed_expressions(kind) if is_common else {}
 
     def parse(self, text: str) -> Expression:
         expression = self.cache.get(text)
@@ -63,7 +65,7 @@ class Parser:
 
     def expression(self, text: str, kind: str, depth: int) -> Expression:
         """`kind` is the type to assume if the text names none."""
-        if kind not in self.options.expression_types:
+        if kind not in self.options.expression_types and kind not in self.flavour.aliases:
             if kind == "path" and PLAIN_PATH.fullmatch(text):
                 name, *segments = text.split("/")
                 return Path(name, segments, True)
@@ -74,9 +76,12 @@ class Parser:
             raise exceeded(self.options.limits, "expression_depth", found)
         if prefix := self.prefix(text, kind):
             kind, text = prefix[1], text[prefix.end() :]
+        if kind not in self.types:
+            raise TemplateSyntaxError(f"the expression type {kind!r} was removed; name another")
         if kind in self.options.expression_types:
             custom_evaluator(self.program, kind, text, self.options.expression_types)
             return nodes.Custom(kind, text)
+        kind = self.flavour.aliases.get(kind, kind)
         if kind == "string":
             return self.string(text, depth)
         if kind == "import":
@@ -113,9 +118,10 @@ class Parser:
             return prefix
         if kind == "load" or (kind == "python" and prefix[1] == "lambda"):  # load: package:file
             return None
-        raise TemplateSyntaxError(
-            f"there is no expression type {prefix[1]!r}{did_you_mean(prefix[1], self.types)}"
-        )
+        hint = did_you_mean(prefix[1], self.types)
+        if self.flavour.exact:  # programs look for these words
+            raise TemplateSyntaxError(f"Unknown expression type: {prefix[1]!r}.{hint[1:]}")
+        raise TemplateSyntaxError(f"there is no expression type {prefix[1]!r}{hint}")
 
     def alternatives(self, text: str, kind: str, depth: int) -> Expression:
         choices: list[Expression] = []
@@ -204,6 +210,8 @@ class Parser:
                 part = self.path(inner, calls=True, as_written=True)
             else:
                 part = self.expression(inner, self.flavour.default_type, depth + 1)
+            if self.flavour.name == "zope":
+                part = nodes.Applied(spelled_out, part)
             parts += ["".join(fixed), part]
             fixed.clear()
         parts.append("".join(fixed) + text[start:])

@@ -13,6 +13,7 @@ cdef class Path(Expression):
     cpdef emit(self, Emitter emitter)
     @cython.locals(segment=str)
     cdef walk(self, Emitter emitter, traversal)
+    cdef resolve(self, Emitter emitter)
 
 
 cdef class PythonPath(Expression):

@@ -7,7 +7,9 @@ from talstream.program import ops
 from talstream.program.operands import MISSING, REQUIRED, Traversal
 from talstream.program.routine import Label
 from talstream.runtime import formats
-from talstream.runtime.tal import evaluating
+from talstream.runtime.tal import evaluating, exact
+
+KEY_FIRST = ("item", "attribute")
 
 
 class Path(Expression):
@@ -18,13 +20,17 @@ class Path(Expression):
 
     def emit(self, emitter: Emitter) -> None:
         self.walk(emitter, emitter.path_traversal)
-        if self.calls:
-            emitter.builder.emit(ops.RESOLVE)
+        self.resolve(emitter)
 
     def attempt(self, emitter: Emitter, absent: Label, also: tuple[str, ...] = ()) -> None:
         self.walk(emitter, emitter.lenient_traversal)
         emitter.builder.emit(ops.JUMP_IF_IS, absent, MISSING)
-        if self.calls:
+        self.resolve(emitter)
+
+    def resolve(self, emitter: Emitter) -> None:
+        if self.calls and emitter.flavour.exact:
+            emitter.builder.apply(exact.called)
+        elif self.calls:
             emitter.builder.emit(ops.RESOLVE)
 
     def walk(self, emitter: Emitter, traversal: Traversal) -> None:
@@ -33,6 +39,7 @@ class Path(Expression):
         if self.name == "repeat" and len(self.segments) == 2:
             done = emitter.try_loop_field(*self.segments)
         load(self.name, emitter, traversal)
+        is_macro = False
         for segment in self.segments:
             if segment.startswith("?"):
                 builder.emit(ops.PUSH)
@@ -42,14 +49,19 @@ class Path(Expression):
                 name, required = segment[len(formats.PREFIX) :], traversal.fallback is REQUIRED
                 builder.emit(ops.RESOLVE)
                 builder.apply(formats.IN_PATH, (name, emitter.lenient_traversal, required))
+            elif is_macro:  # in Zope, `macros` has no methods to hide one
+                builder.emit(ops.STEP, segment, Traversal(KEY_FIRST, *traversal.fields()[1:]))
             else:
                 builder.emit(ops.STEP, segment, traversal)
+            is_macro = segment == "macros" and emitter.flavour.exact
         if done is not None:
             builder.mark(done)
 
 
 def load(name: str, emitter: Emitter, traversal: Traversal) -> None:
     fallback = names.fallback(name, emitter) if name in names.ALL else MISSING
+    if fallback is MISSING and traversal.fallback is REQUIRED and emitter.flavour.exact:
+        fallback = names.builtin(name, emitter)
     emitter.builder.emit(ops.LOAD, name, traversal.fallback if fallback is MISSING else fallback)
 
 
@@ -59,6 +71,10 @@ class PythonPath(Expression):
     def __init__(self, name: str, steps: list[tuple[str, str]]) -> None:
         self.name = name
         self.steps = steps  # an attribute; or else a key
+
+    @property
+    def is_default(self) -> bool:
+        return self.name == "default" and not self.steps
 
     def emit(self, emitter: Emitter) -> None:
         builder, fallback = emitter.builder, names.python_fallback(self.name, emitter)

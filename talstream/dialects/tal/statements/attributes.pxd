@@ -26,6 +26,8 @@ cdef class Writer:
     cdef str msgid, deleted, space, quote
 
     cdef keep(self)
+    cdef str opening(self, str name)
+    cdef bint is_boolean(self, str name) except -1
     @cython.locals(expression=Expression)
     cdef set(self, Setting setting, bint may_keep=*)
 
@@ -35,7 +37,8 @@ cpdef tuple settings_of(Compilation compiler, Element element)
 cdef bint is_expression(Compilation compiler, str word, str rest) except -1
 @cython.locals(each=Attribute)
 cpdef bint are_plain(Compilation compiler, Element element) except -1
-cpdef str spaced(str source)
-cdef str booleans(Compilation compiler, Element element)
+cpdef str spaced(Compilation compiler, Attribute attribute)
+cpdef str trimmed(Compilation compiler, str text)
+cdef booleans(Compilation compiler, Element element)
 @cython.locals(attribute=Attribute, writer=Writer, named=dict, unnamed=list, messages=dict)
 cpdef write(Compilation compiler, Element element)

@@ -5,6 +5,7 @@ An attribute that is set keeps its place in the tag. New ones follow, in the sta
 """
 
 import re
+from typing import Any
 
 from talstream.dialects.tal.element import Element
 from talstream.dialects.tal.expressions.emitter import Expression
@@ -14,9 +15,9 @@ from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.markup import elements, unescape
 from talstream.markup.events import Attribute
 from talstream.program import ops
-from talstream.program.operands import DEFAULT
+from talstream.program.operands import DEFAULT, IN_QUOTE
 from talstream.program.routine import Label, Place
-from talstream.runtime.tal import mappings
+from talstream.runtime.tal import exact, mappings
 
 NAMED = re.compile(r"((?:[\w:@.-]|(?<=\w)\[\w*\](?=\s+[\w'\"(]))*[\w\]])\s+(?=[^\s|])")
 SETTERS = frozenset({"tal:attributes", "i18n:attributes"})
@@ -75,20 +76,35 @@ def are_plain(compiler: Compilation, element: Element) -> bool:
     """Whether the attributes go out as they are, unless a statement sets them."""
     if compiler.options.implicit_i18n_attributes:
         return False
-    if compiler.interpolating:
+    if compiler.interpolating or compiler.exact:
         for each in element.attributes:
             if "${" in (each.source or ""):
                 return False
     return True
 
 
-def spaced(source: str) -> str:
+def spaced(compiler: Compilation, attribute: Attribute) -> str:
     """An attribute may follow a quote with no space, and that one may have been a statement."""
-    return source if source[:1].isspace() else f" {source}"
+    source = attribute.source or ""
+    return trimmed(compiler, source) if source[:1].isspace() else f" {source}"
 
 
-def booleans(compiler: Compilation, element: Element) -> str:
-    """Which attributes are boolean here: a key of `mappings.BOOLEANS`."""
+def trimmed(compiler: Compilation, text: str) -> str:
+    """A part of a tag, with a space for the line breaks at its start, if the flavour says so."""
+    if not compiler.rewrites_tags or not compiler.flavour.trims_attribute_space:
+        return text
+    rest = text.lstrip()
+    last_break = text.rfind("\n", 0, len(text) - len(rest))
+    if last_break < 0:
+        return text
+    return " " + (rest if text[0] == "\n" else text[last_break + 1 :])
+
+
+def booleans(compiler: Compilation, element: Element) -> Any:
+    """Which attributes are boolean here: a key of `mappings.BOOLEANS`, or the flavour's names."""
+    flavour = compiler.flavour
+    if flavour.booleans is not None:
+        return flavour.xml_booleans if compiler.markup == "xml" else flavour.booleans
     if compiler.markup == "xml" and element.event.namespace != elements.HTML:
         return "none"
     return "html5" if compiler.contextual else "classic"
@@ -98,7 +114,7 @@ def write(compiler: Compilation, element: Element) -> None:
     builder = compiler.builder
     if SETTERS.isdisjoint(element.statements) and are_plain(compiler, element):
         for attribute in element.attributes:
-            builder.text(spaced(attribute.source or ""))
+            builder.text(spaced(compiler, attribute))
         return
     named, unnamed = settings_of(compiler, element)
     messages = {}
@@ -107,11 +123,12 @@ def write(compiler: Compilation, element: Element) -> None:
     if unnamed:
         gather(compiler, named, unnamed)
     written = set()
+    last = {each.name: each for each in element.attributes} if compiler.exact else {}
     for attribute in element.attributes:
         key = attribute.name
-        if key in written and key in named:
+        if key in written and key in named and not last:
             continue  # a duplicate, which would come into force if the first were deleted
-        setting = named.get(key)
+        setting = named.get(key) if last.get(key, attribute) is attribute else None
         overridden = unless_mapped(compiler, key) if unnamed else None
         writer = Writer(compiler, element, attribute, messages.get(key))
         writer.keep() if setting is None else writer.set(setting)
@@ -130,11 +147,21 @@ def write(compiler: Compilation, element: Element) -> None:
     if unnamed:
         spill(compiler, element)
     for key, msgid in messages.items():
-        if key not in written and key not in named and msgid:
+        if (
+            key not in written
+            and key not in named
+            and (msgid or is_listed(compiler, element, key.lower()))
+        ):
             default = key if compiler.flavour.absent_attribute_is_its_name else msgid
             Writer(compiler, element, None, msgid).set(
                 Setting(key, Constant(default), element.place)
             )
+
+
+def is_listed(compiler: Compilation, element: Element, key: str) -> bool:
+    """Chameleon makes up an attribute that `i18n:attributes` names, even with no message id."""
+    listed = element.statements.get("i18n:attributes")
+    return compiler.exact and listed is not None and key in re.split(r"[\s;]+", listed.text.lower())
 
 
 def gather(compiler: Compilation, named: dict[str, Setting], unnamed: list[Setting]) -> None:
@@ -160,7 +187,9 @@ def spill(compiler: Compilation, element: Element, tag: str = "", deleted: str =
     argument = element.statements["tal:attributes"]
     builder.place = argument.place
     builder.emit(ops.LOAD, MAPPED, None)
-    style = (tag or element.event.name, booleans(compiler, element), deleted)
+    flags = booleans(compiler, element)
+    flags = flags if type(flags) is str else tuple(sorted(flags))
+    style = (tag or element.event.name, flags, deleted)
     builder.apply(mappings.spell, style, compiler.printer)
     builder.emit(ops.MARKUP)
     builder.emit(ops.UNBIND)
@@ -181,6 +210,14 @@ def collect_changes(compiler: Compilation, element: Element) -> None:
     builder.emit(ops.COLLECT)
 
 
+def with_default(expression: Expression, text: str) -> Expression:
+    """In Chameleon's `string:${default} more`, `default` is what the template has."""
+    if not isinstance(expression, String):
+        return expression
+    parts = expression.parts
+    return String([text if getattr(p, "is_default", False) else p for p in parts])
+
+
 class Writer:
     """Writes one attribute. `original` is the one in the template, if it has one."""
 
@@ -198,10 +235,21 @@ class Writer:
         self.original = original
         self.msgid = msgid  # None if it is not translated; "" if its value is the message id
         self.deleted = deleted  # the value that marks a deletion, if that must be said
-        source = spaced(original.source or "") if original else " "
+        source = spaced(compiler, original) if original else " "
         self.space = source[: len(source) - len(source.lstrip())]
         keeps_quote = original and compiler.flavour.keeps_quotes
         self.quote = (original.quote if original and keeps_quote else "") or '"'
+
+    def opening(self, name: str) -> str:
+        original = self.original
+        if self.compiler.exact and original is not None and original.quote:
+            equals = (original.source or "").lstrip()[len(name) : -len(original.raw or "") - 2]
+            return f"{self.space}{name}{equals}{self.quote}"
+        return f"{self.space}{name}={self.quote}"
+
+    def is_boolean(self, name: str) -> bool:
+        flags = booleans(self.compiler, self.element)
+        return name.lower() in mappings.BOOLEANS[flags] if type(flags) is str else name in flags
 
     def keep(self) -> None:
         """As the template has it, interpolated and translated."""
@@ -210,39 +258,81 @@ class Writer:
             return
         parts = compiler.interpolated(self.element, original)
         name = original.written_name
-        if parts is None and (self.msgid is None or not (original.value or self.msgid)):
-            self.builder.text(spaced(original.source or ""))
+        translates = self.msgid is not None and compiler.exact and not compiler.contextual
+        if translates and parts and not is_listed(compiler, self.element, original.name.lower()):
+            if i18n.translate_named(compiler, original.raw or "", parts, IN_QUOTE[self.quote]):
+                self.write_markup(name)
+                return
+            self.msgid, translates = None, False
+        if translates and original.raw is not None:
+            self.translate(name, parts or [original.raw])
+        elif parts is None and (self.msgid is None or not (original.value or self.msgid)):
+            self.builder.text(spaced(compiler, original))
         elif parts is None:
             self.set(Setting(name, String([original.value]), self.element.place), False)
         elif len(parts) == 1 and not isinstance(parts[0], str):
             self.set(Setting(name, *parts[0]), False)
-        elif self.msgid is not None:
+        elif self.msgid is not None or (compiler.exact and self.is_boolean(name)):
             pieces = [
                 unescape(p, compiler.markup, True) if isinstance(p, str) else p[0] for p in parts
             ]
             self.set(Setting(name, String(pieces), self.element.place), False)
         else:
-            self.builder.text(f"{self.space}{name}={self.quote}")
-            for part in parts:
-                if isinstance(part, str):
-                    self.builder.text(part if original.quote else part.replace('"', "&quot;"))
-                else:
-                    self.builder.place = part[1]
-                    part[0].write(compiler, False, self.quote)
+            self.builder.text(self.opening(name))
+            self.write_parts(parts)
             self.builder.text(self.quote)
+
+    def write_parts(self, parts: list[Any]) -> None:
+        quoted = self.original is not None and self.original.quote
+        for part in parts:
+            if isinstance(part, str):
+                self.builder.text(part if quoted else part.replace('"', "&quot;"))
+            else:
+                self.builder.place = part[1]
+                part[0].write(self.compiler, False, self.quote)
+
+    def translate(self, name: str, parts: list[Any], fallback: str | None = None) -> None:
+        """Chameleon translates the value as it would be written, and writes what comes back."""
+        builder, compiler = self.builder, self.compiler
+        if len(parts) == 1 and not isinstance(parts[0], str):
+            builder.place = parts[0][1]
+            parts[0][0].emit(compiler)
+            builder.apply(exact.escaped, (fallback, IN_QUOTE[self.quote]), compiler.printer)
+        else:
+            builder.emit(ops.HOLD)
+            self.write_parts(parts)
+            builder.emit(ops.COLLECT)
+        builder.apply(exact.translate_attribute, self.msgid)
+        self.write_markup(name)
+
+    def write_markup(self, name: str) -> None:
+        builder = self.builder
+        drop = builder.jump(ops.JUMP_IF_IS, None)
+        builder.text(self.opening(name))
+        builder.emit(ops.MARKUP)
+        builder.text(self.quote)
+        builder.mark(drop)
 
     def set(self, setting: Setting, may_keep: bool = True) -> None:
         builder, name = self.builder, setting.name
         keep, drop, done = Label(), Label(), Label()
         expression = setting.expression
+        compiler, raw = self.compiler, self.original.raw if self.original and may_keep else None
+        if compiler.exact and raw and compiler.flavour.name != "zope":
+            expression = with_default(expression, raw)
+        if compiler.exact and may_keep and not is_listed(compiler, self.element, name.lower()):
+            self.msgid = None  # what a statement sets is never translated implicitly
+        if self.msgid is not None and compiler.exact and not compiler.contextual:
+            self.translate(name, [(expression, setting.place)], raw)
+            return
         if self.msgid is not None:
             expression = i18n.Translated(expression, self.msgid, in_place=True)
-        opening = f"{self.space}{name}={self.quote}"
+        opening = self.opening(name)
         builder.place = setting.place
-        if name.lower() in mappings.BOOLEANS[booleans(self.compiler, self.element)]:
+        if self.is_boolean(name):
             expression.emit(self.compiler)
             builder.emit(ops.JUMP_IF_IS, keep, DEFAULT)
-            builder.apply(mappings.BOOLEAN, name)
+            builder.apply(exact.boolean if compiler.exact else mappings.BOOLEAN, name)
             builder.emit(ops.JUMP_IF_IS, drop, None)
             builder.text(opening)
             self.compiler.write_value(self.quote)

@@ -8,12 +8,13 @@ from typing import Any
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions import braces
 from talstream.dialects.tal.expressions.emitter import Emitter, Expression
-from talstream.dialects.tal.expressions.nodes import Faulty
+from talstream.dialects.tal.expressions.nodes import Failing, Faulty, escaping_inside
 from talstream.dialects.tal.expressions.parser import Parser
-from talstream.errors import TemplateError
+from talstream.errors import LimitError, TemplateError, about
 from talstream.markup.events import Attribute, advance
 from talstream.markup.syntax import NEEDS_MORE
 from talstream.program.builder import Builder
+from talstream.program.operands import IN_QUOTE
 from talstream.program.routine import Place
 
 Part = str | tuple[Expression, Place]
@@ -31,6 +32,10 @@ class Compilation(Emitter):
         super().__init__(builder)
         self.parser = Parser(self)
         self.repeats_lines = not self.flavour.separates_repetitions
+        self.exact = self.flavour.exact
+        trims = self.flavour.trims_attribute_space
+        self.rewrites_tags = trims or bool(self.options.implicit_i18n_attributes)  # even plain ones
+        self.expressions = builder.program.facts.get("expressions")  # by place, if a host asks
         self.open: list[Element] = []
         self.indent = ""  # a line break and the space after it, not yet written
         self.interpolating = self.flavour.interpolates
@@ -59,6 +64,8 @@ class Compilation(Emitter):
 
     def attributes(self) -> tuple[tuple[str, str], ...]:
         kept = self.open[-1].attributes if self.open else []
+        if self.exact:
+            return tuple([(each.written_name, each.raw or "") for each in kept])
         return tuple({each.name: each.value for each in reversed(kept)}.items())[::-1]
 
     def parse(self, argument: Argument) -> Expression:
@@ -67,12 +74,17 @@ class Compilation(Emitter):
 
     def parse_at(self, text: str, place: Place, argument: Argument | None = None) -> Expression:
         self.builder.place = place
+        if self.expressions is not None:
+            self.expressions[place] = text
         try:
             return self.parser.parse(text)
         except TemplateError as error:
+            error.message += argument.advice() if argument else ""
+            if self.flavour.defers_faults and self.builder.program.faults is None:
+                if not isinstance(error, LimitError):
+                    return Failing(error.message, text)
             if self.reachable or self.flavour.checks_unreachable_expressions:
-                error.message += argument.advice() if argument else ""
-                self.builder.fault(error.locate(None, *place))
+                self.builder.fault(about("expression", error, text).locate(None, *place))
             return Faulty(None)
 
     def evaluate(self, argument: Argument) -> Expression:
@@ -82,7 +94,9 @@ class Compilation(Emitter):
 
     # `${...}`
 
-    def split(self, text: str, place: Place, final: bool = True) -> tuple[list[Part], int]:
+    def split(
+        self, text: str, place: Place, final: bool = True, table: str = "text"
+    ) -> tuple[list[Part], int]:
         """The fixed parts and the expressions, and how much of the text they cover."""
         parts: list[Part] = []
         fixed: list[str] = []
@@ -96,7 +110,8 @@ class Compilation(Emitter):
                 continue
             place, placed = advance(place[0], place[1], text[placed : dollar + 2]), dollar + 2
             try:
-                end = braces.end_of(text, dollar, self.options.limits, final)
+                paths = self.flavour.default_type != "python"
+                end = braces.end_of(text, dollar, self.options.limits, final, paths)
             except TemplateError as error:
                 raise error.locate(None, *place) from None
             if end == NEEDS_MORE:
@@ -111,7 +126,10 @@ class Compilation(Emitter):
                 code = REFERENCE.sub(dereferenced, code)
             if before := "".join(fixed):
                 parts.append(before)
-            parts.append((self.parse_at(code, place), place))
+            expression = self.parse_at(code, place)
+            if self.exact and "$" in code and not self.contextual and self.markup != "text":
+                expression = escaping_inside(expression, table) if not paths else expression
+            parts.append((expression, place))
             fixed.clear()
             start = end
         if not final and stop > start and text[stop - 1] in "$\r":
@@ -120,7 +138,7 @@ class Compilation(Emitter):
             parts.append(before)
         return parts, stop
 
-    def write(self, parts: list[Part]) -> None:
+    def write(self, parts: list[Part], structure: bool = False) -> None:
         self.has_default = False
         for part in parts:
             if isinstance(part, str):
@@ -128,14 +146,15 @@ class Compilation(Emitter):
             else:
                 self.write_indent()
                 self.builder.place = part[1]
-                part[0].write(self)
+                part[0].write(self, structure)
         self.has_default = True
 
     def interpolated(self, element: Element, attribute: Attribute) -> list[Any] | None:
         """The parts of an attribute's value, if it has `${...}` that counts."""
-        if not self.interpolating or "${" not in (attribute.source or ""):
+        if not (self.interpolating or self.exact) or "${" not in (attribute.source or ""):
             return None
-        return self.split(attribute.raw or "", element.cursor.at(attribute.offset))[0]
+        place, table = element.cursor.at(attribute.offset), IN_QUOTE[attribute.quote or '"']
+        return self.split(attribute.raw or "", place, True, table)[0]
 
     # The lines on which elements stand
 
@@ -165,7 +184,7 @@ class Compilation(Emitter):
         while line >= 0 and text[line] not in "\n\r":
             line -= 1
         self.last_line = len(text) - line - 1 + (0 if begins or line >= 0 else self.last_line)
-        if line >= 0:
+        if line >= 0 and not self.exact:
             self.line_end = "\r\n" if text.endswith("\r\n", 0, line + 1) else text[line]
 
     def separator(self, element: Element) -> str:

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 from html import escape
+from typing import Any
 
 from talstream.dialects.tal.element import Argument, Element
 from talstream.dialects.tal.expressions.emitter import Emitter, Expression
 from talstream.dialects.tal.expressions.nodes import (
     Alternatives,
+    Applied,
     Constant,
     Hidden,
     String,
@@ -19,8 +21,9 @@ from talstream.program import ops
 from talstream.program.operands import DEFAULT, Made
 from talstream.runtime import core
 from talstream.runtime.messages import PLACEHOLDER
-from talstream.runtime.tal import scope, translation
+from talstream.runtime.tal import exact, scope, translation
 
+PLAIN_NAME = re.compile(r"\$\{\s*([^\W\d]\w*)\s*\}")
 LANGUAGE = re.compile(r"\s*[a-z]{2,3}([-_]\w+)?\s*")
 
 
@@ -72,9 +75,11 @@ def translated(compiler: Compilation, element: Element, expression: Expression) 
     if "i18n:translate" not in element.statements:
         return expression
     msgid = element.statements["i18n:translate"].text.strip()
+    in_code = element.event.name in ("script", "style") and "tal:content" in element.statements
+    if compiler.exact and not msgid and not (in_code and compiler.contextual):
+        return Applied(exact.translate_content, expression)
     if isinstance(expression, Structure):
         return Structure(Translated(expression.inner, msgid))
-    in_code = element.event.name in ("script", "style") and "tal:content" in element.statements
     return Translated(expression, msgid, in_code and compiler.markup == "html")
 
 
@@ -82,6 +87,8 @@ def translate(compiler: Compilation, element: Element, argument: Argument) -> It
     compiler.builder.place = element.place
     if {"i18n:count", "i18n:plural"} <= element.statements.keys():
         return counted(compiler, element, argument.text.strip())
+    if compiler.exact and {"tal:content", "tal:replace"} & element.statements.keys():
+        return iter([None])  # what `default` keeps is not translated
     return message(compiler, argument.text.strip())
 
 
@@ -128,9 +135,27 @@ def message(compiler: Compilation, msgid: str, plural: str = "") -> Iterator[Non
     builder.emit(ops.COLLECT)
     builder.place = place
     facts = (msgid, names, compiler.flavour.default_is_tidied, plural)
-    builder.apply(translation.translate_message, Made(translation.make_message, facts))
+    maker = translation.make_exact_message if compiler.exact else translation.make_message
+    builder.apply(translation.translate_message, Made(maker, facts))
     builder.emit(ops.MARKUP)
     builder.emit(ops.UNBIND)
+
+
+def translate_named(compiler: Compilation, text: str, parts: list[Any], table: str) -> bool:
+    """Chameleon's implicit message is all of a text whose every `${...}` is a plain name. If this
+    is one, leave its translation as the value."""
+    builder, names = compiler.builder, PLAIN_NAME.findall(text.replace("$$", ""))
+    values = [part for part in parts if not isinstance(part, str)]
+    if len(names) != len(values) or len(parts) == 1:
+        return False
+    for index, (expression, place) in enumerate(values):
+        if index:
+            builder.emit(ops.PUSH)
+        builder.place = place
+        expression.emit(compiler)
+        builder.apply(exact.escaped, (None, table), compiler.printer)
+    builder.apply(exact.translate_named, (text.replace("$$", "$"), names), operands=len(values))
+    return True
 
 
 def name(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:
@@ -158,6 +183,16 @@ def in_domain(compiler: Compilation, setting: tuple[str | None, str | None]) -> 
     compiler.builder.emit(ops.BIND, scope.SCOPE)
     yield
     compiler.builder.emit(ops.UNBIND)
+
+
+def in_written_domain(compiler: Compilation, around: list[Element]) -> Iterator[None]:
+    """For a macro or a fill, which may run where the elements round it have not."""
+    setting: Any = [None, None]
+    for element in around if compiler.flavour.domains_are_lexical else ():
+        for index, name in enumerate(("i18n:domain", "i18n:context")):
+            if name in element.statements:
+                setting[index] = element.statements[name].text.strip()
+    return iter([None]) if setting == [None, None] else in_domain(compiler, tuple(setting))
 
 
 def domain(compiler: Compilation, element: Element, argument: Argument) -> Iterator[None]:

@@ -28,7 +28,8 @@ def is_plain_text(compiler: Compilation, element: Element) -> bool:
 
 def write(compiler: Compilation, element: Element, argument: object) -> Iterator[None]:
     builder, statements = compiler.builder, element.statements
-    if element.is_untouched() and attributes.are_plain(compiler, element):
+    untouched = element.is_untouched() and not compiler.rewrites_tags
+    if untouched and attributes.are_plain(compiler, element):
         builder.text(element.event.source or "")
         yield
         builder.text(element.end_tag)
@@ -39,7 +40,7 @@ def write(compiler: Compilation, element: Element, argument: object) -> Iterator
         return
     translated = statements.get("i18n:translate")
     element.gains_end_tag = "tal:content" in statements or bool(
-        translated and translated.text.strip()
+        translated and translated.text.strip() and not compiler.exact
     )
     if element.gains_end_tag and is_void(compiler, element):
         if "tal:content" not in statements:
@@ -118,7 +119,7 @@ def around_plain_text(compiler: Compilation, element: Element) -> Iterator[None]
 def start_tag(compiler: Compilation, element: Element) -> None:
     compiler.builder.text(element.event.head)
     attributes.write(compiler, element)
-    compiler.builder.text(tail(element, element.gains_end_tag))
+    compiler.builder.text(attributes.trimmed(compiler, tail(element, element.gains_end_tag)))
 
 
 def tail(element: Element, opened: bool) -> str:
@@ -133,17 +134,17 @@ def tail(element: Element, opened: bool) -> str:
 
 def as_written(compiler: Compilation, element: Element) -> tuple[str, str]:
     """The tags with no statement carried out, to go round what `on-error` writes."""
-    if element.omitted:
+    if element.omitted or (compiler.exact and "tal:omit-tag" in element.statements):
         return "", ""
     keeps_all = compiler.flavour.error_tag_keeps_set_attributes
     set_names = () if keeps_all else attributes.settings_of(compiler, element)[0]
     kept = [
-        attributes.spaced(attribute.source or "")
+        attributes.spaced(compiler, attribute)
         for attribute in element.attributes
         if attribute.name not in set_names and compiler.interpolated(element, attribute) is None
     ]
-    opened = not is_void(compiler, element) or element.gains_end_tag
-    start = element.event.head + "".join(kept) + tail(element, opened)
+    opened = not is_void(compiler, element) or element.gains_end_tag or compiler.exact
+    start = element.event.head + "".join(kept) + attributes.trimmed(compiler, tail(element, opened))
     before, element.gains_end_tag = element.gains_end_tag, opened
     end, element.gains_end_tag = element.end_tag, before
     return start, end

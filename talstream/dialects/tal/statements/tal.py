@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from talstream.dialects.tal.element import Argument, Element
+from talstream.dialects.tal.exact import handlers_around
 from talstream.dialects.tal.expressions.nodes import String
 from talstream.dialects.tal.statements import attributes, i18n, otherwise, tags
 from talstream.dialects.tal.statements.compilation import Compilation
@@ -13,6 +14,8 @@ from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED
 from talstream.program.routine import Label
 from talstream.runtime import core
+from talstream.runtime.tal import exact
+from talstream.runtime.tal.repeat import KEEP_LOOP
 from talstream.runtime.tal.splicing import with_attributes
 from talstream.runtime.tal.statements import SWITCH, error_info, is_case, items
 
@@ -96,13 +99,17 @@ def repeat(compiler: Compilation, element: Element, argument: Argument) -> Itera
         builder.fault(argument.fault("a repeat variable is always local; leave out 'global'"))
     single = isinstance(names, str)
     each = (names,) if single else names
-    if compiler.evaluate(rest).cancels or "default" in rest.text:
+    if compiler.evaluate(rest).cancels or ("default" in rest.text and not compiler.exact):
         once_with_the_same(compiler, each, single)
     place = builder.place
+    if compiler.flavour.loops == "hosted":
+        builder.apply(exact.hosted_loop, names)
     for name in each:
         builder.emit(ops.BIND, name)
     builder.begin_replayed()
     builder.emit(ops.LOOP, names, items)
+    if compiler.exact and compiler.flavour.loops != "hosted":
+        builder.apply(KEEP_LOOP, names, operands=0)
     top = builder.jump(ops.NEXT)
     empty = builder.jump()
     builder.mark(top)
@@ -195,7 +202,7 @@ def replace(compiler: Compilation, element: Element, argument: Argument) -> Iter
         raise argument.fault("beside tal:attributes, TAL 1.0 needs tal:replace to be 'structure'")
     if compiler.flavour.replace_default_drops_tags:
         element.replaced = not compiler.parse(rest).cancels
-    if "tal:attributes" not in element.statements or not structure:
+    if "tal:attributes" not in element.statements or not structure or compiler.exact:
         return insert(compiler, element, argument)
     return replace_and_set(compiler, element, rest)
 
@@ -222,6 +229,8 @@ def on_error(compiler: Compilation, element: Element, argument: Argument) -> Ite
     argument, structure = argument.without_keyword()
     compiler.parse(argument)
     builder.begin_replayed()
+    if count := handlers_around(compiler):
+        builder.apply(exact.release_held, count, operands=0)
     failed = builder.jump(ops.TRY)
     builder.emit(ops.HOLD)
     yield
@@ -229,12 +238,17 @@ def on_error(compiler: Compilation, element: Element, argument: Argument) -> Ite
     builder.emit(ops.END_TRY)
     done = builder.jump()
     builder.mark(failed)
+    if compiler.exact:
+        builder.apply(exact.caught)
     builder.apply(error_info)
     builder.emit(ops.BIND, "error")
     builder.text(element.indent)
     start_tag, end_tag = tags.as_written(compiler, element)
     builder.text(start_tag)
-    compiler.parse(argument).write(compiler, structure)
+    expression = compiler.parse(argument)
+    if compiler.exact:
+        expression = i18n.translated(compiler, element, expression)
+    expression.write(compiler, structure)
     builder.text(end_tag)
     builder.emit(ops.UNBIND)
     builder.mark(done)
