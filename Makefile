@@ -7,7 +7,7 @@ TYPES := $(shell find talstream -name '*.pxd')
 COMPILED := $(TYPES) $(wildcard $(TYPES:.pxd=.py) talstream/runtime/*.pyx talstream/*/*.h)
 FUZZ_SECONDS ?= 300
 
-.PHONY: demo test lint bench dist fuzz clean
+.PHONY: demo test lint bench peers dist fuzz clean
 
 demo: .venv/built
 	$(BIN)/python examples/report/demo.py
@@ -24,6 +24,16 @@ lint: .venv/with-test
 # chameleon-rs, the closest peer, needs Python 3.12: make clean bench PYTHON=python3.12
 bench: .venv/with-bench
 	$(BIN)/python -m bench --markdown build/bench.md $(or $(ARGS),--chart docs/speed.svg)
+
+# Other people's test suites, and a Plone site, with talstream in place. PARTS="times" runs one part.
+peers: .venv/built build/peers/installed
+	build/peers/venv/bin/python -m tests.outside $(PARTS)
+
+build/peers/installed: tests/outside/requirements.txt | $(BIN)/python
+	$(BIN)/python -m venv build/peers/venv
+	build/peers/venv/bin/python -m pip install --quiet --requirement $<
+	build/peers/venv/bin/python -m pip install --quiet --no-deps "plone.app.layout>=6,<7.0.0a0"
+	@touch $@
 
 # For Linux. PYTHONS="3.12 /opt/bin/python3.13" chooses the Pythons; else it takes all that it finds.
 dist: | $(BIN)/python
