@@ -110,7 +110,7 @@ class Code:
         self.labels: dict[Label, Op] = {}
         self.ops: list[Op] = []
         self.keeps_machine = True  # it hands the machine to no primitive, which might hold on to it
-        self.idle: list[Any] = []
+        self.idle: list[Any] = [None]  # a machine that has ended, for the next render
         self.read(instructions)
 
     def read(self, instructions: list[Instruction]) -> None:

@@ -13,18 +13,18 @@ from talstream.runtime.pieces cimport splicer
 from talstream.runtime.stack cimport Cell, Diversion, Frame
 from talstream.runtime.state cimport Settings, State
 
-cdef object MISSING, REQUIRED, END, NOT_YET, Routine, Sentinel
+cdef object MISSING, REQUIRED, END, NOT_YET, Routine, Sentinel, give_way
 cdef Py_ssize_t SLICE
 
 
 @cython.final
 cdef class Machine(State):
     cdef Line line
+    cdef bint as_bytes
+    cdef object on_done
 
     @cython.locals(stop=int)
     cpdef int run(self) except -1
-    @cython.locals(stop=int)
-    cpdef next_chunk(self, bint as_bytes, on_done)
 
     @cython.locals(
         cells=list, stack=list, out=Buffer, turn_ends=Py_ssize_t, op=Op, kind=int, cell=Cell,
@@ -47,6 +47,7 @@ cdef class Machine(State):
     cdef step_into(self, Op op, value)
     cdef inline bint is_routed(self, Op op, value) noexcept
     cdef inline bint is_method(self, Op op, value) noexcept
+    @cython.locals(plan=int)
     cdef inline follow(self, Op op, Route route, value)
     @cython.locals(following=Op)
     cdef Op absent(self, Op op, value)
@@ -69,6 +70,8 @@ cdef class Machine(State):
 
 @cython.locals(machine=Machine)
 cpdef Machine new_machine(Code code, data, Settings settings, bint streaming)
+@cython.locals(machine=Machine)
+cpdef Machine chunks_of(Code code, data, Settings settings, bint as_bytes, on_done)
 @cython.locals(stop=int)
 cpdef finish_call(Machine machine)
 @cython.locals(machine=Machine)

@@ -39,6 +39,8 @@ DEPTH_OF_A_CALL_FROM_PYTHON = 10  # it uses Python's stack too, which is far sma
 
 class Machine(State):
     line: Line | None
+    as_bytes: bool  # are its chunks
+    on_done: Any  # called when the template has ended, before its last chunks are taken
 
     def run(self) -> int:
         if self.line is not None:
@@ -57,20 +59,24 @@ class Machine(State):
                     self.line.withhold(self.root)
                 return stop
 
-    def next_chunk(self, as_bytes: bool, on_done: Any) -> Any:
-        """Run until there is a chunk, and take it. None at the end, when the machine retires."""
+    def __iter__(self) -> "Machine":
+        return self
+
+    def __next__(self) -> Any:
+        """Run until there is a chunk, and take it. At the end the machine retires."""
         while self.root.size < (1 if self.hurries else self.chunk_size):
             if self.ended:
+                self.on_done = None
                 self.retire()
-                return None
+                raise StopIteration
             stop = self.run()
             self.ended = not stop
             self.hurries = self.ended or stop == FLUSHED
             if not self.ended:
                 give_way()
-            elif on_done is not None:
-                on_done()
-        return self.take(as_bytes)
+            elif self.on_done is not None:
+                self.on_done()
+        return self.take(self.as_bytes)
 
     def execute(self) -> int:
         cells, stack, out = self.cells, self.stack, self.out
@@ -437,7 +443,13 @@ class Machine(State):
         return op.route.is_method if op.call.code == ops.CALL else op.route.is_built_in  # type: ignore[no-any-return]
 
     def follow(self, op: Op, route: Route, value: Any) -> Any:
-        return traversal.follow(self, value, op.key, route.index, op.traversal, route.plan)
+        plan = route.plan
+        if plan & 7 == traversal.ATTRIBUTE:
+            found = getattr(value, op.key, MISSING)
+            if found is not MISSING:
+                return found
+            plan >>= 3
+        return traversal.follow(self, value, op.key, route.index, op.traversal, plan)
 
     def absent(self, op: Op, value: Any) -> Op:
         following = None if value is MISSING else self.rescue(LookupError)
@@ -555,13 +567,18 @@ class Machine(State):
 
 
 def new_machine(code: Code, data: Any, settings: Settings, streaming: bool) -> Machine:
-    if code.idle:
-        machine: Machine = code.idle.pop()
-    else:
+    machine: Machine | None = calling.swap(code.idle, 0, None)
+    if machine is None:
         machine = Machine.__new__(Machine)
         machine.begin(code)
     machine.line = None
     machine.restart(data, settings, streaming)
+    return machine
+
+
+def chunks_of(code: Code, data: Any, settings: Settings, as_bytes: bool, on_done: Any) -> Machine:
+    machine = new_machine(code, data, settings, True)
+    machine.as_bytes, machine.on_done = as_bytes, on_done
     return machine
 
 

@@ -9,7 +9,7 @@ from talstream.escaping.transcoding import Encoder, is_utf8
 from talstream.markup import Event, tokenize
 from talstream.program.routine import Program, Routine
 from talstream.runtime.code import Code, load, load_all
-from talstream.runtime.machine import Machine, new_machine, render
+from talstream.runtime.machine import Machine, chunks_of, new_machine, render
 from talstream.runtime.state import Settings
 from talstream.runtime.streams import OnDone, stream
 
@@ -72,7 +72,7 @@ class Renderable:
         ['<b>1</b>', '2']
         """
         data = combined(data, names)
-        return stream(new_machine(self._text_code, data, self._settings, True), False)
+        return stream(chunks_of(self._text_code, data, self._settings, False, None))
 
     def stream_bytes(self, data: Data = None, /, **names: Any) -> Generator[bytes, None, None]:
         """The output in chunks of bytes: a WSGI body as it is.
@@ -83,7 +83,7 @@ class Renderable:
         if data is not None:
             names = data if type(data) is dict and not names else combined(data, names)  # type: ignore[assignment]
         if self._utf8:
-            return stream(new_machine(self._code, names, self._settings, True), True)
+            return stream(chunks_of(self._code, names, self._settings, True, None))
         return bytes_of(self, names)
 
     def events(self, data: Data = None, /, **names: Any) -> Generator[Event, None, None]:
@@ -147,8 +147,7 @@ def load_whole(page: Renderable, as_text: Program | None = None) -> None:
 
 
 def bytes_of(page: Renderable, data: Data, on_done: OnDone = None) -> Generator[bytes, None, None]:
-    machine = new_machine(page._code, combined(data, {}), page._settings, True)
-    chunks = stream(machine, page._utf8, on_done)
+    chunks = stream(chunks_of(page._code, combined(data, {}), page._settings, page._utf8, on_done))
     return chunks if page._utf8 else Encoder(page.encoding, page.program).chunks(chunks)
 
 

@@ -25,7 +25,6 @@ ALL = sys.maxsize // 2
 RAW = TABLES["raw"]
 MOST_LINKS = 256
 SMALL = 4096
-MOST_IDLE = 8
 
 
 class Settings:
@@ -86,11 +85,11 @@ class State:
         """Making a machine is half the cost of a small render, so one that has ended is cleared and
         kept, if nothing else can have hold of it."""
         unshared = self.code.keeps_machine and self.variables is None
-        if unshared and self.sent <= SMALL and len(self.code.idle) < MOST_IDLE:
+        if unshared and self.sent <= SMALL:
             self.data = self.value = self.kept = self.translation = None
             for cell in self.cells:
                 cell.value = MISSING
-            self.code.idle.append(self)
+            calling.swap(self.code.idle, 0, self)
 
     def push(self, entry: Any) -> None:
         if self.height == len(self.stack):

@@ -18,10 +18,9 @@ def chunks(machine: Machine, as_bytes: bool, stop: int) -> Iterator[Any]:
         yield machine.take(as_bytes)
 
 
-def stream(machine: Machine, as_bytes: bool, on_done: OnDone = None) -> Generator[Any, None, None]:
+def stream(machine: Machine) -> Generator[Any, None, None]:
     try:
-        while (chunk := machine.next_chunk(as_bytes, on_done)) is not None:
-            yield chunk
+        yield from machine
     except BaseException:
         machine.close()
         raise
