@@ -12,7 +12,7 @@ FUZZ_SECONDS ?= 300
 demo: .venv/built
 	$(BIN)/python examples/report/demo.py
 
-test: .venv/with-test
+test: .venv/with-test tests/escaping/node_modules
 	$(BIN)/python -m pytest -q -n auto
 	TALSTREAM_PURE=1 $(BIN)/python -m pytest -q -n auto
 
@@ -54,6 +54,10 @@ fuzz: .venv/built
 clean:
 	rm -rf .venv build dist *.egg-info
 	find talstream -name '*.so' -delete
+
+# Without npm, the tests that need htmx and Alpine are skipped.
+tests/escaping/node_modules: tests/escaping/package.json
+	-npm install --prefix tests/escaping --silent --no-audit --no-package-lock && touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

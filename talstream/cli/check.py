@@ -12,7 +12,7 @@ from talstream.cli.faults import Fault, fault_in, warnings_to
 from talstream.cli.paths import Found, templates_in
 from talstream.dialects import compiling
 from talstream.errors import TemplateError
-from talstream.escaping import flow
+from talstream.escaping import flow, libraries
 from talstream.options import Keywords, Options, checked
 from talstream.program import ops
 from talstream.program.routine import Source
@@ -81,6 +81,8 @@ def search(found: Found, options: Keywords, escapes: bool) -> Iterator[Fault]:
             message = f"checking stops after {MOST_FAULTS} faults"
             yield faults[MOST_FAULTS]._replace(message=message, severity="note")
     else:
+        if settled.escape == "context":
+            libraries.point_out(template.program)
         for fault in differences(template) if escapes else ():
             yield fault._replace(severity="note") if settled.escape == "classic" else fault
 

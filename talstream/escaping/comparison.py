@@ -47,6 +47,8 @@ EFFECTS = {
     "conditional": "escapes what would end the comment",
     "first-line": "doubles a line break that starts this value, so that it survives",
     "js-name": "writes this value as the rest of a name, and refuses what cannot be that",
+    "js-filter": "escapes what would end this event filter",
+    "no-prefix": "keeps htmx from running a value that starts with js:",
     "js-trigger": "blocks a value that would open an event filter",
     "cdata": "splits the CDATA section at ]]>",
     "unquoted": "escapes this value's spaces and quotes",

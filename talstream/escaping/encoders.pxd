@@ -25,7 +25,7 @@ cdef class Scheme(Encoder):
     cpdef encode(self, str text)
 
 
-cdef Spelling HTML, UNQUOTED, JS_STRING, JS_STRICT, CSS_QUOTED
+cdef Spelling HTML, UNQUOTED, JS_STRING, JS_STRICT, JS_FILTER, CSS_QUOTED
 
 cdef str with_first_spelled(str text, str marks)
 cdef str without_dashes(str text)

@@ -278,6 +278,7 @@ def js_escape(text: str) -> str:
 # Both give ASCII: a script cannot read the references that stand for what an encoding lacks.
 JS_STRING = Spelling(js_escape, CONTROLS + "\"&'<>\\`\x7f", True)
 JS_STRICT = Spelling(js_escape, all_but(ALPHANUMERIC + "_"), True)
+JS_FILTER = Spelling(js_escape, " ,[]")
 
 
 def js_string(text: str) -> str:
@@ -300,6 +301,22 @@ def js_name(text: str) -> str:
             f"{text[:60]!r} cannot be the rest of a name in a script;"
             " if it is meant as a value, put a space or an operator before it"
         )
+    return text
+
+
+def js_filter(json: str) -> str:
+    """JSON in an event filter of htmx's. A string in it has no quote of its own."""
+    pieces = json.split('"')
+    pieces[1::2] = [JS_FILTER.encode(piece) for piece in pieces[1::2]]
+    return '"'.join(pieces)
+
+
+def no_prefix(start: str, text: str) -> str:
+    """htmx runs what starts with `js:`, but not what starts with a space."""
+    whole = start + text
+    for prefix in ("js:", "javascript:"):
+        if text and (whole.startswith(prefix) or prefix.startswith(whole)):
+            return " " + text
     return text
 
 
@@ -416,6 +433,8 @@ ENCODERS: dict[str, Any] = {
     "js-string": lambda: Encoder(js_string),
     "js-strict": lambda: Encoder(js_strict),
     "js-pattern": lambda: Encoder(lambda text: js_strict(text) or "(?:)"),
+    "js-filter": lambda: Encoder(js_filter),
+    "no-prefix": lambda start="": Encoder(partial(no_prefix, start)),
     "js-trigger": lambda: Encoder(lambda text: None, "[\"'/", "invalid"),
     "css": lambda: Encoder(partial(css, ""), CSS_MARKS, "invalid"),
     "css-declarations": lambda: Encoder(partial(css, ";"), CSS_MARKS, "invalid"),
@@ -428,7 +447,7 @@ ENCODERS: dict[str, Any] = {
 KEEPS_INTS = frozenset(
     "html text double single unquoted first-line conditional cdata xml name-part url url-rest"
     " url-list url-refresh url-part url-quoted url-encoded url-data url-base64 url-line url-inert"
-    " js js-string js-trigger css css-declarations css-string css-url".split()
+    " js js-string js-trigger js-filter no-prefix css css-declarations css-string css-url".split()
 )
 
 

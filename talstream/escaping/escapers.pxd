@@ -15,12 +15,13 @@ cdef class Escaper:
     cdef readonly int table
     cdef readonly bint direct, ints, markup
     cdef int shape
-    cdef bint doubles, plain, in_cdata, in_attribute
+    cdef bint starts_script, doubles, plain, in_cdata, in_attribute
     cdef list encoders, guards, if_trusted
     cdef dict by_part
     cdef object trusts
 
     cpdef text(self, value, printer, runtime)
+    cdef check_quoted(self, str text, runtime)
     cdef finished(self, str source, runtime)
     @cython.locals(source=str)
     cdef str as_text(self, markup, runtime)
@@ -29,6 +30,8 @@ cdef class Escaper:
 
 @cython.locals(kind=Kind)
 cdef bint is_trusted(value, cls) except -1
+@cython.locals(first=Py_UCS4)
+cdef bint looks_like_code(str text) except -1
 cdef dialect_of(runtime)
 @cython.locals(each=Encoder)
 cdef str encoded(list encoders, str text, runtime)

@@ -16,7 +16,7 @@ from typing import Any
 from markupsafe import Markup
 
 from talstream.errors import TemplateWarning
-from talstream.escaping.encoders import KEEPS_INTS, Encoder, encoder
+from talstream.escaping.encoders import KEEPS_INTS, Encoder, encoder, pattern
 from talstream.escaping.tables import TABLES
 from talstream.escaping.trusted import TrustedScript, TrustedStyle, TrustedURL
 from talstream.escaping.values import (
@@ -38,13 +38,29 @@ JSON = 1  # any value, as a literal
 OBJECT = 2  # the same, but a string that starts with { is taken for JSON already
 DATA, CLASSES, QUERY, DECLARATIONS = 3, 4, 5, 6  # only what has items
 SHAPES = {"json": JSON, "json-object": OBJECT, "data": DATA, "classes": CLASSES, "query": QUERY}
-NO_ENCODERS = {"markup", "inner", *SHAPES}  # "inner" marks the end of an inner document's raw text
+# "inner" marks the end of an inner document's raw text, and "statement" the start of a script.
+NO_ENCODERS = {"markup", "inner", "statement", *SHAPES}
+KEYWORDS = frozenset({"true", "false", "null", "undefined"})
+LIKE_JSON = r"""(?s)\{(\s*".*)?\}|\[\s*([-0-9"[{].*)?\]|"[^"]*"\s*:.+"""
+QUOTED = (
+    "in a script {!r} is a string, quotes and all;"
+    " pass the data itself, or else the code as a TrustedScript"
+)
 
 # The stages that each trusted type passes by, if it meets one of them first.
 TRUSTS = {
     TrustedURL: {"query", "url", "url-rest", "url-list", "url-refresh", "url-media", "url-part"}
-    | {"url-quoted", "url-encoded", "url-data", "url-base64", "url-line", "url-inert"},
-    TrustedScript: {"json", "json-object", "js", "js-spaced", "js-name", "js-trigger"},
+    | {"url-quoted", "url-encoded", "url-data", "url-base64", "url-line", "url-inert", "no-prefix"},
+    TrustedScript: {
+        "json",
+        "json-object",
+        "statement",
+        "js",
+        "js-spaced",
+        "js-name",
+        "js-trigger",
+        "js-filter",
+    },
     TrustedStyle: {"css", "css-declarations"},
 }
 PART_OF_URL = "part of URL"
@@ -67,6 +83,7 @@ class Escaper:
         self.encoders = encoders_of(names)
         self.markup = first == "markup" or names in (("text",), ("xml-text",))
         self.guards = [encoder(name) for name in stages if name.endswith("conditional")]
+        self.starts_script = "statement" in stages  # where a string would do nothing
         self.doubles = "first-line" in stages
         self.plain = names == ("raw",)  # `__html__` means nothing here
         self.in_cdata = names == ("xml", "cdata", "raw") or names == ("cdata", "raw")
@@ -85,6 +102,7 @@ class Escaper:
             return self.by_part[runtime.memo[PART_OF_URL]].text(value, printer, runtime)
         if type(value) is str:
             if self.shape == JSON or (self.shape == OBJECT and not value.startswith("{")):
+                self.check_quoted(value, runtime)
                 value = to_json(value)
         elif (
             self.markup and not self.encoders and (type(value) is Markup or type(value) is Fragment)
@@ -93,6 +111,8 @@ class Escaper:
         elif self.trusts is not None and is_trusted(value, self.trusts):
             return encoded(self.if_trusted, exact(value), runtime)
         elif self.shape == JSON or self.shape == OBJECT:
+            if kind_of(value).text:
+                self.check_quoted(exact(value), runtime)
             value = to_json(value, printer, runtime)
         else:
             if self.shape:
@@ -105,6 +125,10 @@ class Escaper:
                     return self.finished(source_of(value), runtime)
                 value = self.as_text(value, runtime)
         return encoded(self.encoders, value, runtime)
+
+    def check_quoted(self, text: str, runtime: Any) -> None:
+        if runtime is not None and text and (self.starts_script or looks_like_code(text)):
+            warn(runtime.routine.program, runtime.place, "quoted", QUOTED.format(text[:60]))
 
     def finished(self, source: str, runtime: Any) -> Any:
         if self.doubles and "<" not in source:
@@ -173,6 +197,13 @@ def is_trusted(value: Any, cls: Any) -> bool:
     return kind.text and issubclass(kind.cls, cls)
 
 
+def looks_like_code(text: str) -> bool:
+    first = text[0]
+    if first in '{["':
+        return pattern(LIKE_JSON).fullmatch(text) is not None
+    return first in "tfnu" and len(text) < 10 and text in KEYWORDS
+
+
 def dialect_of(runtime: Any) -> Any:
     return runtime.routine.program.options.dialect
 
@@ -196,7 +227,7 @@ def warn(program: Program, place: Place, subject: str, message: str) -> None:
         filename = program.source.filename or "<template>"
         message = f"{filename}:{place[0]}:{place[1]}: {message}" if place[0] else message
         warnings.warn_explicit(message, TemplateWarning, filename, place[0])
-        program.cache[subject, place] = True
+        program.remember((subject, place), True)
 
 
 # The shapes
@@ -236,11 +267,12 @@ def query(mapping: Any, printer: Printer | None, runtime: Any) -> str:
         value = behind(value)
         kind = kind_of(value)
         is_list = form_of(value).is_structure and kind.iterable and not kind.mapping
-        repeated = []
+        repeated, size = [], 0
         for item in value if is_list else (value,):
             if not is_nothing(item):
                 repeated.append(f"{name}={part.encode(item_text(item, printer, runtime))}")
-            runtime.spend(is_nothing(item), len(repeated))
+            size += 1
+            runtime.spend(is_nothing(item), size)
         pairs += sorted(repeated) if isinstance(value, (set, frozenset)) else repeated
     return "&".join(pairs)
 

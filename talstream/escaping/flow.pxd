@@ -9,6 +9,7 @@ cdef class Flow:
     cdef dict at_label
     cdef list faults
     cdef bint guesses, in_cdata
+    cdef int pointing
     cdef list given
     cdef dict traced
     cdef readonly object program, start, place

@@ -10,9 +10,9 @@ from typing import Any
 
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.escaping import context as contexts
-from talstream.escaping import origins, schemes
+from talstream.escaping import origins, placeholders, schemes
 from talstream.escaping.context import Context, Unsafe
-from talstream.escaping.escapers import FOLLOW_URL, warn
+from talstream.escaping.escapers import FOLLOW_URL, KEYWORDS, QUOTED, warn
 from talstream.program import ops
 from talstream.program.routine import Instruction, Label, Place, Program, Routine
 
@@ -23,8 +23,7 @@ STEERING = frozenset(
     {ops.TEXT, ops.LITERAL, ops.WRITE, ops.MARKUP, ops.ENTER}
     | {ops.HOLD, ops.CAPTURE, ops.FILTER, ops.RELEASE, ops.COLLECT}
 )
-KEYWORDS = frozenset({"true", "false", "null"})
-QUOTED_KEYWORD = "in a script {!r} is a string, and so true whatever it says; use the value itself"
+MOST_POINTED_OUT = 50  # a template with more is in the wrong dialect, and that has been said
 CDATA_IN_HTML = (
     "this is read as HTML, which has no CDATA sections, so the value is escaped for HTML;"
     ' for XML, add an XML declaration or pass markup="xml"'
@@ -47,6 +46,7 @@ class Flow:
         self.place: Place = (1, 1)
         self.guesses = False  # a value may finish a URL's scheme that another began
         self.in_cdata = False  # as the author sees it; in HTML there is no such thing
+        self.pointing = MOST_POINTED_OUT * (program.options.dialect == "tal")
         self.given: list[Instruction] = []
         self.traced: dict[Instruction, origins.Origins] | None = None
 
@@ -92,8 +92,10 @@ class Flow:
             index += 1
             if self.state is None:
                 continue
-            if op == ops.CONST and contexts.between_attributes(self.state[0]):
+            if op in (ops.CONST, ops.JUMP_IF_FALSE) and contexts.between_attributes(self.state[0]):
                 instructions = self.with_own_text(instructions, index - 1)
+                instruction = instructions[index - 1]
+                label = instruction.label
             if op in STEERING:
                 try:
                     self.state = self.steer(instruction, self.state, bound)
@@ -114,26 +116,13 @@ class Flow:
 
     def with_own_text(self, instructions: list[Instruction], index: int) -> list[Instruction]:
         """In `<option${' selected' if on else ''}>` the literals are the template's text."""
-        this = instructions[index]
-        is_none = (
-            this.constant is None and self.program.options.dialect != "ibis"
-        )  # which prints it
-        if not is_none and (
-            type(this.constant) is not str or contexts.is_plain_name(this.constant)
-        ):
-            return instructions
-        write = origins.destination(instructions, index)
-        if write is None:
-            return instructions
-        place, past = instructions[write].place, Label()
-        return [
-            *instructions[: index + 1],
-            *[Instruction(ops.TEXT, place, this.constant)] * bool(this.constant),
-            Instruction(ops.JUMP, place, past),
-            *instructions[index + 1 : write + 1],
-            Instruction(ops.LABEL, place, past),
-            *instructions[write + 1 :],
-        ]
+        constant = instructions[index].constant
+        if instructions[index].op == ops.JUMP_IF_FALSE:
+            return origins.past_or(instructions, index)
+        is_none = constant is None and self.program.options.dialect != "ibis"  # which prints it
+        if is_none or (type(constant) is str and not contexts.is_plain_name(constant)):
+            return origins.as_text(instructions, index)
+        return instructions
 
     def approach(self, label: Label, bound: list[Instruction]) -> None:
         """A quote that an attribute gained on this path alone closes before it meets another."""
@@ -161,6 +150,8 @@ class Flow:
         context, outer = state
         if op == ops.TEXT or op == ops.LITERAL:
             given = instruction.text
+            if self.pointing > 0 and op == ops.TEXT and "${" in given:
+                self.point_out(context, given)
             context, text = contexts.after_text(
                 context, given if op == ops.TEXT else contexts.literal(context, given)
             )
@@ -204,7 +195,7 @@ class Flow:
         first = escaper[0]
         if first == "json":
             for word in sorted(KEYWORDS & origins.literals(self.origins_of(write))):
-                self.warn("keyword", QUOTED_KEYWORD.format(word))
+                self.warn("quoted", QUOTED.format(word))
         self.guesses |= schemes.guesses(escaper)
         if first == "url-part":
             return origins.query_encoder(self.origins_of(write)), *escaper[1:]
@@ -219,6 +210,16 @@ class Flow:
 
     def warn(self, subject: str, message: str) -> None:
         warn(self.program, self.place, subject, message)
+
+    def point_out(self, context: Context, text: str) -> None:
+        start = self.place
+        for place, message in placeholders.pointed_out(context, text, start, self.program.source):
+            self.place = place
+            self.warn("placeholder", message)
+            self.pointing -= 1
+            if not self.pointing:
+                break
+        self.place = start
 
     def following(self, parts: dict[Any, str]) -> list[Instruction]:
         """Which part of a URL a callee ends in is known only as it runs. These keep track."""

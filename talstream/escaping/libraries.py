@@ -35,5 +35,5 @@ class Survey(Flow):
 def point_out(program: Program) -> None:
     """Give a TemplateWarning for each such value."""
     start = contexts.start(program.markup, program.options._replace(front_end=tuple(FRONT_ENDS)))
-    for routine in program.routines if program.contextual else ():
+    for routine in program.routines:
         Survey(program, start, []).bind(routine.instructions)

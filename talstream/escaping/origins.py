@@ -132,3 +132,35 @@ def destination(instructions: list[Instruction], index: int) -> int | None:
         elif this.op not in (ops.LABEL, ops.RESOLVE):
             break
     return None
+
+
+def as_text(instructions: list[Instruction], index: int) -> list[Instruction]:
+    """The routine, with the constant at `index` as static text in place of its WRITE."""
+    write, constant = destination(instructions, index), instructions[index].constant
+    if write is None:
+        return instructions
+    place, past = instructions[write].place, Label()
+    return [
+        *instructions[: index + 1],
+        *[Instruction(ops.TEXT, place, constant)] * bool(constant),
+        Instruction(ops.JUMP, place, past),
+        *instructions[index + 1 : write + 1],
+        Instruction(ops.LABEL, place, past),
+        *instructions[write + 1 :],
+    ]
+
+
+def past_or(instructions: list[Instruction], index: int) -> list[Instruction]:
+    """In `on and 'a' or 'b'` a false `on` is never written. Let its jump, at `index`, show that."""
+    jump, pattern = instructions[index], (ops.CONST, ops.LABEL, ops.JUMP_IF_TRUE)
+    following = instructions[index + 1 : index + 4]
+    if tuple(each.op for each in following) != pattern or following[1].label is not jump.label:
+        return instructions
+    past = Label()
+    return [
+        *instructions[:index],
+        Instruction(ops.JUMP_IF_FALSE, jump.place, past),
+        *following,
+        Instruction(ops.LABEL, jump.place, past),
+        *instructions[index + 4 :],
+    ]

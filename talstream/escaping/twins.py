@@ -8,7 +8,7 @@ from talstream.escaping.context.names import LOADERS
 from talstream.escaping.media import LOADS
 from talstream.options import Options
 
-IDLE = ("data", "inner", "called")  # these concern what only other dialects, or Python, have
+IDLE = ("data", "inner", "called", "statement")  # JavaScript has no use for these
 
 
 def for_javascript(escaper: tuple[str, ...]) -> list[str | list[str]]:
@@ -25,7 +25,9 @@ def for_javascript(escaper: tuple[str, ...]) -> list[str | list[str]]:
         if family in IDLE:
             continue
         if argument:
-            stages.append([family, argument if family == "unlike" else LOADS[argument]])
+            stages.append(
+                [family, argument if family in ("unlike", "no-prefix") else LOADS[argument]]
+            )
         else:
             stages.append(name)
     return stages

@@ -89,3 +89,19 @@ def test_every_encoder_has_words():
     assert silent == {  # these only ever go with another, or are tables too
         *"js js-spaced xml xml-conditional unlike script-text style-text text double single".split()
     }
+
+
+def test_a_url_of_several_values_is_listed(run):
+    found = run("check --escapes -", stdin='<a tal:attributes="href string:${a}${b}"/>')
+    assert "replaces a URL that would run code" in found.out
+
+
+def test_check_names_the_library_that_would_read_a_value(run):
+    source = '<a hx-get="${a}" hx-target="${a}"\n @click="${a}" x-text="a">'
+    lines = run("check --dialect chameleon -", stdin=source).out.splitlines()
+    assert [line.partition("; pass ")[2] for line in lines] == [
+        'front_end=["htmx"]',
+        'front_end=["alpine"] or front_end=["vue"]',
+    ]
+    flags = "--front-end htmx --attribute-types @click=script"
+    assert run(f"check --dialect chameleon {flags} -", stdin=source).out == ""

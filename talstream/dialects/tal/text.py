@@ -112,10 +112,10 @@ def write_translated(compiler: Compilation, text: str, place: Place) -> None:
     body = text.strip()
     before = text[: text.index(body)]
     parts = compiler.split(body, advance(*place, before))[0]
-    names = i18n.PLAIN_NAME.findall(body.replace("$$", ""))
+    names = i18n.plain_names(body, parts)
     compiler.copy(before)
     compiler.write_indent()
-    if len(names) != sum(not isinstance(part, str) for part in parts) or len(parts) == len(names):
+    if names is None:
         compiler.write(parts)
     else:
         for _ in i18n.message(compiler, ""):

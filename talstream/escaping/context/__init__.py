@@ -11,7 +11,7 @@ The modules, each built on those before it:
 
     attributes, places      the types, and the attributes that options add
     namespaces, names       which elements and attributes hold what
-    javascript, url, css    the languages inside markup, with `triggers`; `languages` is the way in
+    javascript, url, css    the languages inside markup, with `htmx`; `languages` is the way in
     ordinary, scanner       static text through HTML and XML
     landing                 the escaper for a value in one place
     descriptions            places in words

@@ -12,12 +12,15 @@ LANGUAGES = {"url": "url", "script": "js", "style": "css"}
 # These only say what a list or a mapping becomes. "rel" is here so that its name is kept.
 SHAPES = {"class": "classes", "data-*": "data", "hx-*": "data", "x-*": "data", "rel": ""}
 
+# For htmx 2 and 4. The languages of its own are in htmx.py.
 HTMX = {
-    **dict.fromkeys("get post put patch delete push-url replace-url".split(), "url"),
-    **dict.fromkeys(["on*", "vars"], "js"),
-    **dict.fromkeys(["vals", "headers", "request"], "object"),
+    **dict.fromkeys("get post put patch delete query action".split(), "request"),
+    **dict.fromkeys(["push-url", "replace-url"], "url"),
+    **dict.fromkeys(["vals", "headers", "request", "config"], "object"),
+    "confirm": "prefixed",
     "trigger": "trigger",
 }
+HTMX |= {f"{name}:*": language for name, language in HTMX.items()} | {"on*": "js", "vars": "js"}
 ALPINE = (
     "data init show* bind* on* text html model* for effect if id intersect* resize* trap* anchor*"
     " sort* mask:dynamic"

@@ -9,13 +9,15 @@ from functools import lru_cache
 
 from talstream.escaping.context import css, javascript, url
 from talstream.escaping.context.descriptions import describe, region
-from talstream.escaping.context.landing import with_any_name
+from talstream.escaping.context.landing import may_turn_live, with_any_name
 from talstream.escaping.context.languages import SETTINGS, after_code, decode, starts_reference
 from talstream.escaping.context.names import ELEMENT_ATTRIBUTES
+from talstream.escaping.context.namespaces import EXPOSED
 from talstream.escaping.context.places import (
     ACTIVE_TAGS,
     BEFORE_VALUE,
     BODY,
+    CHECKED,
     COMMENT,
     END,
     FIRST,
@@ -99,7 +101,9 @@ def ends(place: Place) -> list[Place]:
     """The places that a callee which starts at this one is taken to end in."""
     if place.state in IN_TAG:
         if place.tag.removeprefix(":") not in TELLING_TAGS:
-            place = place._replace(tag=OTHER, script=END if place.script == END else "")
+            place = place._replace(
+                tag=OTHER, script=place.script * (place.script in (END, EXPOSED))
+            )
         return [with_any_name(place)]
     if place.name == FIRST or (place.state == COMMENT and place.inner is None):
         place = place._replace(name="")
@@ -108,7 +112,7 @@ def ends(place: Place) -> list[Place]:
     if "<" not in place.carry and not starts_reference(place):
         place = flushed(place)
     if place.inner is None:
-        return [place]
+        return [place._replace(script=EXPOSED) if may_turn_live(place) else place]
     inners = ends(place.inner) if isinstance(place.inner, Place) else code_ends(place.inner)
     return [place._replace(inner=inner) for inner in inners]
 
@@ -121,10 +125,10 @@ def code_ends(code: Code) -> list[Code]:
         return [Code(language, url.OPEN) if code.mode in ("", url.OPEN) else code]
     if language == "css" and code.inner:
         return [code._replace(inner=address) for address in code_ends(code.inner)]
-    if language == "trigger":
+    if language in ("trigger", "prefixed"):
         return [code._replace(inner=end) for end in code_ends(code.inner)] if code.inner else [code]
     if code.carry not in ("\\", "/", "*", "$"):  # the others cannot open or close anything
-        code = after_code(code, " ")
+        code = after_code(Code(language) if code.mode == javascript.WHOLE else code, " ")
     if language == "css":
         return [Code("css") if code.mode == css.WHOLE else code._replace(memory="")]
     if code.mode in (*javascript.CODE_MODES, "//") and not code.carry:
@@ -140,7 +144,11 @@ def outlines(context: Context) -> set[Place]:
 
 def outline(place: Place) -> Place:
     inner = place.inner
-    if isinstance(inner, Place):
+    if place.script == EXPOSED:
+        place = place._replace(script="")
+    if place.state == COMMENT or (place.state == VALUE and not inner and place.name != CHECKED):
+        place, inner = place._replace(name=""), None  # whatever it holds, no value can leave it
+    elif isinstance(inner, Place):
         inner = outline(inner)
     elif inner:
         inner = code_outline(inner)
@@ -152,6 +160,8 @@ def outline(place: Place) -> Place:
 
 
 def code_outline(code: Code) -> Code:
+    if code.language == "prefixed":
+        return code_outline(code.inner) if code.inner else Code(code.language)
     if code.language in ("url", "urls") and code.mode in URL_PARTS:
         return Code(code.language, memory=code.memory)
     return code._replace(inner=code.inner and code_outline(code.inner))

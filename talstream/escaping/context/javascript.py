@@ -22,7 +22,7 @@ from talstream.escaping.context.places import LOST, Code, Escaper, Unsafe
 OPERATOR = "operator"
 CONDITION = "condition"  # if ^   as "", but a statement follows the bracket that comes next
 PROPERTY = "property"  # a.^   as "", but a keyword is only a name
-WHOLE = "whole"  # hx-vals="^   as "", but a value may be the whole of the JSON
+WHOLE = "whole"  # onclick="^   as "", but nothing has come yet
 CODE_MODES = ("", OPERATOR, CONDITION, PROPERTY)
 MAX_DEPTH = 24
 
@@ -59,7 +59,7 @@ ENCODERS = {
 
 
 def after_text(code: Code, text: str) -> Code:
-    if not text:
+    if not text or (code.mode == WHOLE and text.isspace()):
         return code
     text = code.carry + text
     mode, memory, outside = "" if code.mode == WHOLE else code.mode, code.memory, code.inner
@@ -131,7 +131,7 @@ def at_value(code: Code) -> tuple[Escaper, list[Code]]:
         raise Unsafe("a value follows a backslash in a script; double the backslash or remove it")
     after = after_text(code, "0 ")
     if code.mode == WHOLE:
-        return ("json-object",), [after]
+        return ("json", "statement", "js") if code.language == "js" else ("json-object",), [after]
     is_name = code.mode in CODE_MODES and code.carry not in ("", "0", *UNFINISHED)
     if is_name and code.language == "js" and code.carry not in RESERVED:
         return in_name(code)

@@ -153,7 +153,7 @@ def in_value(place: Place) -> Landing:
     encoders, after = in_language(place)
     if place.inner is None:
         encoders = attribute_shape(place)
-        if place.xml and may_turn_live(place):
+        if may_turn_live(place):
             after = [each._replace(script=EXPOSED) for each in after]
     # After a name that turns out empty, a browser reads even a quoted value as more names.
     if not place.opener or (place.name == CHECKED and not place.xml):
@@ -163,7 +163,7 @@ def in_value(place: Place) -> Landing:
 
 def may_turn_live(place: Place) -> bool:
     """Whether an xmlns later in the tag could make code of this attribute."""
-    language = web_language(place.tag.removeprefix(":"), place.name)
+    language = place.xml and web_language(place.tag.removeprefix(":"), place.name)
     return bool(language) and language not in SETTINGS and place.name != UNKNOWN
 
 

@@ -7,14 +7,15 @@ text and in CDATA. So `&quot;` opens a string in a handler, and a value must not
 import re
 from functools import cache
 
-from talstream.escaping.context import css, javascript, triggers, url
+from talstream.escaping.context import css, htmx, javascript, url
 from talstream.escaping.context.attributes import prefixes
 from talstream.escaping.context.places import BODY, LOST, VALUE, Code, Place
 
 LANGUAGES = {
     "js": javascript,
     "json": javascript,
-    "trigger": triggers,
+    "trigger": htmx,
+    "prefixed": htmx,
     "css": css,
     "url": url,
     "urls": url,

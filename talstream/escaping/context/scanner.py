@@ -39,6 +39,7 @@ from talstream.escaping.context.places import (
     FIRST,
     FIRST_LINE_ELEMENTS,
     FOREIGN_ROOTS,
+    HANDLER,
     INSTRUCTION,
     INTEGRATION_POINTS,
     LOST,
@@ -76,9 +77,12 @@ TAGS = "tags"  # the language of a script or style that has had one in it
 QUOTES = ('"', "'")
 UNFINISHED_OPENERS = prefixes("</", "<!--->", "<![CDATA[") - {"<!--->", "<![CDATA["}
 CLOSERS = {COMMENT: ("-->", "--!>"), CDATA: ("]]>",), INSTRUCTION: ("?>",)}
+BODIES = {"js": Code("js", javascript.WHOLE), "json": Code("json"), "css": Code("css")}
 STARTS = {
     "css": Code("css", css.WHOLE),
+    HANDLER: Code("js", javascript.WHOLE),
     "object": Code("json", javascript.WHOLE),
+    "request": Code("prefixed", inner=Code("url")),
     LOST: Code(LOST, LOST),
 }
 
@@ -173,7 +177,7 @@ def after_tag(place: Place, empty: bool) -> Place:
     if tag in CODE_ELEMENTS:
         language = "css" if tag == "style" else place.script or "js"
         if language not in ("text", "html"):
-            return Place(document, foreign, BODY, "", tag, inner=Code(language))
+            return Place(document, foreign, BODY, "", tag, inner=BODIES[language])
         if xml or foreign:
             return Place(document, foreign)
         return Place(document, foreign, BODY, "", tag, language)
@@ -220,7 +224,7 @@ def open_value(place: Place, quote: str) -> Place:
     if language == "html":
         inner = inner_document(place)
     elif language:
-        inner = STARTS.get(language) or Code(language)
+        inner = STARTS.get(HANDLER if place.name == HANDLER else language) or Code(language)
     return in_same_tag(place, VALUE, place.name, quote, inner)
 
 

@@ -55,11 +55,13 @@ SHORT_RUN = 200
 BETWEEN = (TAG_NAME, TAG, NAME, AFTER_NAME)  # in a tag, and in no attribute's value
 
 # Where places disagree: encoders that do no harm where they are not needed...
-HARMLESS = set("js js-spaced url url-rest url-list url-line url-inert url-refresh".split())
+HARMLESS = set(
+    "js js-spaced no-prefix url url-rest url-list url-line url-inert url-refresh".split()
+)
 # ...and encoders that do another's work as well as their own.
 COVERS = {"url-rest": "url", "css": "css-declarations", "js-strict": "js-string"}
 # Stages that are left out unless all the places have them.
-REFINEMENTS = {"classes", "data", "query", "first-line", "url-data", "url-base64"}
+REFINEMENTS = {"classes", "data", "query", "first-line", "statement", "url-data", "url-base64"}
 
 
 def start(markup: str, options: Options | None = None) -> Context:

@@ -6,14 +6,20 @@ import random
 import re
 import shutil
 import subprocess
-from urllib.parse import unquote
+from itertools import cycle
+from urllib.parse import quote, unquote
 from xml.etree import ElementTree
 
 import html5lib
 import pytest
+from django.utils.functional import SimpleLazyObject
+from markupsafe import Markup, escape
+from werkzeug.local import LocalProxy
 
-from talstream import Template
+from talstream import RenderError, Template, TrustedScript, TrustedStyle, TrustedURL
 from tests.browser import browser, serving
+
+pytestmark = pytest.mark.filterwarnings("ignore::talstream.TemplateWarning")
 
 PIECES = [
     *"<>&\"'`\\/=-!?#%:;,$(){}[]*+ \t\nax0é\u2028😀\x0b",
@@ -30,7 +36,9 @@ def strings(seed, count, pieces=PIECES):
 
 
 def compiled(source):
-    return Template(source, dialect="tal" if "string:" in source else "chameleon")
+    dialect = "tal" if "string:" in source else "chameleon"
+    names = {"quote": quote, "escape": escape, "Markup": Markup}
+    return Template(source, dialect=dialect, globals=names, front_end=["alpine"])
 
 
 def parse(page):
@@ -55,6 +63,15 @@ def query(element):
 
 def unwrapped(read):
     return lambda element: read(element)[1:-1]
+
+
+def in_comment(read):
+    """What Outlook finds."""
+    return lambda comment: read(parse(comment.text.removeprefix("[if mso]>"))[0])
+
+
+def after_comma(element):
+    return unquote(element.get("href").partition(",")[2])
 
 
 # Each source, and how to read the value from its first element; None where CSS has the last word.
@@ -83,6 +100,27 @@ HTML = [
     ("<style>a { b: ${v}; c: '${v}'; d: url(${v}) } /* ${v} */</style>", None),
     ("<svg><style>a { b: ${v} }</style></svg>", None),
     ('<p style="${v}"></p>', None),
+    ('<p style="a: b; ${v}; ${ {v: v} }"></p>', None),
+    ("<style>a { ${v}; ${ {v: v} } }</style>", None),
+    ("<textarea>${v}</textarea>", text),
+    ("<pre>${v}</pre>", text),
+    ('<p class="${[v, None]}"></p>', lambda e: e.get("class")),
+    ('<p class="${ {v: 1} }"></p>', lambda e: e.get("class")),
+    ('<p data-a="${[v]}"></p>', lambda e: json.loads(e.get("data-a"))[0]),
+    ('<p :title="${v}"></p>', lambda e: json.loads(e.get(":title"))),
+    ('<p on-a="${v}"></p>', lambda e: e.get("on-a")),
+    ('<p title="${escape(str(v))}"></p>', title),
+    ('<p title="${Markup(str(v))}"></p>', None),
+    ('<a href="/a?q=${quote(str(v))}&amp;n=1"></a>', query),
+    ("<a href=\"/a?${ {'q': v, 'n': 1} }\"></a>", query),
+    ("<a href=\"data:text/csv,${v.replace('%', '%25')}\"></a>", after_comma),
+    ('<img src="data:image/svg+xml;base64,${v}">', None),
+    ("<p${' id=a' if v else ' id=b'} title='${v}'></p>", title),
+    ("<!--[if mso]><p>${v}</p>-->", in_comment(text)),
+    ("<!--[if mso]><p title='${v}'>-->", in_comment(title)),
+    ('<!--[if mso]><a href="/a?q=${v}&amp;n=1">-->', in_comment(query)),
+    ("<!--[if mso]>-${v}> -${Markup(str(v))}> <style>${v}${v}></style><p a=${v}>-->", None),
+    ("<script type=text/html><p title='${v}'></script>", lambda e: title(parse(text(e))[0])),
 ]
 
 XML = [
@@ -94,6 +132,9 @@ XML = [
     ("<a><![CDATA[${v}]]></a>", text),
     ("<a><![CDATA[]${v}]]]></a>", unwrapped(text)),
     ("<a><!--${v}--></a>", None),
+    ("<a><!--[if mso]><p>-${v}${v}a${Markup(v.replace(chr(11), ''))}-</p>--></a>", None),
+    ('<s:style xmlns:s="urn:a" xmlns:h="http://www.w3.org/1999/xhtml">${v}</s:style>', text),
+    ('<script xmlns="http://www.w3.org/2000/svg">${v}</script>', lambda e: json.loads(text(e))),
     ("<svg><style>a { b: ${v} }</style><style><![CDATA[${v}]]></style></svg>", None),
     ("<svg><script>${v}</script></svg>", lambda e: json.loads(text(e[0]))),
 ]
@@ -128,6 +169,48 @@ def test_html5lib_finds_the_same_structure_and_value(source, read):
         root = parse(template.render(v=value))
         assert shape(root) == expected, value
         assert read is None or read(root[0]) == value
+
+
+PROXIES = [lambda value: SimpleLazyObject(lambda: value), lambda value: LocalProxy(lambda: value)]
+OWN_PLACES = {
+    TrustedURL: r"href|src=|url\(",
+    TrustedScript: r"(?<![^(&\s>])\$\{v\}(?=[)<]| &&)|:title",
+    TrustedStyle: "style",
+}
+EVERY_SOURCE = [*[source for source, _ in HTML], *SCRIPTS, '<a href="${v}"></a>']
+
+
+@pytest.mark.parametrize("source", EVERY_SOURCE)
+def test_a_proxy_and_a_string_that_is_trusted_elsewhere_are_written_as_the_string_is(source):
+    template = compiled(source)
+    is_script = re.search("script|onclick|:title", source) and "text/" not in source
+    places = OWN_PLACES | {TrustedScript: OWN_PLACES[TrustedScript] if is_script else "(?!)"}
+    wrappers = [*PROXIES, *[cls for cls, own in places.items() if not re.search(own, source)]]
+    for value in strings(source, 20):
+        expected = template.render(v=value)
+        assert [wrap for wrap in wrappers if template.render(v=wrap(value)) != expected] == [], (
+            value
+        )
+
+
+@pytest.mark.parametrize("source", EVERY_SOURCE)
+@pytest.mark.parametrize("trusted", OWN_PLACES)
+def test_no_trusted_string_can_end_its_attribute_or_element(source, trusted):
+    template = compiled(source + "<hr>")
+    expected = shape(parse(template.render(v="a")))
+    for value in strings(source, 10, [piece for piece in PIECES if set(piece) & set("<>\"'-/")]):
+        assert shape(parse(template.render(v=trusted(value)))) == expected, value
+
+
+def test_the_rest_of_a_name_is_only_ever_that():
+    template = compiled("<script>chart_${v}</script>")
+    for value in strings("name", 300):
+        try:
+            assert template.render(v=value) == f"<script>chart_{value}</script>"
+        except RenderError:
+            assert not re.fullmatch(r"[\w$]*", value)
+        else:
+            assert re.fullmatch(r"[\w$]*", value)
 
 
 @pytest.mark.parametrize("source, read", XML, ids=[source for source, _ in XML])
@@ -187,6 +270,8 @@ STYLES = [
     "<style>s { content: '${v}'; top: 1px } u {}</style>",
     "<style>s { cursor: url(#${v}); top: 1px } u {}</style>",
     "<style>s { /* ${v} */ top: 1px } u {}</style>",
+    "<style>s { ${ {'color': v} }; top: 1px } u {}</style>",
+    "<style>s { color: red; ${v.replace('left', '')}; top: 1px } u {}</style>",
 ]
 
 
@@ -194,8 +279,15 @@ def test_chromium_reads_the_same_strings_and_runs_nothing_else():
     values = strings("browser", 25, [*PIECES, "0;left:0", "}q{", 'url(a"b)', "javascript:ran()"])
     markup = [source for source, _ in HTML if not re.search("style|srcdoc", source)]
     sources = [*SCRIPTS, *markup, *STYLES, '<a href="${v}"></a>']
-    body = "".join(t.render(v=value) for t in map(compiled, sources) for value in values)
+    wrappers = cycle([str, *PROXIES])  # and then trusted strings, each where the others belong
+    body = "".join(t.render(v=next(wrappers)(v)) for t in map(compiled, sources) for v in values)
+    for trusted, others in [
+        (TrustedURL, [SCRIPTS[0], STYLES[0]]),
+        (TrustedStyle, [SCRIPTS[0], sources[-1]]),
+        (TrustedScript, [SCRIPTS[2], STYLES[0], sources[-1]]),
+    ]:
+        body += "".join(t.render(v=trusted(v)) for t in map(compiled, others) for v in values)
     with serving({"/": ("text/html", PAGE % body)}) as address:
         document = browser(address)
     report = json.loads(html.unescape(re.search('<pre id="report">(.*?)</pre>', document)[1]))
-    assert report == {"all": values * len(SCRIPTS), "faults": []}
+    assert report == {"all": values * (len(SCRIPTS) + 3), "faults": []}

@@ -34,8 +34,8 @@ from tests.escaping.context.sketch import context_of, last_escaper, walk
         ("<script>[«§,»]; ", "json js raw"),
         ("<script>'«§, »", "js-string raw"),
         ("<script>«if (a) {»", "json js raw"),
-        ("<script>‹// note|›", "json js raw"),
-        ("<script ‹type=module|›>", "json js raw"),
+        ("<script>‹// note|›", "json statement js raw"),
+        ("<script ‹type=module|›>", "json statement js raw"),
         ("<script>¶ / ", "json js raw"),
         ("<script><!--<script>¶--></script>", "text"),
         ('<a¶ href="', "url:link double"),
@@ -153,3 +153,27 @@ def test_the_authors_text_is_encoded_for_the_markup_only(markup, scrap, text, wr
 def test_contexts_are_described(scrap, words):
     assert describe(context_of(scrap)) == words
     assert is_text(context_of(scrap)) == (words == "text")
+
+
+@pytest.mark.parametrize(
+    "markup, caller, callee",
+    [
+        ("html", '<body class="', 'a" id="b'),
+        ("html", "<!--[if mso]>", "<table><tr><td "),
+        ("html", "<pre>", "§"),
+        ("html", "<script>", "f(§);"),
+        ("html", "<link ", 'rel="icon"'),
+        ("html", '<img src="', "data:image/png;base64,§"),
+        ("xml", '<a src="', "§"),
+        ("xml", "<a>", '<b xmlns="urn:b">'),
+    ],
+)
+def test_a_callee_may_change_what_no_later_value_depends_on(markup, caller, callee):
+    inner = at_call(context_of(caller, markup))[1]
+    check_return(inner, walk(callee, inner)[0])
+
+
+def test_a_callee_may_not_come_out_of_a_harmless_namespace_into_xhtml():
+    caller = context_of('<html xmlns="http://www.w3.org/1999/xhtml"><a xmlns="urn:a">', "xml")
+    with pytest.raises(Unsafe, match="close in it what it opens"):
+        check_return(caller, walk("</a>", caller)[0])

@@ -26,6 +26,7 @@ PYTHON_PATH = re.compile(
     rf"""(?a) *(?!repeat\b|fmt\.)({ATTRIBUTE})((?:\.{ATTRIBUTE}|\['{KEY}'\]|\["{KEY}"\])*) *"""
 )
 PYTHON_STEP = re.compile(rf"\.(\w+)|\[.({KEY}).\]")
+KNOWN_MODIFIERS = ("if", "exists", "nocall")
 MODIFIERS = re.compile(r"\(([^()]*)\)\s*")
 STRICT_SEGMENT = re.compile(r"[\w .,~-]+")  # TALES 1.2, "Path Expressions"
 STRICT_SUBSTITUTION = re.compile(r"[^\s:|][^:|]*")  # a path, to its last character
@@ -170,7 +171,7 @@ class Parser:
         if found := MODIFIERS.match(text):
             modifiers, text = found[1].split(), text[found.end() :]
         for modifier in modifiers:
-            if modifier not in ("if", "exists", "nocall"):
+            if modifier not in KNOWN_MODIFIERS:
                 raise TemplateSyntaxError(
                     f"{modifier!r} is not a path modifier; those are if, exists and nocall"
                 )

@@ -8,6 +8,7 @@ import re
 from typing import Any
 
 from talstream.dialects.tal.element import Element
+from talstream.dialects.tal.expressions import parser
 from talstream.dialects.tal.expressions.emitter import Expression
 from talstream.dialects.tal.expressions.nodes import Constant, String
 from talstream.dialects.tal.statements import i18n
@@ -20,6 +21,11 @@ from talstream.program.routine import Label, Place
 from talstream.runtime.tal import exact, mappings
 
 NAMED = re.compile(r"((?:[\w:@.-]|(?<=\w)\[\w*\](?=\s+[\w'\"(]))*[\w\]])\s+(?=[^\s|])")
+# As Vue, Angular and Lit have them: #default *ngIf ?open [value] [(ngModel)] (click) v-slot:[key]
+BOUND = re.compile(
+    r"([#*?][\w:.\[\]-]+|\[\(?@?[\w.%-]+\)?\]|\(@?[\w:.-]+\)|[\w-]*[:@.]\[[\w.]+\][\w.-]*)\s+(?=[^\s|])"
+)
+GOES_ON = re.compile(r"(if|or|and|in|is|not\s+in)\b|[(\[.]|[-+*/%&^<>=!]+\s")  # a Python expression
 SETTERS = frozenset({"tal:attributes", "i18n:attributes"})
 MAPPED = "%mapped"
 
@@ -43,7 +49,7 @@ def settings_of(
     unnamed: list[Setting] = []
     argument, fault = element.statements.get("tal:attributes"), compiler.builder.fault
     for clause in argument.clauses() if argument else ():
-        found = NAMED.match(clause.text)
+        found = bound_name(compiler, clause.text) or NAMED.match(clause.text)
         if found is None or is_expression(compiler, found[1], clause.text[found.end() :]):
             if compiler.strict:
                 fault(clause.fault("an attribute's name and then an expression are needed"))
@@ -62,6 +68,17 @@ def settings_of(
         named[key] = Setting(found[1], expression, compiler.builder.place, structure)
         named[key].after_mapping = bool(unnamed)
     return named, unnamed
+
+
+def bound_name(compiler: Compilation, text: str) -> re.Match[str] | None:
+    """Brackets are a name's unless they begin an expression, as in `(if) extra` or `(a) or b`."""
+    found = BOUND.match(text)
+    if found is None or text[0] not in "([":
+        return found
+    if text[0] == "(" and found[1][1:-1] in parser.KNOWN_MODIFIERS:
+        return None
+    is_python = compiler.flavour.default_type == "python"
+    return None if is_python and GOES_ON.match(text, found.end()) else found
 
 
 def is_expression(compiler: Compilation, word: str, rest: str) -> bool:
@@ -276,7 +293,13 @@ class Writer:
             pieces = [
                 unescape(p, compiler.markup, True) if isinstance(p, str) else p[0] for p in parts
             ]
-            self.set(Setting(name, String(pieces), self.element.place), False)
+            names = i18n.placeholders(compiler, self.element, original, parts)
+            if names is None:
+                self.set(Setting(name, String(pieces), self.element.place), False)
+            else:
+                self.builder.text(f"{self.space}{name}={self.quote}")
+                i18n.attribute_message(compiler, pieces, names, self.quote)
+                self.builder.text(self.quote)
         else:
             self.builder.text(self.opening(name))
             self.write_parts(parts)

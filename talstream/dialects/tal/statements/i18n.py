@@ -17,6 +17,7 @@ from talstream.dialects.tal.expressions.nodes import (
 )
 from talstream.dialects.tal.expressions.paths import Path
 from talstream.dialects.tal.statements.compilation import Compilation
+from talstream.markup.events import Attribute
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, Made
 from talstream.runtime import core
@@ -65,9 +66,13 @@ class TranslatedString(String):
                 builder.apply(core.unescape)
         builder.apply(translation.translate_value, self.msgid)
         if quote:
-            xml = "xml-" * (builder.program.markup == "xml")
-            builder.apply(translation.escaped, xml + ("double" if quote == '"' else "single"))
+            escape_for(emitter, quote)
         builder.emit(ops.MARKUP)
+
+
+def escape_for(emitter: Emitter, quote: str) -> None:
+    xml = "xml-" * (emitter.builder.program.markup == "xml")
+    emitter.builder.apply(translation.escaped, xml + ("double" if quote == '"' else "single"))
 
 
 def translated(compiler: Compilation, element: Element, expression: Expression) -> Expression:
@@ -124,7 +129,8 @@ def counted(compiler: Compilation, element: Element, msgid: str) -> Iterator[Non
     builder.emit(ops.UNBIND)
 
 
-def message(compiler: Compilation, msgid: str, plural: str = "") -> Iterator[None]:
+def message(compiler: Compilation, msgid: str, plural: str = "", quote: str = "") -> Iterator[None]:
+    """With a `quote` it is an attribute's value, and so is translated as text, not as markup."""
     builder, place = compiler.builder, compiler.builder.place
     builder.emit(ops.CONST, None)
     builder.emit(ops.BIND, translation.NAMES)
@@ -135,8 +141,12 @@ def message(compiler: Compilation, msgid: str, plural: str = "") -> Iterator[Non
     builder.emit(ops.COLLECT)
     builder.place = place
     facts = (msgid, names, compiler.flavour.default_is_tidied, plural)
+    if quote:
+        builder.apply(core.unescape)
     maker = translation.make_exact_message if compiler.exact else translation.make_message
     builder.apply(translation.translate_message, Made(maker, facts))
+    if quote:
+        escape_for(compiler, quote)
     builder.emit(ops.MARKUP)
     builder.emit(ops.UNBIND)
 
@@ -168,12 +178,14 @@ def name(compiler: Compilation, element: Element, argument: Argument) -> Iterato
     return part(compiler, wanted)
 
 
-def part(compiler: Compilation, wanted: str) -> Iterator[None]:
+def part(compiler: Compilation, wanted: str, quote: str = "") -> Iterator[None]:
     builder = compiler.builder
     compiler.messages[-1].append(wanted)
     builder.emit(ops.HOLD)
     yield
     builder.emit(ops.COLLECT)
+    if quote:
+        builder.apply(core.unescape)
     builder.apply(translation.name_part, wanted)
     builder.emit(ops.MARKUP)
 
@@ -233,3 +245,31 @@ def attribute_messages(compiler: Compilation, element: Element) -> dict[str, str
             compiler.builder.fault(clause.fault(message))
         found[attribute if compiler.markup == "xml" else attribute.lower()] = "".join(msgid)
     return found
+
+
+def plain_names(source: str, parts: list[Any]) -> list[str] | None:
+    """The placeholders of an implicit message: it has text, and no expressions but plain names."""
+    names = PLAIN_NAME.findall(source.replace("$$", ""))
+    count = sum(not isinstance(each, str) for each in parts)
+    return names if len(names) == count < len(parts) else None
+
+
+def placeholders(
+    compiler: Compilation, element: Element, attribute: Attribute, parts: list[Any]
+) -> list[str] | None:
+    """Those of an attribute, unless `i18n:attributes` asks for its whole value to be translated."""
+    argument = element.statements.get("i18n:attributes")
+    asked = [clause.text.split()[0].lower() for clause in argument.clauses()] if argument else []
+    return None if attribute.name.lower() in asked else plain_names(attribute.raw or "", parts)
+
+
+def attribute_message(
+    compiler: Compilation, pieces: list[Any], names: list[str], quote: str
+) -> None:
+    for _ in message(compiler, "", quote=quote):
+        for piece in pieces:
+            if isinstance(piece, str):
+                compiler.builder.text(escape(piece))
+                continue
+            for _ in part(compiler, names.pop(0), quote):
+                piece.write(compiler, False, quote)
