@@ -11,7 +11,7 @@ from typing import Any, Unpack
 
 from talstream.dialects import compiling
 from talstream.errors import TemplateError
-from talstream.escaping.flow import Flow
+from talstream.escaping.passes.flow import Flow
 from talstream.escaping.transcoding import Encoder, is_utf8
 from talstream.markup import declare_encoding
 from talstream.markup.decoding.sources import Readable

@@ -12,7 +12,7 @@ from talstream.cli.faults import Fault, fault_in, warnings_to
 from talstream.cli.paths import Found, templates_in
 from talstream.dialects import compiling
 from talstream.errors import TemplateError
-from talstream.escaping import flow, libraries
+from talstream.escaping.passes import flow, libraries
 from talstream.options import Keywords, Options, checked
 from talstream.program import ops
 from talstream.program.routine import Source

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from talstream.cli import flags, paths
 from talstream.escaping import context as contexts
-from talstream.escaping import flow
+from talstream.escaping.passes import flow
 from talstream.program import optimizer
 from talstream.program.disassembler import disassemble
 from talstream.template import Template

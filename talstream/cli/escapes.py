@@ -2,7 +2,7 @@
 
 from talstream.cli.faults import Fault
 from talstream.dialects import compiling
-from talstream.escaping.comparison import Comparison
+from talstream.escaping.passes.comparison import Comparison
 from talstream.template import Template
 
 

@@ -305,10 +305,10 @@ def js_name(text: str) -> str:
 
 
 def js_filter(json: str) -> str:
-    """JSON in an event filter of htmx's. A string in it has no quote of its own."""
-    pieces = json.split('"')
+    """JSON in an event filter of htmx's, whose strings must not seem to end it."""
+    pieces = pattern(r'("(?:[^"\\]|\\[^ ,[\]])*")').split(json)
     pieces[1::2] = [JS_FILTER.encode(piece) for piece in pieces[1::2]]
-    return '"'.join(pieces)
+    return "".join(pieces)
 
 
 def no_prefix(start: str, text: str) -> str:

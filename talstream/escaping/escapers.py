@@ -16,7 +16,7 @@ from typing import Any
 from markupsafe import Markup
 
 from talstream.errors import TemplateWarning
-from talstream.escaping.encoders import KEEPS_INTS, Encoder, encoder, pattern
+from talstream.escaping.encoders import ENCODERS, KEEPS_INTS, Encoder, encoder, pattern
 from talstream.escaping.tables import TABLES
 from talstream.escaping.trusted import TrustedScript, TrustedStyle, TrustedURL
 from talstream.escaping.values import (
@@ -49,18 +49,8 @@ QUOTED = (
 
 # The stages that each trusted type passes by, if it meets one of them first.
 TRUSTS = {
-    TrustedURL: {"query", "url", "url-rest", "url-list", "url-refresh", "url-media", "url-part"}
-    | {"url-quoted", "url-encoded", "url-data", "url-base64", "url-line", "url-inert", "no-prefix"},
-    TrustedScript: {
-        "json",
-        "json-object",
-        "statement",
-        "js",
-        "js-spaced",
-        "js-name",
-        "js-trigger",
-        "js-filter",
-    },
+    TrustedURL: {"query", "no-prefix", *[name for name in ENCODERS if name.startswith("url")]},
+    TrustedScript: {"json", "json-object", "statement", "js", "js-spaced", "js-name", "js-trigger"},
     TrustedStyle: {"css", "css-declarations"},
 }
 PART_OF_URL = "part of URL"

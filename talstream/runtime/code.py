@@ -8,7 +8,8 @@ import builtins
 from sys import intern
 from typing import Any
 
-from talstream.escaping import escapers, flow
+from talstream.escaping import escapers
+from talstream.escaping.passes import flow
 from talstream.program import ops, optimizer
 from talstream.program.builder import unplaced
 from talstream.program.operands import Computed, Made

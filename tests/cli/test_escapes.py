@@ -4,8 +4,8 @@ import pytest
 from markupsafe import Markup
 
 from talstream import RenderError, Template
-from talstream.escaping.comparison import EFFECTS
 from talstream.escaping.encoders import ENCODERS
+from talstream.escaping.passes.comparison import EFFECTS
 
 VALUES = ["a b", "javascript:x", "<&>\"'", "-->]]>", "a;}\n"]
 

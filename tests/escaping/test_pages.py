@@ -105,6 +105,11 @@ ONCE, TWICE = "a%26%20%2F", "a%2526%2520%2F"
         ("chameleon", "${quote(v) + '%'}", TWICE + "%25"),
         ("chameleon", "${book.quote}", "%2541"),
         ("chameleon", "${urlencode({'q': '&'})}", "q%3D%2526"),
+        ("chameleon", "${fmt.urlencode(v)}", ONCE),
+        ("chameleon", "${path: v/fmt:urlencode}", ONCE),
+        ("ibis", "{{ v|urlencode }}", ONCE),
+        ("tatl", "{v|urlencode}", ONCE),
+        ("tatl", "{urlencode(v)}", ONCE),
         ("ibis", "{{ quote(v) }}", ONCE),
         ("ibis", "{{ v|url_quote }}", ONCE),
         ("ibis", "{{ v|url_quote|upper }}", TWICE.upper()),
@@ -212,6 +217,11 @@ def test_more_attributes_can_be_given_a_type(options, source, value, expected):
 )
 def test_a_type_holds_however_the_attribute_is_set(dialect, source):
     assert 'click="&quot;a&quot;"' in shown(source, dialect, options={"front_end": "vue"}, v="a")
+
+
+def test_not_even_the_json_filter_can_end_a_filter_of_htmx():
+    page = shown("<a hx-trigger='a[{{ v|json }}]'>", "ibis", options={"front_end": "htmx"}, v='"]')
+    assert page == r"""<a hx-trigger='a["\"\u005d"]'>"""
 
 
 def test_a_macro_keeps_its_own_types():

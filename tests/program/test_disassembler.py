@@ -1,7 +1,8 @@
 import pytest
 
 from talstream import Template
-from talstream.escaping import context, flow
+from talstream.escaping import context
+from talstream.escaping.passes import flow
 from talstream.program import optimizer
 from talstream.program.disassembler import disassemble
 

@@ -1,7 +1,7 @@
 import pytest
 
 from talstream import Template
-from talstream.escaping import flow
+from talstream.escaping.passes import flow
 from talstream.program import ops, optimizer
 from tests import generated
 

@@ -2,7 +2,7 @@
 
 The callee is compiled for the context of the call. The caller cannot wait for that, so it goes on
 from the places where a callee that closes what it opens may end, and `check_return` holds each
-callee to them. Which part of a URL it ends in is followed while it runs (see flow.py).
+callee to them. Which part of a URL it ends in is followed while it runs (see passes/flow.py).
 """
 
 from functools import lru_cache

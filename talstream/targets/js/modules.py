@@ -15,8 +15,8 @@ from typing import Any
 from urllib.parse import quote
 
 from talstream.errors import LimitError, TemplateError, TemplateNotFound, did_you_mean
-from talstream.escaping import flow, twins
 from talstream.escaping.context import Context
+from talstream.escaping.passes import flow, twins
 from talstream.program import ops
 from talstream.program.operands import IN_ELEMENT
 from talstream.program.routine import Instruction, Place, Program, Routine

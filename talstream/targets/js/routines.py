@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 from talstream.errors import LimitError
 from talstream.escaping import context as contexts
-from talstream.escaping.twins import for_javascript
+from talstream.escaping.passes.twins import for_javascript
 from talstream.program import ops
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Computed, Made, Traversal
 from talstream.program.routine import Instruction, Label, Place, Routine

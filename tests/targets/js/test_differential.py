@@ -11,8 +11,8 @@ from talstream import RenderError
 from talstream.escaping.context import names as tables
 from talstream.escaping.encoders import ENCODERS, encoder
 from talstream.escaping.media import LOADS
+from talstream.escaping.passes.twins import for_javascript
 from talstream.escaping.tables import TABLES
-from talstream.escaping.twins import for_javascript
 from talstream.markup.elements import VOID
 from talstream.runtime.buffer import Buffer
 from talstream.runtime.tatl import elements

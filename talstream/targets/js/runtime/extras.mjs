@@ -92,7 +92,7 @@ Object.assign(encoders, {
     is(pattern, value, "i") ? fail(`${value} cannot be part of a name here`) : value,
   "js-name": (value) =>
     /^[$\p{XID_Continue}]*$/u.test(value) ? value : fail(`${value} cannot be the rest of a name`),
-  "js-filter": replacing(/"[^"]*"?/g, (found) => found.replace(/[ ,[\]]/g, jsEscape)),
+  "js-filter": replacing(/"(?:[^"\\]|\\[^ ,[\]])*"/g, (found) => found.replace(/[ ,[\]]/g, jsEscape)),
   "no-prefix": (value, start = "") =>
     value && ["js:", "javascript:"].some((name) => name.startsWith((start + value).slice(0, name.length)))
       ? " " + value

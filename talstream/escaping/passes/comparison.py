@@ -18,7 +18,7 @@ from talstream.escaping import context as contexts
 from talstream.escaping.context import Context
 from talstream.escaping.context.scanner import UNQUOTED_END
 from talstream.escaping.escapers import escaper as escaper_for
-from talstream.escaping.flow import Flow
+from talstream.escaping.passes.flow import Flow
 from talstream.escaping.tables import ESCAPERS
 from talstream.markup.elements import HTML4_BOOLEANS
 from talstream.program import ops

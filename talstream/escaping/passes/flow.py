@@ -10,9 +10,9 @@ from typing import Any
 
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.escaping import context as contexts
-from talstream.escaping import origins, placeholders, schemes
 from talstream.escaping.context import Context, Unsafe
 from talstream.escaping.escapers import FOLLOW_URL, KEYWORDS, QUOTED, warn
+from talstream.escaping.passes import origins, placeholders, schemes
 from talstream.program import ops
 from talstream.program.routine import Instruction, Label, Place, Program, Routine
 

@@ -5,7 +5,7 @@ from talstream.escaping.context import Context
 from talstream.escaping.context.attributes import FRONT_ENDS, matching
 from talstream.escaping.context.places import VALUE
 from talstream.escaping.escapers import warn
-from talstream.escaping.flow import Flow, State
+from talstream.escaping.passes.flow import Flow, State
 from talstream.program import ops
 from talstream.program.routine import Instruction, Program
 
