@@ -15,6 +15,7 @@ from talstream.runtime.state cimport Settings, State
 
 cdef object MISSING, REQUIRED, END, NOT_YET, Routine, Sentinel, give_way
 cdef Py_ssize_t SLICE
+cdef list LEFT_OVER
 
 
 @cython.final

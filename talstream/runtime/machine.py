@@ -35,6 +35,7 @@ PAUSE = 4  # it has run for a while; other threads, tasks and signal handlers ge
 
 SLICE = 65536  # characters
 DEPTH_OF_A_CALL_FROM_PYTHON = 10  # it uses Python's stack too, which is far smaller
+LEFT_OVER: list[Any] = []
 
 
 class Machine(State):
@@ -58,6 +59,15 @@ class Machine(State):
                 if self.line is not None:
                     self.line.withhold(self.root)
                 return stop
+
+    def __del__(self) -> None:
+        # Its data may hold another stream, and so on. Where the stack runs short, the rest of such
+        # a chain is left for the machine above to free.
+        if calling.stack_is_short():
+            LEFT_OVER.append(self.data)
+        self.data = None
+        while LEFT_OVER and not calling.stack_is_short():
+            LEFT_OVER.pop()
 
     def __iter__(self) -> "Machine":
         return self
