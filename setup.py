@@ -19,7 +19,10 @@ WORKERS = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 # Modules with inner loops. The others mostly call Python's C API: -O2 would only slow the build.
 HOT = (
     *("kinds", "escaping.encoders", "escaping.escapers", "escaping.context", "markup.scanning"),
-    *(f"runtime.{name}" for name in ("buffer", "loops", "machine", "state", "traversal")),
+    *(
+        f"runtime.{name}"
+        for name in ("buffer", "loops", "machine", "operations", "state", "traversal")
+    ),
 )
 NO_STUBS = ["-fno-plt"] * (sys.platform == "linux")
 DIRECTIVES = {"language_level": 3, "annotation_typing": False, "auto_pickle": False}

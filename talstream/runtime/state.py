@@ -1,7 +1,7 @@
 # cython: wraparound=False
 """The state of one render, and all that is done to it off the hot path.
 
-machine.py adds the loop that runs instructions. This half is what primitives see.
+It is what primitives see. operations.py and machine.py add the instructions and their loop.
 """
 
 import sys
