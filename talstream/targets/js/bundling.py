@@ -28,6 +28,7 @@ OWN = frozenset(
 NEVER_BARE_KEYS = {"value", "message"}
 LETTERS = "etnraislocupfdmhgybvwkxjqzETNRAISLOCUPFDMHGYBVWKXJQZ"  # the commonest compress best
 CONSTANTS = {"true": "!0", "false": "!1", "Infinity": "1/0"}
+PRIVATE = {"given", "isEmpty", "isMade", "routines"}  # properties that no module names shrink too
 IMPORT = re.compile(r"^import \{([^}]*)\} from [^;]*;|^export ", re.MULTILINE)
 TOKEN = re.compile(r"""\s+|//.*|(?P<word>[\w$]+)|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\.\.\.|=>|.""")
 REGEX = re.compile(r"/(?:[^/[\\]|\\.|\[(?:[^]\\]|\\.)*\])+/\w*")
@@ -80,7 +81,7 @@ def joined(found: list[str], names: dict[str, str]) -> str:
             written[-3:] = [written[-2]]
         if token in ")]}" and written[-1] in (",", ";" if token == "}" else ","):
             written.pop()
-        token = token if written[-1] == "." else names.get(token, token)
+        token = token if written[-1] == "." and token not in PRIVATE else names.get(token, token)
         if WORD.fullmatch(written[-1]) and WORD.match(token):
             written.append(" ")
         written.append(token)
@@ -97,7 +98,7 @@ def bundles() -> dict[str, str]:
     core, extras = (list(tokens(IMPORT.sub("", source_of(*part)))) for part in (ORDER, ["extras"]))
     found = core + extras
     kept = {word for dot, word in zip(found, found[1:], strict=False) if dot == "."} | OWN
-    kept -= NEVER_BARE_KEYS
+    kept -= NEVER_BARE_KEYS | PRIVATE
     counts = Counter(each for each in found if each.isidentifier() and each not in kept)
     commonest = [name for name, _ in counts.most_common(len(LETTERS))]
     names = dict(zip(dict.fromkeys([*commonest, *counts]), short_names(kept), strict=False))
