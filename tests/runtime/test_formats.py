@@ -53,8 +53,11 @@ def amounts():
 
 def moments():
     zones = [None, dt.UTC, ZoneInfo("Europe/Paris"), dt.timezone(dt.timedelta(hours=-3.5))]
-    start, step = dt.datetime(2024, 12, 29), dt.timedelta(days=23, hours=5, minutes=20, seconds=30)
-    return [(start + step * n).replace(tzinfo=zones[n % 4], microsecond=n) for n in range(36)]
+    start, step = dt.datetime(2024, 12, 29), dt.timedelta(days=23, hours=5, minutes=20)
+    return [
+        (start + step * n).replace(tzinfo=zones[n % 4], second=n % 5, microsecond=n)
+        for n in range(36)
+    ]
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

@@ -23,7 +23,6 @@ from talstream.program.operands import (
     Printer,
     Traversal,
 )
-from talstream.runtime.restrictions import check_module
 from talstream.runtime.state import State
 from talstream.runtime.values import is_awaitable
 
@@ -241,8 +240,6 @@ def follow(runtime: State, value: Any, keys: list[str], then: Callable[[Any], An
     for index, key in enumerate(keys):
         if is_awaitable(value):
             return follow_later(runtime, value, keys[index:], then)
-        if restricted and kind_behind(value).module:
-            check_module(runtime, value)
         value = runtime.step(value, key, TRAVERSALS[restricted][False])
     return then(value)
 

@@ -19,7 +19,6 @@ from talstream.program import ops
 from talstream.program.builder import Builder, unplaced
 from talstream.program.operands import DEFAULT, MISSING, REQUIRED, Primitive
 from talstream.program.routine import Callee, Program, Routine
-from talstream.runtime.restrictions import check_module
 from talstream.runtime.state import State
 from talstream.runtime.tatl import values
 from talstream.runtime.tatl.values import Builtin, Function
@@ -315,16 +314,10 @@ def put_by(runtime: State, result: Any) -> Any:
 
 def column(runtime: State, rows: Any, key: Any) -> list[Any]:
     """For each row, what a function gives, or what a key finds in it."""
-    restricted, is_function = not runtime.routine.program.options.trusted, values.is_function(key)
-    found = []
-    for row in rows:
-        if restricted and kind_behind(row).module:
-            check_module(runtime, row)
-        if is_function:
-            found.append(invoke(runtime, key, (row,)))
-        else:
-            found.append(values.index(runtime, row, key, LENIENT[restricted]))
-    return found
+    if values.is_function(key):
+        return [invoke(runtime, key, (row,)) for row in rows]
+    how = LENIENT[not runtime.routine.program.options.trusted]
+    return [values.index(runtime, row, key, how) for row in rows]
 
 
 def use(runtime: State, function: Any, variables: Variables) -> Any:

@@ -170,3 +170,10 @@ def test_a_sibling_template_comes_before_a_module_of_its_name():
         "a.tatl": "{math::floor(1.5)}{math::ceil(1.5)}",
     }
     assert Environment(sources, modules=["math"]).get_template("a.tatl").render() == "mine2"
+
+
+@pytest.mark.parametrize(
+    "source", ['<b def="f(x)">{x}</b>{first([f])}', "{first([parts/ui::bold])}"]
+)
+def test_python_code_calls_a_def_that_it_finds_in_a_list(source):
+    assert render(source, globals={"first": lambda defs: defs[0](1)}).startswith("<b>1")
