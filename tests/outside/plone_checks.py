@@ -5,42 +5,59 @@ import json
 import os
 import re
 import shutil
-import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
+from statistics import fmean
+from subprocess import PIPE, Popen
 
-from tests.outside.plone_site import WARM
+from tests.outside.plone_site import PAGES, WARM
 from tests.peers import tokens
 
 # What is new in each response: the token against forgery, and the id of an entry in the error log.
 CHANCE = re.compile(r"\b[0-9a-f]{40}\b|\b\d{10}\.\d+\.\d+")
-ROUNDS = 3
+ENGINES = ("stock", "talstream")
+STARTS = 3
+ROUNDS = 10  # of the warm pages, after each start
 
 
-def run(folder: Path, *arguments: str) -> None:
-    command = [sys.executable, "-m", "tests.outside.plone_site", arguments[0], folder]
-    with open(folder / f"{'-'.join(arguments)}.log", "w") as log:
-        environ = os.environ | {"PYTHONHASHSEED": "0"}  # some of Plone's lists come from sets
-        subprocess.run([*command, *arguments[1:]], env=environ, stderr=log, check=True)
+@contextmanager
+def site(folder: Path, task: str):
+    """A process of the site. Gives a function from a page to its status, body and seconds."""
+
+    def get(page: str) -> list:
+        print(page, file=process.stdin, flush=True)
+        return json.loads(process.stdout.readline())
+
+    command = [sys.executable, "-m", "tests.outside.plone_site", folder, task]
+    environ = os.environ | {"PYTHONHASHSEED": "0"}  # some of Plone's lists come from sets
+    with open(folder / f"{task}.log", "w") as log:
+        with Popen(command, stdin=PIPE, stdout=PIPE, stderr=log, env=environ, text=True) as process:
+            yield get
+    if process.returncode:
+        sys.exit(f"Plone has failed; see {log.name}")
+
+
+def pages(folder: Path, engine: str) -> dict[str, list]:
+    with site(folder, engine) as get:
+        found = {page: get(page)[:2] for page in PAGES}
+    (folder / f"{engine}-pages.json").write_text(json.dumps(found))
+    return found
 
 
 def built(folder: Path) -> Path:
     if not (folder / "stock-pages.json").exists():
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-        run(folder, "build")
-        run(folder, "visit", "stock", "pages")
+        with site(folder, "build"):
+            pass
+        pages(folder, "stock")
     return folder
-
-
-def visit(folder: Path, engine: str, task: str) -> dict:
-    run(folder, "visit", engine, task)
-    return json.loads((folder / f"{engine}-{task}.json").read_text())
 
 
 def pages_hold(folder: Path) -> bool:
     stock = json.loads((built(folder) / "stock-pages.json").read_text())
-    ours = visit(folder, "talstream", "pages")
+    ours = pages(folder, "talstream")
     same = identical = 0
     for page, (status, body) in stock.items():
         theirs, mine = CHANCE.sub("", body), CHANCE.sub("", ours[page][1])
@@ -56,13 +73,19 @@ def pages_hold(folder: Path) -> bool:
 
 
 def times_hold(folder: Path) -> bool:
-    """Processor time: the best of several starts, in turns."""
-    runs = {"stock": [], "talstream": []}
-    for _ in range(ROUNDS):
-        for engine, found in runs.items():
-            found.append(visit(built(folder), engine, "times"))
-    first = [min(each["first"] for each in found) for found in runs.values()]
-    warm = [sum(map(min, *(each["warm"] for each in found))) / len(WARM) for found in runs.values()]
+    """Processor time, the best of each page. Both sites run at once, and are asked in turns."""
+    firsts = {engine: [] for engine in ENGINES}
+    warms = {engine: {page: [] for page in WARM} for engine in ENGINES}
+    for _ in range(STARTS):
+        with site(built(folder), "stock") as stock, site(folder, "talstream") as ours:
+            sites = dict(zip(ENGINES, (stock, ours), strict=True))
+            for engine, get in sites.items():
+                firsts[engine].append(get(PAGES[0])[2])
+            for page in WARM * ROUNDS:
+                for engine, get in sites.items():
+                    warms[engine][page].append(get(page)[2])
+    first = [min(each) for each in firsts.values()]
+    warm = [fmean(map(min, each.values())) for each in warms.values()]
     for name, (stock, ours) in {"first page after a start": first, "a warm page": warm}.items():
         print(
             f"Plone, {name}: {stock * 1000:.0f} ms on the stock engine, "

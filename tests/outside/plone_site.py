@@ -1,8 +1,9 @@
-"""One process of a Plone site: `build FOLDER` makes it, and `visit FOLDER ENGINE ...` reads it.
+"""One process of a Plone site: `FOLDER build` makes it, and `FOLDER ENGINE` serves it.
 
-Nothing listens: the WSGI application is called directly. A visit stores nothing in the database.
+Nothing listens: the WSGI application is called directly. Serving stores nothing in the database.
 """
 
+import gc
 import json
 import os
 import sys
@@ -130,28 +131,21 @@ def get(app, page: str) -> tuple[str, str]:
     return statuses[0], body.decode()
 
 
-def seconds(app, page: str) -> float:
-    start = time.process_time()
-    get(app, page)
-    return time.process_time() - start
-
-
-def visit(folder: Path, engine: str, task: str) -> dict:
+def serve(folder: Path, engine: str) -> None:
+    """For each page named on a line of the input, a line with its response and processor time."""
     app = application(folder, engine, read_only=True)
     from zope.component import getUtility
     from zope.pagetemplate.interfaces import IPageTemplateEngine
 
     assert getUtility(IPageTemplateEngine).__module__.startswith("talstream") == (engine != "stock")
-    if task == "pages":
-        return {page: get(app, page) for page in PAGES}
-    first = seconds(app, PAGES[0])
-    return {"first": first, "warm": [min(seconds(app, page) for _ in range(8)) for page in WARM]}
+    gc.collect()  # what the start has left is no cost of the first page
+    for page in sys.stdin:
+        start = time.process_time()
+        response = get(app, page)
+        print(json.dumps([*response, time.process_time() - start]), flush=True)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    command, folder, *rest = sys.argv[1:]
-    if command == "build":
-        build(Path(folder))
-    else:
-        Path(folder, "{}-{}.json".format(*rest)).write_text(json.dumps(visit(Path(folder), *rest)))
+    folder, task = sys.argv[1:]
+    build(Path(folder)) if task == "build" else serve(Path(folder), task)
