@@ -81,6 +81,9 @@ def search(found: Found, options: Keywords, escapes: bool) -> Iterator[Fault]:
             message = f"checking stops after {MOST_FAULTS} faults"
             yield faults[MOST_FAULTS]._replace(message=message, severity="note")
     else:
+        if settled.dialect == "zope":  # it puts off an expression's fault until that runs
+            for error in all_errors(source, found.filename, settled)[:MOST_FAULTS]:
+                yield as_fault(error, found)
         if settled.escape == "context":
             libraries.point_out(template.program)
         for fault in differences(template) if escapes else ():

@@ -68,6 +68,7 @@ class Macro:
     """`include` is the macro as talstream has it."""
 
     __slots__ = ("include",)
+    __talstream_public__ = ()
 
     def __init__(self, render: Any) -> None:
         self.include = render

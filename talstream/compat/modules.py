@@ -70,7 +70,7 @@ def lacking(name: str) -> str:
     return (
         f"{name} is a part of Chameleon's insides, and talstream stands in only for its documented "
         f"interface. If this is for an expression type, {expressions.ADVICE}. If it is Zope, "
-        "include talstream.web.zope's overrides.zcml in place of calling install()"
+        "include talstream's overrides.zcml in place of calling install()"
     )
 
 

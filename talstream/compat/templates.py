@@ -17,6 +17,7 @@ from talstream.compat.values import Symbol, simple_translate
 from talstream.dialects.tal.flavour import CHAMELEON, EXACT_CHAMELEON, Flavour
 from talstream.errors import TemplateNotFound
 from talstream.limits import Limits
+from talstream.loaders import normalized
 from talstream.options import Options
 from talstream.program.disassembler import disassemble
 from talstream.program.operands import DEFAULT, Computed
@@ -28,15 +29,16 @@ from talstream.template import Template
 CHAMELEONS_OPTIONS = Options(
     "chameleon", escape="classic", trusted=True, limits=Limits(macro_depth=1000)
 )
-ALWAYS_THERE = {
+NAMES = {"translate": Computed(exact.translator), "target_language": None}
+TRUSTED_NAMES = NAMES | {
     "econtext": Computed(exact.SETTABLE, (False,)),
     "rcontext": Computed(exact.SETTABLE, (True,)),
-    "translate": Computed(exact.translator),
-    "target_language": None,
 }
 
 
 class BaseTemplate:
+    __talstream_public__ = ("macros", "filename")
+
     talstream_options = CHAMELEONS_OPTIONS  # what install() was given
 
     filename: Any = "<string>"
@@ -266,6 +268,7 @@ def settings_of(template: PageTemplate) -> tuple[Options, Flavour]:
         ),
     )
     literal = set() if template.enable_comment_interpolation else {"comment"}
+    names = TRUSTED_NAMES if options.trusted else NAMES
     flavour = EXACT_CHAMELEON._replace(
         booleans=EXACT_CHAMELEON.booleans if booleans is None else frozenset(booleans),
         xml_booleans=frozenset(booleans or ()),
@@ -273,7 +276,7 @@ def settings_of(template: PageTemplate) -> tuple[Options, Flavour]:
         literal_kinds=CHAMELEON.literal_kinds | literal,
         trims_attribute_space=template.trim_attribute_space,
         defers_faults=not template.strict,
-        names={**ALWAYS_THERE, **template.builtins, **template.extra_builtins},
+        names={**names, **template.builtins, **template.extra_builtins},
     )
     return expressions.with_types(*template.expression_parser, options, flavour)
 
@@ -284,6 +287,9 @@ class NotOnThePath(TemplateNotFound, ValueError):
 
 def loaded(template: PageTemplate, name: str) -> Any:
     load = {**template.builtins, **template.extra_builtins}.get("__loader", alone)
+    is_inside = ":" not in name and normalized(name.strip()) == name
+    if not is_inside and not template.talstream_options.trusted:
+        raise NotOnThePath(f"a restricted template loads only from its search path, not {name!r}")
     try:
         return load(name)
     except ValueError as error:

@@ -65,6 +65,8 @@ PAGES = {
     "a loop's variable lingers": "<p tal:repeat='x xs'><b tal:repeat='x \"abc\"'/>"
     "${repeat.x.index}</p>${repeat.x.length}",
     "econtext is writable": "<?python econtext['a'] = 1 ?>${a}${econtext.set_global('b', 2)}${b}",
+    "what a block assigns stays in its macro": "<?python a = 1 ?><p metal:define-macro='m'>${a}"
+    "<?python a = 2 ?>${a}</p>${a}",
     "on-error within on-error": "<p tal:on-error='1'>a<b tal:on-error='2'>b</b>${1 / 0}</p>",
     "on-error is no part of a macro": "<p tal:on-error='string:outer'>"
     "<b metal:use-macro='lib.macros.failing'/></p>",

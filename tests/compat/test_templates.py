@@ -56,6 +56,20 @@ def test_a_subclass_may_change_the_text_or_render_one_macro():
     assert Row('<ul><li metal:define-macro="row">@</li></ul>')(x=1) == "<li>1</li>"
 
 
+@pytest.mark.parametrize(
+    "expression",
+    ["load: ../page.pt", "load: {folder}/page.pt", "load: os:a", "template.read()", "econtext"],
+)
+def test_a_restricted_template_is_kept_to_its_search_path(expression, folder):
+    (folder / "parts/a.pt").write_text(f'<p tal:define="a {expression.format(folder=folder)}"/>')
+    (folder / "parts/b.pt").write_text('<p metal:use-macro="load: layout.pt"/>')
+    options = PageTemplate.talstream_options._replace(trusted=False)
+    loader = PageTemplateLoader(folder / "parts", talstream_options=options)
+    assert loader["b.pt"](site=1) == "<main/>1"
+    with pytest.raises(errors.RenderError, match="restricted|econtext"):
+        loader["a.pt"]()
+
+
 def test_it_streams():
     def rows():
         yield 1

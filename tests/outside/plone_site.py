@@ -52,7 +52,7 @@ def application(folder: Path, engine: str, read_only: bool):
     (home / "etc/site.zcml").write_text(skeleton.read_text())
     if engine == "talstream":
         (includes / "talstream-overrides.zcml").write_text(
-            '<include package="talstream.web.zope" file="overrides.zcml" />'
+            '<include package="talstream" file="overrides.zcml" />'
         )
     storage = f"<filestorage>\npath {folder}/Data.fs\nread-only {read_only}\n</filestorage>"
     storage = f"<blobstorage>\nblob-dir {folder}/blobs\n{storage}\n</blobstorage>"

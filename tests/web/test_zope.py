@@ -100,13 +100,14 @@ def test_a_page_is_zopes_on_the_engine_and_in_the_dialect(source):
     assert Template(source, **options).render(DATA, lib=Template(LIBRARY, **options)) == expected
 
 
-def test_the_packages_zcml_overrides_zopes_engine():
+@pytest.mark.parametrize("package", ["talstream", "talstream.web.zope"])
+def test_the_packages_zcml_overrides_zopes_engine(package):
     zope.component.testing.setUp()
-    xmlconfig.string("""<configure xmlns="http://namespaces.zope.org/zope">
+    xmlconfig.string(f"""<configure xmlns="http://namespaces.zope.org/zope">
         <include package="zope.component" file="meta.zcml"/>
         <include package="zope.security" file="meta.zcml"/>
         <include package="Products.PageTemplates"/>
-        <includeOverrides package="talstream.web.zope" file="overrides.zcml"/></configure>""")
+        <includeOverrides package="{package}" file="overrides.zcml"/></configure>""")
     assert zope.component.getUtility(IPageTemplateEngine) is Engine
 
 
@@ -132,6 +133,12 @@ def test_it_translates_through_zope():
     zope.component.provideUtility(words, zope.i18n.interfaces.ITranslationDomain, "shop")
     page = Trusted('<p i18n:domain="shop" i18n:translate="">Basket</p>')
     assert (page(target_language="de"), page()) == ("<p>Korb</p>", "<p>Basket</p>")
+
+
+def test_the_language_is_negotiated(monkeypatch):
+    monkeypatch.setattr(zope.i18n, "negotiate", lambda request: "de")
+    page = Trusted("${target_language} ${python:target_language}")
+    assert (page(), page(target_language="fr")) == ("de de", "fr fr")
 
 
 def edited(text):

@@ -8,7 +8,9 @@ from talstream.dialects.tal.expressions.emitter import Emitter
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Event
 from talstream.program import ops
+from talstream.program.builder import Builder
 from talstream.program.operands import MISSING
+from talstream.program.routine import NOWHERE, Instruction
 from talstream.runtime.tal import sandbox
 from talstream.runtime.tal.statements import defined
 
@@ -30,12 +32,26 @@ def code_block(compiler: Emitter, event: Event) -> None:
     python.run_whole(compiler, sandbox.execute, source, "exec", python.free_names(tree), traversal)
     builder.emit(ops.BIND, FRESH)
     for name in bound_names(tree):
+        if compiler.flavour.exact:
+            builder.routine.facts.setdefault("assigned", {})[name] = True
         builder.emit(ops.LOAD, FRESH, None)
         builder.apply(defined, name)
         unset = builder.jump(ops.JUMP_IF_IS, MISSING)
         builder.emit(ops.STORE, name)
         builder.mark(unset)
     builder.emit(ops.UNBIND)
+
+
+def confine_assignments(builder: Builder) -> None:
+    """To the byte, what a block assigns lasts only to the end of its macro, fill or template."""
+    builder.end_text()
+    for routine in () if builder.one_pass else builder.program.routines:
+        instructions = routine.instructions
+        for name in routine.facts.pop("assigned", ()):
+            end = len(instructions) - (routine is not builder.program.main)  # before the RETURN
+            instructions.insert(end, Instruction(ops.UNBIND, NOWHERE))
+            instructions.insert(0, Instruction(ops.BIND, NOWHERE, name))
+            instructions.insert(0, Instruction(ops.LOAD, NOWHERE, name, MISSING))
 
 
 def dedented(code: str) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 from typing import Any
 
-from talstream.dialects.tal import exact, text
+from talstream.dialects.tal import blocks, exact, text
 from talstream.dialects.tal.element import BY_URI, PREFIXES, Argument, Element
 from talstream.dialects.tal.expressions import braces
 from talstream.dialects.tal.recurring import Recurring
@@ -107,6 +107,8 @@ class Compiler(Compilation):
                 index = self.compile_some(batch, index, recurring)
                 yield
         self.write_indent()
+        if self.exact:
+            blocks.confine_assignments(builder)
 
     def compile_some(self, batch: list[Event], index: int, recurring: Recurring | None) -> int:
         """In one pass, all that precedes a macro must run before the macro exists."""

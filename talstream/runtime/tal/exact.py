@@ -23,9 +23,9 @@ from talstream.runtime.tal.scope import Scope
 from talstream.runtime.tal.translation import Translation, print_any
 from talstream.runtime.values import is_callable
 
-# Given names, for a host's functions.
-BEGIN_LOOP = "__repeat"  # from a loop's name and value to its items
-DECODE = "__decode"  # from bytes to text
+# Given names, for a host's functions. With a space in them, no template can bind them.
+BEGIN_LOOP = "__begin loop"  # from a loop's name and value to its items
+DECODE = "__decode bytes"  # from bytes to text
 
 
 def identifier(name: Any) -> Any:

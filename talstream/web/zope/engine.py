@@ -13,14 +13,22 @@ from talstream.compat import sniffing, values
 from talstream.compat.hosting import Host, Macros
 from talstream.dialects.tal.flavour import ZOPE
 from talstream.options import Options
-from talstream.program.operands import DEFAULT
+from talstream.program.operands import DEFAULT, MISSING, Computed, primitive
 from talstream.runtime.tal import exact, translation
 from talstream.web.zope import tales
 
 log = logging.getLogger("talstream.web.zope")
 
+
+@primitive("zope.language", runtime=True)
+def negotiated(runtime: Any) -> Any:
+    return runtime.get(translation.PER_RENDER).language
+
+
 CODE_BLOCK = re.compile(r"<\?python\W.*?\?>", re.DOTALL)
-FLAVOUR = ZOPE._replace(types=frozenset(), loops="hosted", names={})
+FLAVOUR = ZOPE._replace(
+    types=frozenset(), loops="hosted", names={"target_language": Computed(negotiated)}
+)
 DECODE = partial(str, encoding="utf-8", errors="ignore")
 
 
@@ -71,10 +79,10 @@ class Engine:
         if response and not response.getHeader("Content-Type"):
             response.setHeader("Content-Type", self.content_type)
         if names.get("target_language") is None:
-            names["target_language"] = language_of(request)
+            names.pop("target_language", None)
         names["default"] = DEFAULT
         names["repeat"] = repeats = tales.Repeats(context.repeat_vars)
-        names["translate"] = names[translation.PER_RENDER] = partial(translate, request)
+        names["translate"] = names[translation.PER_RENDER] = Translator(request)
         names[exact.DECODE] = DECODE
         names[exact.BEGIN_LOOP] = partial(tales.begin_loop, repeats, self.engine)
         names[tales.RENDERING] = context, self.engine
@@ -87,24 +95,34 @@ class Engine:
             del context.setGlobal, context.getDefault
 
 
-def language_of(request: Any) -> Any:
-    try:
-        return zope.i18n.negotiate(request)
-    except Exception:  # there is no request, or nothing that reads its languages
-        return None
+class Translator:
+    """Most templates translate nothing, so the language is negotiated only when it is needed."""
 
+    def __init__(self, request: Any) -> None:
+        self.request = request
+        self.known: Any = MISSING
 
-def translate(
-    request: Any,
-    msgid: Any,
-    domain: Any = None,
-    mapping: Any = None,
-    target_language: Any = None,
-    default: Any = None,
-    context: Any = None,
-) -> Any:
-    """Zope has no use for `i18n:context`, and translates only text."""
-    if not isinstance(msgid, str):
-        return msgid
-    zopes = tales.optional("z3c.pt.pagetemplate") or values  # where applications swap in their own
-    return zopes.fast_translate(msgid, domain, mapping, request, target_language, default)
+    @property
+    def language(self) -> Any:
+        if self.known is MISSING:
+            try:
+                self.known = zope.i18n.negotiate(self.request)
+            except Exception:  # there is no request, or nothing that reads its languages
+                self.known = None
+        return self.known
+
+    def __call__(
+        self,
+        msgid: Any,
+        domain: Any = None,
+        mapping: Any = None,
+        target_language: Any = None,
+        default: Any = None,
+        context: Any = None,
+    ) -> Any:
+        """Zope has no use for `i18n:context`, and translates only text."""
+        if not isinstance(msgid, str):
+            return msgid
+        zopes = tales.optional("z3c.pt.pagetemplate") or values  # applications swap in their own
+        language = target_language or self.language
+        return zopes.fast_translate(msgid, domain, mapping, self.request, language, default)

@@ -15,7 +15,8 @@ from zope.pagetemplate.engine import ZopeEngine
 from talstream.compat import errors
 from talstream.errors import TemplateSyntaxError, about
 
-RENDERING = "__rendering"  # a given name: the TALES context, and the engine of the page
+# A given name, which no template can bind: the TALES context, and the engine of the page.
+RENDERING = "__being rendered"
 
 
 @cache

@@ -3,6 +3,7 @@
 import pytest
 
 from talstream import Template, TemplateSyntaxError
+from talstream.cli import main
 from tests.ways import rendered
 
 
@@ -30,6 +31,12 @@ def test_a_fault_is_raised_with_its_place_when_it_runs():
     with pytest.raises(TemplateSyntaxError, match="empty segment") as caught:
         template.render(a=1)
     assert (caught.value.line, caught.value.column) == (2, 4)
+
+
+def test_check_finds_a_fault_that_has_not_run(tmp_path, capsys):
+    (tmp_path / "a.pt").write_text('<p tal:condition="nothing">${a//b}</p>')
+    assert main(["check", "--dialect", "zope", str(tmp_path)]) == 1
+    assert "a.pt:1:30: the path 'a//b' has an empty segment" in capsys.readouterr().out
 
 
 def test_an_end_tag_that_ends_nothing_is_refused():

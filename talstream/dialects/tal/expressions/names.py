@@ -10,7 +10,7 @@ from typing import Any
 from talstream.dialects.tal.expressions.emitter import Emitter
 from talstream.program.operands import DEFAULT, MISSING, Computed, Made, Traversal
 from talstream.runtime import formats
-from talstream.runtime.tal import exact, imports, repeat, translation
+from talstream.runtime.tal import imports, repeat, translation
 from talstream.runtime.tal import names as given
 
 NOT_IN_TALES_1_2 = frozenset({"default", "attrs", "CONTEXTS", "macroname"})
@@ -61,8 +61,6 @@ NAMES["zope"] = NAMES["tal"] | {
     "default": lambda emitter: DEFAULT,
     "loop": repeats,
     "target_language": lambda emitter: None,
-    "econtext": lambda emitter: Computed(exact.SETTABLE, (False,)),
-    "rcontext": lambda emitter: Computed(exact.SETTABLE, (True,)),
 }
 OF_THE_PLACE = ("default", "repeat", "attrs")  # which no host can supply
 
@@ -81,7 +79,8 @@ def fallback(name: str, emitter: Emitter) -> Any:
 
 
 def for_custom_types(emitter: Emitter) -> dict[str, Any]:
-    found = {name: fallback(name, emitter) for name in ("nothing", *OF_THE_PLACE)}
+    wanted = ("nothing", *OF_THE_PLACE, *(emitter.flavour.names or ()))
+    found = {name: fallback(name, emitter) for name in wanted}
     return {name: each for name, each in found.items() if each is not MISSING}
 
 
