@@ -19,6 +19,7 @@ from talstream.errors import RenderError
 from talstream.escaping.media import LOADS
 from talstream.escaping.tables import ESCAPERS
 
+COMPILED = not __file__.endswith((".py", ".pyc"))
 ASCII = "".join(map(chr, range(128)))
 CONTROLS = ASCII[:32]
 ALPHANUMERIC = "".join(filter(str.isalnum, ASCII))
@@ -45,7 +46,7 @@ class Encoder:
         self.marks = bytes([char in marks for char in ASCII]) if marks else None
         self.instead = instead
 
-    def encode(self, text: str) -> Any:
+    def apply(self, text: str) -> Any:
         marks = self.marks
         if marks is None:
             return self.function(text)
@@ -54,8 +55,12 @@ class Encoder:
                 return self.function(text)
         return text
 
+    def encode(self, text: str) -> Any:
+        """For callers that cannot reach the C method."""
+        return self.apply(text)
+
     def __call__(self, text: str) -> str:
-        encoded: str | None = self.encode(str.__str__(text))
+        encoded: str | None = self.apply(str.__str__(text))
         return self.instead if encoded is None else encoded
 
 
@@ -67,7 +72,9 @@ class Spelling(Encoder):
         self.spellings = [function(char) if char in marks else None for char in ASCII]
         self.wide = wide
 
-    def encode(self, text: str) -> str:
+    def apply(self, text: str) -> str:
+        if COMPILED and is_ascii(text):  # type: ignore[name-defined]  # noqa: F821
+            return respelled(text, self.spellings)  # type: ignore[name-defined, no-any-return]  # noqa: F821
         pieces = None
         size, start, at = len(text), 0, 0
         while at < size:
@@ -127,7 +134,7 @@ def with_first_spelled(text: str, marks: str) -> str:
 
 
 def unquoted(text: str) -> str:
-    return with_first_spelled(UNQUOTED.encode(text), "!/")
+    return with_first_spelled(UNQUOTED.apply(text), "!/")
 
 
 def without_dashes(text: str) -> str:
@@ -135,7 +142,7 @@ def without_dashes(text: str) -> str:
 
 
 def comment(text: str) -> str:
-    return with_first_spelled(without_dashes(HTML.encode(text)), "-!")
+    return with_first_spelled(without_dashes(HTML.apply(text)), "-!")
 
 
 def conditional(text: str) -> str:
@@ -209,7 +216,7 @@ class Scheme(Encoder):
         Encoder.__init__(self, None, marks + marks.upper() + CONTROLS + " ")
         self.source = f"[{BLANK}]*{source}"
 
-    def encode(self, text: str) -> Any:
+    def apply(self, text: str) -> Any:
         if not text:
             return text
         first, marks = text[0], self.marks
@@ -282,7 +289,7 @@ JS_FILTER = Spelling(js_escape, " ,[]")
 
 
 def js_string(text: str) -> str:
-    text = JS_STRING.encode(text)
+    text = JS_STRING.apply(text)
     if "$" in text:
         text = text.replace("${", "\\u0024{")
         if text.endswith("$"):
@@ -291,7 +298,7 @@ def js_string(text: str) -> str:
 
 
 def js_strict(text: str) -> str:
-    text = JS_STRICT.encode(text)
+    text = JS_STRICT.apply(text)
     return code_units(text[0]) + text[1:] if text and text[0].isalpha() else text
 
 
@@ -356,7 +363,7 @@ def css(allowed: str, text: str) -> str | None:
         elif closers and char == closers[0]:
             closers = closers[1:]
         elif char in "\"'" and (whole := pattern(CSS_STRING).match(text, at)):
-            end, spelled = whole.end(), CSS_QUOTED.encode(whole[0])
+            end, spelled = whole.end(), CSS_QUOTED.apply(whole[0])
         elif (
             (char in "\0\"');<@\\]{}" and char not in allowed)
             or (char == "*" and (at == 0 or text[at - 1] == "/"))

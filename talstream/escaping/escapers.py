@@ -1,3 +1,4 @@
+# cython: binding=False, always_allow_keywords=False
 """Turn a value into escaped text.
 
 An instruction names its escaper as a tuple, which reads from the inside out:
@@ -40,6 +41,7 @@ DATA, CLASSES, QUERY, DECLARATIONS = 3, 4, 5, 6  # only what has items
 SHAPES = {"json": JSON, "json-object": OBJECT, "data": DATA, "classes": CLASSES, "query": QUERY}
 # "inner" marks the end of an inner document's raw text, and "statement" the start of a script.
 NO_ENCODERS = {"markup", "inner", "statement", *SHAPES}
+KEEPS_FLOATS = NO_ENCODERS - {"json", "json-object"} | {"css", "css-declarations", "js-string"}
 KEYWORDS = frozenset({"true", "false", "null", "undefined"})
 LIKE_JSON = r"""(?s)\{(\s*".*)?\}|\[\s*([-0-9"[{].*)?\]|"[^"]*"\s*:.+"""
 QUOTED = (
@@ -78,9 +80,12 @@ class Escaper:
         self.plain = names == ("raw",)  # `__html__` means nothing here
         self.in_cdata = names == ("xml", "cdata", "raw") or names == ("cdata", "raw")
         self.in_attribute = not IN_ATTRIBUTE.isdisjoint(families) and not first.startswith("js")
-        # A str, and an int, go straight to the table.
+        # Whether a str, an int and a float go straight to the table.
         self.direct = not (self.encoders or self.by_part or self.shape in (JSON, OBJECT))
         self.ints = set(stages) <= KEEPS_INTS | NO_ENCODERS
+        self.floats = set(stages) <= KEEPS_FLOATS and self.by_part is None
+        is_simple = len(self.encoders) == 1 and not (self.by_part or self.shape in (JSON, OBJECT))
+        self.only = self.encoders[0] if is_simple else None  # all that a str goes through
         self.trusts: Any = None
         for cls, passed in TRUSTS.items():
             if first in passed:
@@ -88,6 +93,13 @@ class Escaper:
 
     def text(self, value: Any, printer: Printer | None, runtime: Any) -> Any:
         """An exact str, which `table` has still to escape; or, of a subclass, finished markup."""
+        if type(value) is str and self.only is not None:
+            text = self.only.apply(value)
+            if text is not None:
+                return text
+        return self.any_text(value, printer, runtime)
+
+    def any_text(self, value: Any, printer: Printer | None, runtime: Any) -> Any:
         if self.by_part is not None and runtime.memo.get(PART_OF_URL) in self.by_part:
             return self.by_part[runtime.memo[PART_OF_URL]].text(value, printer, runtime)
         if type(value) is str:
@@ -166,6 +178,15 @@ def follow_url(runtime: Any, value: Any, parts: dict[str | None, str]) -> Any:
     return value
 
 
+def settles_scheme(value: Any) -> bool:
+    """Whether no URL that starts so can run code, whatever follows."""
+    if type(value) is not str or not value:
+        return False
+    text = value
+    return text[0] == "/" or text[0] == "h"
+
+
+SETTLES_SCHEME = Primitive("core.settles_scheme", settles_scheme)
 FOLLOW_URL = Primitive("core.follow_url", follow_url, runtime=True)
 
 
@@ -200,7 +221,7 @@ def dialect_of(runtime: Any) -> Any:
 
 def encoded(encoders: list[Encoder], text: str, runtime: Any) -> str:
     for each in encoders:
-        found = each.encode(text)
+        found = each.apply(text)
         if found is None:
             found = each.instead
             if runtime is not None:
@@ -225,7 +246,6 @@ def warn(program: Program, place: Place, subject: str, message: str) -> None:
 
 def item_text(item: Any, printer: Printer | None, runtime: Any) -> str:
     """All of them stand in attributes, where markup without tags is escaped text."""
-    runtime.spend(1, 0)
     if type(item) is str or type(item) is int:
         return str(item)
     text = plain_text(item, printer, runtime)
@@ -237,13 +257,22 @@ def is_nothing(item: Any) -> bool:
     return item is None or type(item) is Sentinel
 
 
-def class_names(items: Any, printer: Printer | None, runtime: Any) -> str:
-    names, size = [], 0
+def counted(items: Any, runtime: Any) -> Any:
+    """The items, in a form that is known to end."""
+    if type(items) is list or type(items) is tuple:
+        return items
+    found = []
     for item in items:
+        found.append(item)
+        runtime.spend(1, len(found))
+    return found
+
+
+def class_names(items: Any, printer: Printer | None, runtime: Any) -> str:
+    names = []
+    for item in counted(items, runtime):
         if item and not is_nothing(item):
             names.append(item_text(item, printer, runtime))
-        size += 1
-        runtime.spend(0 if item else 1, size)
     if isinstance(items, (set, frozenset)):
         names.sort()
     return " ".join(names)
@@ -253,16 +282,14 @@ def query(mapping: Any, printer: Printer | None, runtime: Any) -> str:
     part, pairs = encoder("url-part"), []
     # The mapping of a request's own query keeps several values under one name, and shows only one.
     for key, value in mapping.lists() if "lists" in kind_of(mapping).names else mapping.items():
-        name = part.encode(item_text(key, printer, runtime))
+        name = part.apply(item_text(key, printer, runtime))
         value = behind(value)
         kind = kind_of(value)
         is_list = form_of(value).is_structure and kind.iterable and not kind.mapping
-        repeated, size = [], 0
-        for item in value if is_list else (value,):
+        repeated = []
+        for item in counted(value, runtime) if is_list else (value,):
             if not is_nothing(item):
-                repeated.append(f"{name}={part.encode(item_text(item, printer, runtime))}")
-            size += 1
-            runtime.spend(is_nothing(item), size)
+                repeated.append(f"{name}={part.apply(item_text(item, printer, runtime))}")
         pairs += sorted(repeated) if isinstance(value, (set, frozenset)) else repeated
     return "&".join(pairs)
 

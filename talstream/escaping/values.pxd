@@ -6,10 +6,13 @@ from talstream.kinds cimport Kind, is_markup, is_message, kind_behind, kind_of
 from talstream.program.operands cimport Printer
 
 cdef object Fragment, Markup, Sentinel, AsyncGeneratorType, CoroutineType, GeneratorType
+cdef object date
+cdef list DASHED
 cdef dict REFERENCES
 cdef int TEXT, STRING, INTEGER, FLOAT, NOTHING, MAPPING, ITERABLE, SET, CONVERTED
 cdef Py_ssize_t MAX_DEPTH, SIZE_BETWEEN_CHECKS
 
+@cython.locals(year=int)
 cpdef printed(value, Printer printer, runtime, bint plain)
 cpdef str exact(text)
 cpdef str source_of(markup)

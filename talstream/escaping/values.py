@@ -7,6 +7,7 @@ those packages is imported.
 import html
 import re
 from collections.abc import Iterable
+from datetime import date
 from enum import Enum
 from html.entities import html5
 from types import AsyncGeneratorType, CoroutineType, GeneratorType
@@ -23,6 +24,7 @@ from talstream.program.operands import Printer, Sentinel
 # As text
 
 REFERENCES = html5 | {"#34;": '"', "#39;": "'", "#x27;": "'", "#9;": "\t", "#10;": "\n"}
+DASHED = [f"-{number:02}" for number in range(32)]
 REFERENCE_NAME = re.compile("[0-9A-Za-z]*=?")
 
 
@@ -38,6 +40,10 @@ def printed(value: Any, printer: Printer | None, runtime: Any, plain: bool) -> A
             return value
     if value is None or type(value) is Sentinel:
         return ""
+    if type(value) is bool:
+        return "True" if value else "False"
+    if type(value) is date and (year := value.year) >= 1000:  # its own method is slow
+        return f"{year}{DASHED[value.month]}{DASHED[value.day]}"
     if type(value) is CoroutineType or type(value) is AsyncGeneratorType:
         raise RenderError(
             "an async value cannot be written as it is; reach it by a path or a repeat, "

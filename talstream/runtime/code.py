@@ -174,7 +174,7 @@ class Code:
                 op.escaper.direct,
                 op.escaper.table,
             )
-            op.floats = op.direct and (op.printer is None or not op.printer.floats)
+            op.floats = op.escaper.floats and (op.printer is None or not op.printer.floats)
             op.text = static(instruction.text) if code == ops.WRITE_TEXT else NO_TEXT
         elif code == ops.LOAD:
             op.cell, op.fallback = self.cell(op.name), made(instruction.fallback)

@@ -288,3 +288,8 @@ def test_a_trusted_string_is_so_in_every_dialect(dialect, value):
     template = Template(f'<a href="?a={value}" onclick="a={value}"></a>', dialect=dialect)
     assert template.render(v=TrustedURL("/")) == '<a href="?a=/" onclick="a=&quot;/&quot;"></a>'
     assert template.render(v=TrustedScript("/")) == '<a href="?a=%2F" onclick="a=/"></a>'
+
+
+@pytest.mark.parametrize("year", [1, 999, 1000, 9999])
+def test_a_date_is_its_own_text(year):
+    assert shown("${v}", datetime.date(year, 2, 13)) == str(datetime.date(year, 2, 13))

@@ -54,7 +54,8 @@ class Flow:
         """The instructions that can be reached, each with its escaper or its callee's context."""
         self.given, self.traced = instructions, None
         bound = self.walk(instructions)
-        return schemes.check_whole(bound) if self.guesses else bound
+        is_portable = self.program.options.dialect == "tatl"  # JavaScript has no shortcut
+        return schemes.check_whole(bound, not is_portable) if self.guesses else bound
 
     def check_return(self) -> None:
         """The caller goes on without knowing how this routine ended, so it must end as it began."""

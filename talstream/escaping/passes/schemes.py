@@ -7,6 +7,7 @@ holds their output back, and checks the URL that they have made.
 
 from collections import Counter
 
+from talstream.escaping.escapers import SETTLES_SCHEME
 from talstream.program import ops
 from talstream.program.routine import Instruction, Label
 
@@ -28,7 +29,8 @@ def guesses(escaper: tuple[str, ...]) -> bool:
     return len(escaper) > 1 and not GUESSES.isdisjoint(map(family, escaper))
 
 
-def check_whole(bound: list[Instruction]) -> list[Instruction]:
+def check_whole(bound: list[Instruction], shortcuts: bool) -> list[Instruction]:
+    """With `shortcuts`, nothing is held when the first value is seen to settle the scheme."""
     mentions = Counter(each.label for each in bound if each.label is not None)
     checked: list[Instruction] = []
     index = 0
@@ -43,12 +45,29 @@ def check_whole(bound: list[Instruction]) -> list[Instruction]:
         if end == index + 1:
             checked.append(first)
         else:
-            checked.append(Instruction(ops.HOLD, first.place))
-            checked += map(unchecked, bound[index:end])
-            checked.append(Instruction(ops.COLLECT, first.place))
-            checked.append(Instruction(ops.WRITE, first.place, (first.escaper[0], "raw")))
+            place, parts = first.place, list(map(unchecked, bound[index:end]))
+            whole = Instruction(ops.WRITE, place, (first.escaper[0], "raw"))
+            held = [Instruction(ops.HOLD, place), *parts, Instruction(ops.COLLECT, place), whole]
+            is_straight = shortcuts and all(each.label is None for each in parts)
+            checked += unless_settled(held, parts) if is_straight else held
         index = end
     return checked
+
+
+def unless_settled(held: list[Instruction], parts: list[Instruction]) -> list[Instruction]:
+    place, unsettled, done = parts[0].place, Label(), Label()
+    return [
+        Instruction(ops.PUSH, place),
+        Instruction(ops.APPLY, place, SETTLES_SCHEME, 1),
+        Instruction(ops.JUMP_IF_FALSE, place, unsettled),
+        Instruction(ops.POP, place),
+        *[Instruction(each.op, each.place, *each.operands()) for each in parts],
+        Instruction(ops.JUMP, place, done),
+        Instruction(ops.LABEL, place, unsettled),
+        Instruction(ops.POP, place),
+        *held,
+        Instruction(ops.LABEL, place, done),
+    ]
 
 
 def end_of_scheme(bound: list[Instruction], start: int, mentions: Counter[Label]) -> int:
