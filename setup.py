@@ -17,12 +17,11 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 # Cython's workers import this file again, unless they are forked.
 WORKERS = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 # Modules with inner loops. The others mostly call Python's C API: -O2 would only slow the build.
-HOT = (
-    *("kinds", "escaping.encoders", "escaping.escapers", "escaping.context", "markup.scanning"),
-    *(
-        f"runtime.{name}"
-        for name in ("buffer", "loops", "machine", "operations", "state", "traversal")
-    ),
+HOT = tuple(
+    """kinds markup.scanning escaping.context escaping.encoders escaping.escapers escaping.values
+    runtime.buffer runtime.core runtime.loops runtime.machine runtime.operations runtime.state
+    runtime.traversal runtime.values runtime.tal.mappings runtime.tal.repeat
+    runtime.tal.translation""".split()
 )
 NO_STUBS = ["-fno-plt"] * (sys.platform == "linux")
 DIRECTIVES = {"language_level": 3, "annotation_typing": False, "auto_pickle": False}

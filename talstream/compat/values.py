@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from talstream.runtime.messages import exact, fill
+from talstream.escaping.values import exact
+from talstream.runtime.messages import fill
 
 
 class Markup(str):

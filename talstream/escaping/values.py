@@ -62,7 +62,7 @@ def exact(text: Any) -> str:
     """A subclass of str may have its own idea of `replace`, and a proxy only claims to be one."""
     if type(text) is str:
         return text
-    return str.__str__(text if kind_of(text).text else str(text))
+    return "".join([text if kind_of(text).text else str(text)])
 
 
 def source_of(markup: Any) -> str:

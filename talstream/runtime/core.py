@@ -53,6 +53,10 @@ def with_fixed(way: Any, text: Any, number: Any) -> Any:
 
 
 def modulo(left: Any, right: Any) -> Any:
+    if type(left) is str and type(right) is int:
+        text: str = left
+        if text.endswith(("%d", "%s")) and text.find("%") == len(text) - 2:  # as in an id
+            return f"{text[:-2]}{right}"
     return with_fixed("%", left, right) or left % right
 
 

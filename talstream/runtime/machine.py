@@ -121,7 +121,7 @@ class Machine(Operations):
                                 continue
                             value = op.traversal.fallback if found is MISSING else found
 
-                elif kind == ops.WRITE_TEXT or kind == ops.WRITE:
+                elif kind == ops.WRITE_TEXT or kind == ops.WRITE or kind == ops.MARKUP:
                     if type(value) is str and op.direct:
                         text = value
                         if len(text) <= SLICE:
@@ -134,6 +134,9 @@ class Machine(Operations):
                         type(value) is float and op.floats
                     ):
                         out.write_number(value)
+                    elif kind == ops.MARKUP and self.splices(op, value):
+                        op, cells = self.next, self.cells
+                        continue
                     else:
                         self.write(op, value)
                     if kind == ops.WRITE_TEXT:

@@ -1,5 +1,6 @@
 cimport cython
 
+from talstream.escaping.values cimport exact
 from talstream.kinds cimport is_message
 
 cdef dict SPLIT
@@ -10,4 +11,3 @@ cdef list split(text)
 cpdef fill(text, mapping)
 cpdef bint has_plural(msgid) except -1
 cpdef filled(msgid, mapping, default)
-cpdef exact(text)

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from talstream.escaping.values import exact
 from talstream.kinds import is_message
 
 PLACEHOLDER = re.compile(r"(?<!\$)\$(?:\{([^\W\d][\w-]*)\}|([A-Za-z][\w-]*))")
@@ -81,13 +82,6 @@ def filled(msgid: Any, mapping: Any, default: Any) -> Any:
         default = getattr(msgid, "default", None) if default is None else default
     text = msgid if default is None else default
     return fill(exact(text), mapping) if isinstance(text, str) else text
-
-
-def exact(text: Any) -> Any:
-    """Of a str, a subclass or a proxy of one, the plain str."""
-    if type(text) is str:
-        return text
-    return str.__str__(text if issubclass(type(text), str) else str(text))
 
 
 def with_catalogue(

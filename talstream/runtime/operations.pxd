@@ -20,10 +20,12 @@ cdef Py_ssize_t SLICE
 cdef class Operations(State):
     cdef Line line
 
-    @cython.locals(kind=int, cell=Cell, loop=Loop, items=tuple, index=Py_ssize_t)
+    @cython.locals(kind=int, cell=Cell, items=tuple, index=Py_ssize_t)
     cdef execute_rare(self, Op op, value)
     @cython.locals(start=Py_ssize_t, end=Py_ssize_t)
     cdef bint write_slice(self, Op op, str text) except -1
+    @cython.locals(loop=Loop)
+    cdef bint splices(self, Op op, value) except -1
     cdef Line current_line(self)
     @cython.locals(diversion=Diversion, size=Py_ssize_t)
     cdef undivert_line(self, Line line, value, bint passing_on)

@@ -24,18 +24,7 @@ class Operations(State):
 
     def execute_rare(self, op: Op, value: Any) -> Any:
         kind = op.code
-        if kind == ops.MARKUP:
-            convert = None if type(value) is str else splicer(self.settings.markup, value)
-            if type(value) is str:
-                self.next = op if self.write_slice(op, value) else op.next
-            elif convert is None:
-                self.write(op, value)
-            else:
-                self.next = self.enter(op, SPLICE)
-                loop = new_loop(None, value, self.may_wait, None)
-                loop.convert_with(convert)
-                self.push(loop)
-        elif kind == ops.POP:
+        if kind == ops.POP:
             return self.pop()
         elif kind == ops.FILTER:
             outer = self.out
@@ -62,6 +51,16 @@ class Operations(State):
         else:
             raise SystemError(f"the machine has no instruction {kind}")
         return value
+
+    def splices(self, op: Op, value: Any) -> bool:
+        """If the value of a MARKUP comes in pieces, begin the routine that writes them."""
+        convert = splicer(self.settings.markup, value)
+        if convert is not None:
+            self.next = self.enter(op, SPLICE)
+            loop = new_loop(None, value, self.may_wait, None)
+            loop.convert_with(convert)
+            self.push(loop)
+        return convert is not None
 
     def current_line(self) -> Line:
         if self.line is None:

@@ -1,12 +1,14 @@
 cimport cython
 
+from talstream.escaping.values cimport exact
 from talstream.kinds cimport is_message, kind_of, unescaped
-from talstream.runtime.messages cimport exact, fill, filled
+from talstream.runtime.messages cimport fill, filled
 from talstream.runtime.state cimport State
 from talstream.runtime.tal.scope cimport Scope
 from talstream.runtime cimport c_calling as calling
 from talstream.runtime.stack cimport Cell
 
+cdef dict MARKED
 cdef tuple KEYWORDS
 cdef str PART, DOLLAR
 cdef object PARTS
@@ -19,7 +21,6 @@ cdef class Message:
     cdef bint tidy
     cdef dict blanks, landings
     cdef tuple latest
-    cdef list names
 
     cdef read(self, str body, mapping)
 

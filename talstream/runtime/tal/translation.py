@@ -15,6 +15,7 @@ from typing import Any
 
 from talstream.errors import RenderError
 from talstream.escaping import context as contexts
+from talstream.escaping.values import exact
 from talstream.kinds import is_message, kind_of, unescaped
 from talstream.program.operands import DEFAULT, MISSING, Printer, Sentinel, primitive
 from talstream.runtime import calling
@@ -22,7 +23,6 @@ from talstream.runtime.messages import (
     PLACEHOLDER,
     Counted,
     counted,
-    exact,
     fill,
     filled,
     untranslated,
@@ -41,6 +41,7 @@ SPACE = re.compile(r"[ \t\r\n\f]+")
 PART = f"\x7f{os.urandom(8).hex()}\x7f"
 DOLLAR = f"\ufdd3{os.urandom(8).hex()}\ufdd3"  # stands for a `$` that must not start a placeholder
 TOKEN = re.compile("\ufdd0([0-9]+)\ufdd1")  # noncharacters, which no translation holds
+MARKED: dict[str, str] = {}
 MOST_LANGUAGES = 200
 KEYWORDS = ("domain", "mapping", "context", "target_language", "default")
 TOP = Scope()
@@ -162,7 +163,11 @@ def print_any(runtime: State, value: Any) -> Any:
     how: Translation = translation_in(runtime)
     function = how.function
     if function is untranslated:
-        return plain(filled(value, None, None), value) if kind.text or kind.proxy else value
+        if not kind.text and not kind.proxy:
+            return value
+        if kind.text and not kind.markup and not is_message(value):
+            return exact(value)
+        return plain(filled(value, None, None), value)
     scope: Scope = how.scope()
     target = how.language()
     return plain(
@@ -207,7 +212,11 @@ def name_part(runtime: State, text: str, name: str) -> str:
     parts: dict[Any, Any] = cell.value
     if parts.setdefault(name, text) != text:
         raise RenderError(f"the message has two different parts named {name!r}; rename one")
-    return f"{PART}{name}{PART}"
+    if (marked := MARKED.get(name)) is None:
+        if len(MARKED) > 1000:
+            MARKED.clear()
+        marked = MARKED[name] = f"{PART}{name}{PART}"
+    return marked
 
 
 class Message:
@@ -219,7 +228,6 @@ class Message:
         self.msgid, self.tidy = msgid, tidy
         self.plural, self.space = plural, space
         self.blanks = dict.fromkeys(names, "")
-        self.names = list(self.blanks)
         self.latest: tuple[Any, ...] = (None, "", "")  # a content, its id and its default text
         self.landings: dict[str, Any] = {}  # by translation
 
@@ -244,7 +252,7 @@ make_exact_message = primitive("tal.exact_message")(partial(Message, space=re.co
 def translate_message(runtime: State, body: str, message: Message) -> Any:
     """An element's rendered content, with a placeholder for each named part. Gives markup."""
     mapping = runtime.get(PARTS)
-    if message.blanks and (mapping is None or [*mapping] != message.names):
+    if message.blanks and (mapping is None or len(mapping) != len(message.blanks)):
         mapping = message.blanks | (mapping or {})
     _, msgid, default = message.read(body, mapping)
     if not msgid:
