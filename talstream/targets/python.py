@@ -2,7 +2,7 @@
 
 The module holds the instructions as the dialect emitted them, by name, before escapers are chosen
 and before the optimizer. So it stays valid when instructions are renumbered or fused, and gains
-from later releases. What format 1 fixes is the Reader's methods, the instructions' names and
+from later releases. What a format fixes is the Reader's methods, the instructions' names and
 operands, and the primitives' names and arguments.
 """
 

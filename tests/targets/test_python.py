@@ -106,6 +106,6 @@ def test_awkward_constants_survive(tmp_path):
 def test_a_module_from_the_future_is_refused(tmp_path):
     write(tmp_path, {"a.pt": ""})
     path = tmp_path / "a.py"
-    path.write_text(path.read_text().replace("FORMAT = 1", "FORMAT = 99"))
+    path.write_text(path.read_text().replace("FORMAT = ", "FORMAT = 9"))
     with pytest.raises(TemplateError, match="newer talstream"):
         imported(path)

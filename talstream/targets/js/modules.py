@@ -23,7 +23,7 @@ from talstream.program.routine import Instruction, Place, Program, Routine
 from talstream.targets.js import bundling
 from talstream.targets.js.routines import LINE, Function, string
 
-FORMAT = 1  # what modules ask of the runtime; `requireFormat` in runtime/calls.mjs checks it
+FORMAT = 2  # what modules ask of the runtime; `requireFormat` in runtime/calls.mjs checks it
 MOST_CONTEXTS = 100
 HEADER = "// A template, compiled by talstream. Change the template, not this file."
 RESERVED = ("render", "stream", "frontMatter", "then")  # `import()` would call a `then`

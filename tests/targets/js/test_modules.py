@@ -162,7 +162,7 @@ def test_what_would_not_load_is_refused(folder, source, kind, words):
 
 def test_a_module_refuses_a_runtime_of_another_format(folder):
     module = folder.compile({"a.tatl": "a"}).path / "a.mjs"
-    module.write_text(module.read_text().replace("requireFormat(1)", "requireFormat(2)"))
+    module.write_text(module.read_text().replace("requireFormat(2)", "requireFormat(3)"))
     message = folder.run('return import("./a.mjs").catch((error) => error.message);')
     assert message == "compile this template again"
 

@@ -16,7 +16,7 @@ export const WRITTEN = {}; // the value of a def that has no result
 export const filters = {};
 export const globals = {};
 
-export const requireFormat = (count) => count == 1 || fail("compile this template again");
+export const requireFormat = (count) => count < 3 || fail("compile this template again");
 
 // `given` is a function from a name to its value.
 export class Invocation {
