@@ -1,6 +1,6 @@
 cimport cython
 
-from talstream.program cimport opcodes as ops
+cimport talstream.program.opcodes as ops
 
 
 @cython.final

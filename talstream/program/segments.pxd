@@ -1,6 +1,6 @@
 cimport cython
 
-from talstream.program cimport opcodes as ops
+cimport talstream.program.opcodes as ops
 from talstream.program.routine cimport Instruction, Label
 
 @cython.locals(each=Instruction, marked=set, leaving=set)

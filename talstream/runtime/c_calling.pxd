@@ -1,6 +1,6 @@
 # What the compiled machine uses in place of calling.py.
 
-from talstream cimport kinds  # for ts_version_of
+cimport talstream.kinds as kinds  # for ts_version_of
 
 cdef extern from "calling.h":
     object call_with "ts_call_with" (object function, list stack, Py_ssize_t start, Py_ssize_t count, object keywords)

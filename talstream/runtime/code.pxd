@@ -1,7 +1,7 @@
 cimport cython
 
 from talstream.program.routine cimport Instruction, Label
-from talstream.program cimport opcodes as ops
+cimport talstream.program.opcodes as ops
 from talstream.runtime.buffer cimport static
 from talstream.escaping.escapers cimport Escaper
 

@@ -1,4 +1,4 @@
-from talstream.runtime cimport c_calling as calling
+cimport talstream.runtime.c_calling as calling
 from talstream.runtime.state cimport State
 
 cdef dict PARSED

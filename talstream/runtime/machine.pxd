@@ -1,8 +1,8 @@
 cimport cython
 
-from talstream.program cimport opcodes as ops
-from talstream.runtime cimport c_calling as calling
-from talstream.runtime cimport values
+cimport talstream.program.opcodes as ops
+cimport talstream.runtime.c_calling as calling
+cimport talstream.runtime.values as values
 from talstream.runtime.buffer cimport Buffer
 from talstream.runtime.code cimport Code, Op, load
 from talstream.runtime.loops cimport Loop, new_loop

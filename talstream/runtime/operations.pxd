@@ -1,9 +1,11 @@
 cimport cython
 
-from talstream.program cimport opcodes as ops
+cimport talstream.program.opcodes as ops
 from talstream.kinds cimport Kind, kind_of
-from talstream.runtime cimport c_calling as calling
-from talstream.runtime cimport restrictions, traversal, values
+cimport talstream.runtime.c_calling as calling
+cimport talstream.runtime.restrictions as restrictions
+cimport talstream.runtime.traversal as traversal
+cimport talstream.runtime.values as values
 from talstream.runtime.traversal cimport Route
 from talstream.runtime.buffer cimport Buffer
 from talstream.runtime.code cimport Code, Op, load

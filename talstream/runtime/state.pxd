@@ -3,12 +3,12 @@ cimport cython
 from talstream.runtime.buffer cimport Buffer, new_buffer
 from talstream.runtime.code cimport Code, Op
 from talstream.escaping.escapers cimport Escaper
-from talstream.runtime cimport c_calling as calling
-from talstream.runtime cimport traversal
+cimport talstream.runtime.c_calling as calling
+cimport talstream.runtime.traversal as traversal
 from talstream.runtime.loops cimport Loop
 from talstream.runtime.stack cimport Cell, Diversion, Frame
 
-cdef Py_ssize_t ALL, MOST_IDLE, MOST_LINKS, SMALL
+cdef Py_ssize_t ALL, MOST_LINKS, SMALL
 cdef object MISSING
 cdef int RAW
 

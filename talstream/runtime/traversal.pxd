@@ -2,7 +2,7 @@ cimport cython
 
 from talstream.kinds cimport Kind, kind_behind, kind_of
 from talstream.program.operands cimport Traversal
-from talstream.runtime cimport restrictions
+cimport talstream.runtime.restrictions as restrictions
 
 cdef unsigned long long NO_VERSION
 cdef object MISSING, REQUIRED

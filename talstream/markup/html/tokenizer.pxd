@@ -1,6 +1,6 @@
 cimport cython
 
-from talstream.markup cimport events
+cimport talstream.markup.events as events
 from talstream.markup.events cimport Event
 from talstream.markup.html.nesting cimport OpenElement, Name, Nesting
 from talstream.markup.scanning.base cimport Tokenizer

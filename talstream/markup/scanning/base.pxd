@@ -1,7 +1,7 @@
 cimport cython
 
-from talstream.markup.scanning cimport native as inner
-from talstream.markup cimport events
+cimport talstream.markup.scanning.native as inner
+cimport talstream.markup.events as events
 from talstream.markup.events cimport Event
 from talstream.markup.scanning.tags cimport TagReader
 from talstream.markup.scanning.window cimport Window

@@ -5,7 +5,7 @@ from talstream.kinds cimport is_message, kind_of, unescaped
 from talstream.runtime.messages cimport fill, filled
 from talstream.runtime.state cimport State
 from talstream.runtime.tal.scope cimport Scope
-from talstream.runtime cimport c_calling as calling
+cimport talstream.runtime.c_calling as calling
 from talstream.runtime.stack cimport Cell
 
 cdef dict MARKED

@@ -1,6 +1,6 @@
 cimport cython
 
-from talstream.program cimport opcodes as ops
+cimport talstream.program.opcodes as ops
 from talstream.program.builder cimport Builder
 from talstream.program.routine cimport Label
 

@@ -1,7 +1,7 @@
 cimport cython
 
 from talstream.dialects.tal.expressions.emitter cimport Emitter, Expression
-from talstream.program cimport opcodes as ops
+cimport talstream.program.opcodes as ops
 from talstream.program.builder cimport Builder
 
 

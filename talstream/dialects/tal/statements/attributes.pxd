@@ -4,7 +4,7 @@ from talstream.dialects.tal.element cimport Argument, Element
 from talstream.dialects.tal.expressions.emitter cimport Emitter, Expression
 from talstream.dialects.tal.statements.compilation cimport Compilation
 from talstream.markup.events cimport Attribute, Event
-from talstream.program cimport opcodes as ops
+cimport talstream.program.opcodes as ops
 from talstream.program.builder cimport Builder
 from talstream.program.routine cimport Label
 

@@ -4,7 +4,7 @@ from talstream.dialects.tal.element cimport Argument, Element
 from talstream.dialects.tal.statements cimport attributes
 from talstream.dialects.tal.statements.compilation cimport Compilation
 from talstream.markup.events cimport Attribute, Event
-from talstream.program cimport opcodes as ops
+cimport talstream.program.opcodes as ops
 from talstream.program.builder cimport Builder
 
 cdef bint is_void(Compilation compiler, Element element) except -1
