@@ -52,6 +52,7 @@ from talstream.options import Options
 
 MAX_PLACES = 200
 SHORT_RUN = 200
+INERT_ATTRIBUTES = re.compile(r'(<[a-z]\w*)(?: (?:id|class|title|alt|for|value)="[^"]*")+')
 BETWEEN = (TAG_NAME, TAG, NAME, AFTER_NAME)  # in a tag, and in no attribute's value
 
 # Where places disagree: encoders that do no harm where they are not needed...
@@ -86,7 +87,28 @@ def with_options(context: Context, options: Options) -> Context:
 
 def after_text(context: Context, text: str) -> tuple[Context, str]:
     """The context after static text, and the text to write."""
-    return (read_short if len(text) <= SHORT_RUN else read)(context, text)
+    at = 0
+    if not in_plain_text(context):
+        # The start, such as `">`, recurs where the whole does not.
+        at = 0 if context.quoted else text.find(">", 0, 12) + 1
+        after, written = read_short(context, text[:at]) if at else (context, "")
+        if not in_plain_text(after) or written != text[:at]:
+            return (read_short if len(text) <= SHORT_RUN else read)(context, text)
+        context = after
+    at = ordinary_end(context, text, at)
+    if at == len(text):
+        return context, text
+    # What is left recurs too, without the attributes that mean nothing to the others.
+    tag = INERT_ATTRIBUTES.match(text, at)
+    rest = f"{tag[1]} {text[tag.end() :]}" if tag else text[at:]
+    return (read_short if len(rest) <= SHORT_RUN else read)(context, rest)[0], text
+
+
+@lru_cache(maxsize=512)
+def in_plain_text(context: Context) -> bool:
+    """Whether `ordinary_end` may skip anything here."""
+    places = context.places
+    return len(places) == 1 and all(p.state == TEXT and not p.carry and not p.name for p in places)
 
 
 def read(context: Context, text: str) -> tuple[Context, str]:
@@ -112,11 +134,9 @@ def ends_value(place: Place, text: str) -> bool:
 
 def ordinary_end(context: Context, text: str, at: int) -> int:
     """How far the text, from `at`, is element text and whole tags that change nothing."""
-    if len(context.places) != 1:
+    if not in_plain_text(context):
         return at
     (place,) = context.places
-    if place.state != TEXT or place.carry or place.name:
-        return at
     document = place.document
     return skip_ordinary(text, at, document.xml, place.foreign != 0, watched(document))
 
