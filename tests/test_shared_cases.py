@@ -4,7 +4,7 @@ from shutil import which
 
 import pytest
 
-CASES = "tal-1.0 tal-1.4 chameleon reports escaping ibis tatl tatl-upstream".split()
+CASES = "tal-1.0 tal-1.4 chameleon reports escaping values pages ibis tatl tatl-upstream".split()
 
 pytestmark = pytest.mark.skipif(not which("node"), reason="some cases run a script in node")
 

@@ -1,4 +1,3 @@
-# cython: binding=False, always_allow_keywords=False
 """Turn a value into escaped text.
 
 An instruction names its escaper as a tuple, which reads from the inside out:

@@ -21,12 +21,14 @@ from talstream.dialects.tal.expressions.nodes import Deferred, PythonExpression
 from talstream.dialects.tal.expressions.python import parse
 from talstream.dialects.tal.statements import attributes
 from talstream.errors import TemplateError, TemplateWarning
+from talstream.kinds import unescaped
 from talstream.markup import Event
 from talstream.options import Options
 from talstream.program import ops
 from talstream.program.builder import Builder
 from talstream.program.operands import Primitive
 from talstream.program.routine import Instruction, Label, Place, Program, Routine, Source
+from talstream.runtime import core
 from talstream.runtime.tal import translation
 
 OPEN_ENDED = (ops.WRITE, ops.MARKUP, ops.LITERAL, ops.ENTER, ops.LOOP)
@@ -165,6 +167,7 @@ class Notes(Builder):
 
     reader: Reader
     placeholder: str | None = None  # what the next MARKUP would write
+    unescaping = False  # what was just collected is an attribute's value
 
     @contextmanager
     def writing(self, routine: Routine | None) -> Iterator[None]:
@@ -183,10 +186,16 @@ class Notes(Builder):
     def apply(self, primitive: Primitive, *constants: Any, operands: int = 1) -> None:
         if not self.reader.is_written:
             return
+        in_attribute, self.unescaping = self.unescaping, primitive is core.unescape
+        if self.unescaping:
+            return
         if primitive is translation.name_part:
             self.take_held()
             self.placeholder = f"${{{constants[0]}}}"
             return
+        elif primitive is translation.translate_message and in_attribute:
+            for text in texts_of(self.take_held()) or ():
+                self.reader.note(self.place[0], None, unescaped(text))
         elif primitive is translation.translate_message:
             msgid, _, _, plural = constants[0].arguments
             self.reader.note_body(msgid, plural or None, texts_of(self.take_held()))

@@ -23,7 +23,7 @@ from werkzeug.datastructures import MultiDict
 from werkzeug.local import LocalProxy
 from zope.i18nmessageid import MessageFactory
 
-from talstream import LimitError, Template, TrustedScript, TrustedStyle, TrustedURL
+from talstream import ENGINE, LimitError, Template, TrustedScript, TrustedStyle, TrustedURL
 
 pytestmark = pytest.mark.filterwarnings("error::talstream.TemplateWarning")
 
@@ -293,3 +293,24 @@ def test_a_trusted_string_is_so_in_every_dialect(dialect, value):
 @pytest.mark.parametrize("year", [1, 999, 1000, 9999])
 def test_a_date_is_its_own_text(year):
     assert shown("${v}", datetime.date(year, 2, 13)) == str(datetime.date(year, 2, 13))
+
+
+@pytest.mark.skipif(ENGINE != "compiled", reason="needs the compiled engine")
+def test_no_escaper_makes_an_interpreted_call():
+    source = """<a tal:repeat="n range(50)" class="${items}" data-a="${items}" title="${markup}"
+        style="${names};a:${text}" href="${text}${text}?${names}&amp;a=${text}" hx-get="${text}"
+        src="data:a/b;base64,${text}" hx-trigger="a[${text}]" srcset="${text}"><pre>${text}</pre>
+        <!--[if a]>${markup}${text}--><!--${text}--><style>a{b:url(${text}) '${text}'}</style>
+        <script>a_${n} = ${data}; ${code}; /${text}/; '${text}'</script></a>"""
+    template = Template(source, dialect="chameleon", front_end=["htmx"])
+    values = {"items": ["a"], "names": {"a": "b c"}, "text": "é <url(a) 'b'-:"}
+    values |= {"markup": Markup("a&amp;b"), "code": TrustedScript("a<b")}
+    values["data"] = [Spot(1), Colour.RED, decimal.Decimal(1), {1}, datetime.date.min, 1e-7]
+    template.render(values)
+    calls = []
+    sys.setprofile(lambda frame, event, _: event == "call" and calls.append(frame.f_code.co_name))
+    try:
+        template.render(values)
+    finally:
+        sys.setprofile(None)
+    assert len(calls) < 50, set(calls)

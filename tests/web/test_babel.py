@@ -71,6 +71,7 @@ CASES += [
         ("<b> ${_('Text')}", {"markup": "text"}),
         ("<p> Hi ${v} </p><p i18n:ignore=''>No</p>", {"implicit_i18n_translate": True}),
         ('<img alt="A" title="B">', {"implicit_i18n_attributes": ["alt"]}),
+        ('<p title="Q&amp;A: ${v}" tal:content="v"/>', {"implicit_i18n_attributes": ["title"]}),
     ]
 ]
 
