@@ -101,7 +101,7 @@ SETTINGS = [
     ("<p tal:condition='False'>${a b}</p>", {"strict": False}),
     ("<p tal:content='a ${python:1}'/>", {"default_expression": "string"}),
     ("${shout('a')} ${xs}", {"extra_builtins": {"shout": str.upper, "xs": 0}}),
-    ("<p> a  b </p> x ${text} <b>${xs[0]} c</b>", {"implicit_i18n_translate": True}),
+    ("<p> a  b </p> x ${text} <b>${xs[0]} c</b> ${.", {"implicit_i18n_translate": True}),
     ("<p id='a' title='b ${text}' tal:attributes='id 1'/>", {"implicit_i18n_attributes": {"id"}}),
     ("<p id='a' title='b ${text}'/>", {"implicit_i18n_attributes": {"id", "title"}}),
 ]

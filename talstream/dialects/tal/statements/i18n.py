@@ -156,7 +156,7 @@ def translate_named(compiler: Compilation, text: str, parts: list[Any], table: s
     is one, leave its translation as the value."""
     builder, names = compiler.builder, PLAIN_NAME.findall(text.replace("$$", ""))
     values = [part for part in parts if not isinstance(part, str)]
-    if len(names) != len(values) or len(parts) == 1:
+    if len(names) != len(values) or len(parts) == len(values) == 1:
         return False
     for index, (expression, place) in enumerate(values):
         if index:
