@@ -20,7 +20,7 @@ from talstream.runtime.machine import ENGINE
 from talstream.tales import evaluate
 from talstream.template import Macro, Template
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ENGINE",

@@ -81,6 +81,10 @@ def run(case):
     source = before + case[2:] + after
     options = {"dialect": DIALECTS[how & 3], "trusted": False, "strict": bool(how & 32)}
     options["escape"] = "classic" if how & 64 else "context"
+    options["whitespace"] = ("keep", "keep", "trim", "collapse")[case[1] >> 6]
+    options["front_end"] = ["htmx", "alpine"] if case[1] & 32 else []
+    if how & 128 and options["dialect"] == "tal":
+        options["dialect"] = "zope"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         with suppress(TemplateError):

@@ -14,6 +14,10 @@ TAL = [
     "python:[x for x in xs if x][0].upper() + f'{n:>3}' | (if exists) d/s",
     '<!DOCTYPE r [<!ENTITY a "b&#60;">]><svg><![CDATA[${s}]]><!-- ${s} --><?pi ${n}?>&a;&amp</svg>',
     '<meta charset="koi8-r"><style>a{b:${s}}</style><textarea>${s}</textarea><a href=${s}>$$',
+    '<m metal:define-macro="m" metal:params="a; b a" tal:content="b/fmt:json"/>\n'
+    ' <u tal:repeat="x g" metal:use-macro="template/macros/m" metal:args="a x"/>\n <p tal:else="n"/>',
+    '<p i18n:translate="" i18n:count="n" i18n:plural="${n} b">a</p>${fmt.number(f)}',
+    '<a href="${s}${n}?${d}" class="${xs}" style="${d}" data-a="${d}" hx-vals="${d}" x-on:a="${s}">',
 ]
 IBIS = [
     "{% for k, v in d.items() %}{{ loop.count }}{% cycle 1, 2 %}{% empty %}{$ s $}{% endfor %}",
@@ -21,6 +25,7 @@ IBIS = [
     "{% extends 's' %}{% block a %}{{ super() }}{% include 's' with a = 1 & b = s %}{% endblock %}",
     "{% spaceless %}{% trim %}{% with a = xs.0 %} {{ a ?? n :: f }}{# c #}"
     "{% endwith %}{% endtrim %}{% endspaceless %}",
+    "{% raw %}{{ a }}{% endraw %}\n {{ d|json }}{{ s|urlencode }}{{ f|money('EUR') }}",
 ]
 TATL = [
     '<p def="m(a, b=1)|trim" if>{a}<else if="b">{{}}</p>{m(s)}<do use="m" set="x">{# c}</do>',
