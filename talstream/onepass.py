@@ -28,6 +28,7 @@ from talstream.runtime.state import Settings
 from talstream.template import beside_file, owner_for
 
 SOURCE_KEPT = 200_000  # characters, for the source line in an error
+SEGMENT = 8192  # characters; a longer one's instructions outgrow the processor's cache
 TOO_EARLY = " so far; in one pass, a macro must be defined before it is used"
 
 
@@ -72,7 +73,8 @@ def processing(source: Any, data: Any, options: Options) -> Generator[bytes, Non
 def remembered(pieces: Iterable[str], builder: Builder) -> Iterator[str]:
     for piece in pieces:
         builder.program.source.extend(piece, SOURCE_KEPT * (10 if builder.replayed else 1))
-        yield piece
+        for start in range(0, len(piece), SEGMENT):
+            yield piece[start : start + SEGMENT]
 
 
 def segments(pauses: Iterator[None], builder: Builder, machine: Machine) -> Iterator[Code]:

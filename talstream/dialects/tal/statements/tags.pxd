@@ -1,7 +1,7 @@
 cimport cython
 
 from talstream.dialects.tal.element cimport Argument, Element
-from talstream.dialects.tal.statements cimport attributes
+cimport talstream.dialects.tal.statements.attributes as attributes
 from talstream.dialects.tal.statements.compilation cimport Compilation
 from talstream.markup.events cimport Attribute, Event
 cimport talstream.program.opcodes as ops
