@@ -48,7 +48,7 @@ PAGES = {
     "CDATA": "<script>//<![CDATA[\n${text} $$ ]]><![CDATA[$$]]></script>",
     "comments": "<!-- ${text} --><!--? ${a} --><!--! a -->",
     "tags in a script": "<script><a id='${text}' title='${None}'/><!--! a --></script>",
-    "booleans": "<input tal:attributes='required False; checked text' disabled='a${0}'>",
+    "booleans": "<input tal:attributes='required False; checked text' disabled='a${xs}'>",
     "no booleans in XHTML": f"{XML}<a xmlns='http://www.w3.org/1999/xhtml' checked='${{False}}'/>",
     "a mapping of attributes": "<input tal:attributes='flags'>",
     "duplicates": "<p tal:attributes='id 3' id='a' id='b'/>",

@@ -294,7 +294,7 @@ class Writer:
                 unescape(p, compiler.markup, True) if isinstance(p, str) else p[0] for p in parts
             ]
             names = i18n.placeholders(compiler, self.element, original, parts)
-            if names is None:
+            if names is None or self.msgid is None:
                 self.set(Setting(name, String(pieces), self.element.place), False)
             else:
                 self.builder.text(f"{self.space}{name}={self.quote}")
