@@ -13,7 +13,7 @@ cdef int JSON, OBJECT, DATA, CLASSES, QUERY, DECLARATIONS
 @cython.final
 cdef class Escaper:
     cdef readonly int table
-    cdef readonly bint direct, ints, floats, markup
+    cdef readonly bint direct, ints, floats, markup, is_url
     cdef int shape
     cdef bint starts_script, doubles, plain, in_cdata, in_attribute
     cdef list encoders, guards, if_trusted
@@ -35,7 +35,7 @@ cdef bint is_trusted(value, cls) except -1
 @cython.locals(first=Py_UCS4)
 cdef bint looks_like_code(str text) except -1
 @cython.locals(text=str)
-cpdef bint settles_scheme(value) except -1
+cpdef bint settles_scheme(value) noexcept
 cdef dialect_of(runtime)
 @cython.locals(each=Encoder)
 cdef str encoded(list encoders, str text, runtime)

@@ -85,6 +85,7 @@ class Escaper:
         self.floats = set(stages) <= KEEPS_FLOATS and self.by_part is None
         is_simple = len(self.encoders) == 1 and not (self.by_part or self.shape in (JSON, OBJECT))
         self.only = self.encoders[0] if is_simple else None  # all that a str goes through
+        self.is_url = is_simple and families[0] == "url"  # a str that settles its scheme is kept
         self.trusts: Any = None
         for cls, passed in TRUSTS.items():
             if first in passed:
@@ -185,7 +186,6 @@ def settles_scheme(value: Any) -> bool:
     return text[0] == "/" or text[0] == "h"
 
 
-SETTLES_SCHEME = Primitive("core.settles_scheme", settles_scheme)
 FOLLOW_URL = Primitive("core.follow_url", follow_url, runtime=True)
 
 

@@ -45,3 +45,4 @@ cdef enum:
     BIND_ALL = 41
     UNBIND_ALL = 42
     BLANK = 43
+    JUMP_IF_UNSETTLED = 44

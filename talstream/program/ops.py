@@ -63,13 +63,14 @@ FILTER = op(30, "primitive")  # stream output through the OutputFilter that the 
 RELEASE = op(31)  # pass on what was kept
 COLLECT = op(32)  # take what was kept as the value
 
-# Made by the optimizer and the one-pass cutter; a dialect never emits these
+# Made by the passes and the one-pass cutter; a dialect never emits these
 WRITE_TEXT = op(33, "escaper printer text")  # WRITE, then TEXT
 NEXT_STORE = op(34, "label name")  # NEXT, and STORE the item
 APPLY_CONST = op(35, "primitive count constant")  # PUSH, CONST, then APPLY
 PUSH_CONST = op(39, "constant")  # PUSH, then CONST
 LOAD_STEP = op(40, "name fallback")  # LOAD, and in the usual case the STEP that follows it
 BLANK = op(43, "text blank")  # TEXT that is a blank
+JUMP_IF_UNSETTLED = op(44, "label")  # jump if a URL that starts with the value might run code
 LEAVE = op(36, "label")  # end this segment; the label lies in a later one
 
 # Gone before the machine sees them
@@ -81,5 +82,7 @@ NAMES = {number: name for name, number in list(globals().items()) if type(number
 # What a blank is: whitespace that goes if nothing else is written on its line.
 INDENT, SPACE, BREAK = 1, 2, 3
 
-JUMPS = frozenset({JUMP, JUMP_IF_TRUE, JUMP_IF_FALSE, JUMP_IF_IS, NEXT, NEXT_STORE, TRY})
+JUMPS = frozenset(
+    {JUMP, JUMP_IF_TRUE, JUMP_IF_FALSE, JUMP_IF_IS, JUMP_IF_UNSETTLED, NEXT, NEXT_STORE, TRY}
+)
 DEAD_ENDS = frozenset({JUMP, RETURN, LEAVE})

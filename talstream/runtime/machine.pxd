@@ -3,6 +3,7 @@ cimport cython
 cimport talstream.program.opcodes as ops
 cimport talstream.runtime.c_calling as calling
 cimport talstream.runtime.values as values
+from talstream.escaping.escapers cimport settles_scheme
 from talstream.runtime.buffer cimport Buffer
 from talstream.runtime.code cimport Code, Op, load
 from talstream.runtime.loops cimport Loop, new_loop

@@ -11,6 +11,7 @@ is a switch; interpreted, its order matters, so the commonest instructions come 
 from typing import Any
 
 from talstream.errors import LimitError
+from talstream.escaping.escapers import settles_scheme
 from talstream.program import ops
 from talstream.program.operands import MISSING, REQUIRED, Sentinel
 from talstream.program.routine import Label, Routine
@@ -122,7 +123,9 @@ class Machine(Operations):
                             value = op.traversal.fallback if found is MISSING else found
 
                 elif kind == ops.WRITE_TEXT or kind == ops.WRITE or kind == ops.MARKUP:
-                    if type(value) is str and op.direct:
+                    if type(value) is str and (
+                        op.direct or (op.escaper.is_url and settles_scheme(value))
+                    ):
                         text = value
                         if len(text) <= SLICE:
                             out.write_text(text, op.table)
@@ -245,6 +248,10 @@ class Machine(Operations):
 
                 elif kind == ops.JUMP_IF_TRUE:
                     op = op.target if value else op.next
+                    continue
+
+                elif kind == ops.JUMP_IF_UNSETTLED:
+                    op = op.next if settles_scheme(value) else op.target
                     continue
 
                 elif kind == ops.RESOLVE:

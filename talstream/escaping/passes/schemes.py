@@ -7,7 +7,6 @@ holds their output back, and checks the URL that they have made.
 
 from collections import Counter
 
-from talstream.escaping.escapers import SETTLES_SCHEME
 from talstream.program import ops
 from talstream.program.routine import Instruction, Label
 
@@ -57,14 +56,10 @@ def check_whole(bound: list[Instruction], shortcuts: bool) -> list[Instruction]:
 def unless_settled(held: list[Instruction], parts: list[Instruction]) -> list[Instruction]:
     place, unsettled, done = parts[0].place, Label(), Label()
     return [
-        Instruction(ops.PUSH, place),
-        Instruction(ops.APPLY, place, SETTLES_SCHEME, 1),
-        Instruction(ops.JUMP_IF_FALSE, place, unsettled),
-        Instruction(ops.POP, place),
+        Instruction(ops.JUMP_IF_UNSETTLED, place, unsettled),
         *[Instruction(each.op, each.place, *each.operands()) for each in parts],
         Instruction(ops.JUMP, place, done),
         Instruction(ops.LABEL, place, unsettled),
-        Instruction(ops.POP, place),
         *held,
         Instruction(ops.LABEL, place, done),
     ]

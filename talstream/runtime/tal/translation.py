@@ -157,8 +157,10 @@ def print_message(runtime: State, value: Any) -> Any:
 
 def print_any(runtime: State, value: Any) -> Any:
     """Chameleon shows the translator every value but numbers and bytes."""
+    if value is None or value is DEFAULT or type(value) is bool:
+        return value
     kind = kind_of(value)
-    if value is None or value is DEFAULT or kind.number or isinstance(value, bytes):
+    if kind.number or ((kind.binary or kind.proxy) and isinstance(value, bytes)):
         return value
     how: Translation = translation_in(runtime)
     function = how.function
