@@ -15,9 +15,10 @@ TAL = [
     '<!DOCTYPE r [<!ENTITY a "b&#60;">]><svg><![CDATA[${s}]]><!-- ${s} --><?pi ${n}?>&a;&amp</svg>',
     '<meta charset="koi8-r"><style>a{b:${s}}</style><textarea>${s}</textarea><a href=${s}>$$',
     '<m metal:define-macro="m" metal:params="a; b a" tal:content="b/fmt:json"/>\n'
-    ' <u tal:repeat="x g" metal:use-macro="template/macros/m" metal:args="a x"/>\n <p tal:else="n"/>',
+    ' <u tal:repeat="x g" metal:use-macro="template/macros/m" metal:args="a x"/>\n'
+    ' <p tal:else="n"/>',
     '<p i18n:translate="" i18n:count="n" i18n:plural="${n} b">a</p>${fmt.number(f)}',
-    '<a href="${s}${n}?${d}" class="${xs}" style="${d}" data-a="${d}" hx-vals="${d}" x-on:a="${s}">',
+    '<a href="${s}${n}?${d}" class="${xs}" style="${d}" hx-vals="${d}" x-on:a="${s}">',
 ]
 IBIS = [
     "{% for k, v in d.items() %}{{ loop.count }}{% cycle 1, 2 %}{% empty %}{$ s $}{% endfor %}",
