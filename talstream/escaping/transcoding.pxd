@@ -16,7 +16,7 @@ cdef class Repertoire:
 
 @cython.final
 cdef class Encoder:
-    cdef object encoding, program, encoder, context
+    cdef object encoding, program, encoder, context, head
     cdef Repertoire repertoire
 
     @cython.locals(

@@ -18,6 +18,7 @@ from talstream.escaping import context as contexts
 from talstream.escaping.encoders import code_units
 from talstream.escaping.escapers import warn
 from talstream.markup.decoding.charsets import label_for, web_codec
+from talstream.markup.decoding.declarations import with_declaration
 from talstream.program.routine import NOWHERE, Program
 
 UNSEEN, PRESENT, LACKING = 0, 1, 2
@@ -86,8 +87,14 @@ class Encoder:
         self.repertoire = repertoire(encoding, program.markup)
         self.encoder = codecs.getincrementalencoder(encoding)("xmlcharrefreplace")
         self.context = contexts.start(program.markup)
+        self.head = "" if program.markup == "xml" else None  # held while it may begin a declaration
 
     def encode(self, text: str) -> Any:
+        if self.head is not None:
+            self.head += text
+            if "<?xml".startswith(self.head):
+                return b""
+            text, self.head = with_declaration(self.head, self.encoding), None
         if self.program.markup == "text":
             for char in text:
                 if self.repertoire.lacks(char):
@@ -143,7 +150,7 @@ class Encoder:
                     yield chunk
         finally:
             texts.close()
-        if last := self.encoder.encode("", True):
+        if last := self.encoder.encode(self.head or "", True):
             yield last
 
     async def async_chunks(self, texts: AsyncGenerator[str, None]) -> AsyncGenerator[bytes, None]:
@@ -153,5 +160,5 @@ class Encoder:
                     yield chunk
         finally:
             await texts.aclose()
-        if last := self.encoder.encode("", True):
+        if last := self.encoder.encode(self.head or "", True):
             yield last

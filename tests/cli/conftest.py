@@ -1,5 +1,6 @@
 import io
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -51,6 +52,7 @@ def run(write, capsysbinary, monkeypatch):
 def spawn(write):
     """Start `python -m talstream`, with pipes unless told otherwise."""
     started = []
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits SIG_IGN
     root = str(Path(talstream.__file__).parents[1])
 
     def spawn(line, env=(), **streams):

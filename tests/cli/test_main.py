@@ -81,4 +81,4 @@ def test_dis_lists_a_routine_for_each_context_that_it_is_called_in(run):
     status, out, _ = run("dis - --dialect ibis", stdin=source)
     assert status == 0
     assert out.startswith("template:\n")
-    assert "as json+js+raw" in out.partition("\nblock s, in JavaScript in <script>:\n")[2]
+    assert "as json+statement+js+raw" in out.partition("\nblock s, in JavaScript in <script>:\n")[2]
