@@ -74,6 +74,7 @@ def formatter(text: Any) -> Any:
 
 
 OPERATORS["mod"] = Primitive("core.mod", modulo)
+make_joiner = Primitive("core.joiner", operator.attrgetter("join"))
 make_formatter = Primitive("core.formatter", formatter)
 
 

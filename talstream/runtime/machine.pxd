@@ -11,7 +11,7 @@ from talstream.runtime.operations cimport Operations
 from talstream.runtime.stack cimport Cell
 from talstream.runtime.state cimport Settings, State
 
-cdef object MISSING, REQUIRED, END, NOT_YET, Routine, Sentinel, give_way
+cdef object MISSING, REQUIRED, END, NOT_YET, MethodType, Routine, Sentinel, give_way
 cdef Py_ssize_t SLICE
 cdef list LEFT_OVER
 

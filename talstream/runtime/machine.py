@@ -8,6 +8,7 @@ This source is also what Cython compiles, with the C types of machine.pxd. There
 is a switch; interpreted, its order matters, so the commonest instructions come first.
 """
 
+from types import MethodType
 from typing import Any
 
 from talstream.errors import LimitError
@@ -349,7 +350,7 @@ class Machine(Operations):
 
                 if type(value) is op.plain or calling.version_of(value) == op.version:
                     op = op.after
-                elif value is None or type(value) is Sentinel:
+                elif value is None or type(value) is Sentinel or type(value) is MethodType:
                     op = op.next
                 elif self.is_plain(op, value):
                     op = op.after

@@ -5,7 +5,7 @@ as a plan, which an instruction keeps for as long as it meets the same kind.
 """
 
 from collections.abc import Callable, Iterable
-from types import FunctionType, MethodDescriptorType
+from types import FunctionType, MemberDescriptorType, MethodDescriptorType
 from typing import Any
 
 from talstream.errors import RenderError
@@ -54,6 +54,8 @@ def route_for(kind: Kind, key: Any, traversal: Traversal) -> Route:
     found = type(declared(kind.cls, key)) if route.plan & 7 == DECLARED else None
     route.is_method = found is FunctionType or found is MethodDescriptorType
     route.is_built_in = found is MethodDescriptorType and kind.closed
+    if kind.plain and (route.is_method or found is MemberDescriptorType):
+        route.plan += ATTRIBUTE - DECLARED  # reading it runs no code that could fail
     return route
 
 

@@ -28,7 +28,7 @@ def is_callable(value: Any) -> bool:
         return False
     if getattr(marked, "alters_data", False) is True:
         raise RenderError("this method is marked alters_data, so a path does not call it")
-    return kind_behind(value).callable
+    return marked is not value or kind_behind(value).callable
 
 
 def unpacked(value: Any, count: int) -> tuple[Any, ...]:

@@ -3,7 +3,7 @@ from datetime import date, datetime
 
 import pytest
 
-from talstream import Template
+from talstream import Template, evaluate
 
 
 @pytest.mark.parametrize("places", range(10))
@@ -40,3 +40,12 @@ def test_a_date_is_written_as_str_gives_it(day):
 def test_a_float_is_encoded_where_it_must_be(number, expected):
     page = Template('<a href="?n=${n}">', dialect="chameleon").render(n=number)
     assert page == f'<a href="?n={expected}">'
+
+
+@pytest.mark.parametrize("trusted", [True, False])
+@pytest.mark.parametrize(
+    "source", ["xs[-1]", "-2 ** 2", "- -3", "-True", "'<'.join(xs)", "''.join(xs)"]
+)
+def test_what_is_worked_out_at_compile_time_is_what_python_gives(source, trusted):
+    names = {"xs": ["a", "b"]}
+    assert evaluate(f"python:{source}", names, trusted=trusted) == eval(source, dict(names))

@@ -19,7 +19,6 @@ from talstream.dialects.tal.statements.compilation import Compilation
 from talstream.errors import TemplateError, TemplateSyntaxError
 from talstream.markup import Syntax, event_batches
 from talstream.markup.events import Event
-from talstream.markup.loose import read_loosely
 
 Statement = Callable[[Compilation, Element, Argument], Iterator[None]]
 
@@ -81,6 +80,8 @@ class Compiler(Compilation):
     def batches(self, pieces: Iterable[str]) -> Iterator[list[Event]]:
         markup = "xml" if self.markup == "xml" else "html"
         if self.flavour.exact:
+            from talstream.markup.loose import read_loosely  # its patterns are slow to compile
+
             whole = "".join(pieces)
             options = self.options
             implicit = options.implicit_i18n_attributes or options.implicit_i18n_translate

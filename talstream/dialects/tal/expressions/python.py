@@ -124,6 +124,16 @@ class Python:
             builder.emit(ops.CONST, node.value)
         elif isinstance(node, ast.Attribute) and (text := plain_format(node)):
             builder.emit(ops.CONST, Made(core.make_formatter, (text,)))
+        elif (
+            isinstance(node, ast.Attribute) and node.attr == "join" and is_constant(node.value, str)
+        ):
+            builder.emit(ops.CONST, Made(core.make_joiner, (ast.literal_eval(node.value),)))
+        elif (
+            isinstance(node, ast.UnaryOp)
+            and type(node.op) is ast.USub
+            and is_constant(node.operand, int)
+        ):
+            builder.emit(ops.CONST, ast.literal_eval(node))
         elif isinstance(node, ast.Attribute):
             self.lower(node.value, emitter, before_dot=True)
             builder.emit(ops.STEP, node.attr, self.traversal)
@@ -215,6 +225,10 @@ def operands(node: Any) -> Iterator[ast.expr]:
     else:
         raise Whole
     return iter(found)
+
+
+def is_constant(node: ast.expr, cls: type) -> bool:
+    return isinstance(node, ast.Constant) and type(node.value) is cls
 
 
 def plain_format(node: ast.Attribute) -> str | None:
