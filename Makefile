@@ -6,6 +6,9 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 TYPES := $(shell find talstream -name '*.pxd')
 COMPILED := $(TYPES) $(wildcard $(TYPES:.pxd=.py) talstream/runtime/*.pyx talstream/*/*.h)
 FUZZ_SECONDS ?= 300
+# These spend their time in node, a browser or other programs, so they run on one engine.
+ONLY_ONCE := $(addprefix --ignore tests/,cli examples targets/js web escaping/test_libraries.py) \
+	-k "not javascript and not chromium"
 
 .PHONY: demo test lint bench peers dist fuzz clean
 
@@ -14,7 +17,7 @@ demo: .venv/built
 
 test: .venv/with-test tests/escaping/node_modules
 	$(BIN)/python -m pytest -q -n auto
-	TALSTREAM_PURE=1 $(BIN)/python -m pytest -q -n auto
+	TALSTREAM_PURE=1 $(BIN)/python -m pytest -q -n auto $(ONLY_ONCE)
 
 lint: .venv/with-test
 	$(BIN)/ruff check
@@ -68,5 +71,5 @@ $(BIN)/python:
 	@touch $@
 
 .venv/with-%: .venv/built
-	$(PIP) "talstream[$*]"
+	$(PIP) --no-compile "talstream[$*]"
 	@touch $@
