@@ -36,26 +36,31 @@ def letter(loop: Loop) -> str:
 FIELDS = "index number even odd parity start end length letter Letter roman Roman".split()
 
 
+def same(word: str, other: str) -> bool:
+    """Compiled, this tells two words apart far sooner than `==`."""
+    return word is other or (len(word) == len(other) and word[0] == other[0] and word == other)
+
+
 def field_of(loop: Loop, name: str, chameleon: bool) -> Any:
     """MISSING if there is no such field. Chameleon gives words and numbers for Zope's truths."""
     odd = loop.index % 2 == 1
-    if name == "odd" or name == "even":
-        holds = odd == (name == "odd")
+    if same(name, "odd") or same(name, "even"):
+        holds = odd == same(name, "odd")
         return (name if holds else "") if chameleon else holds
-    if name == "end":
+    if same(name, "end"):
         return loop.peek(is_last if chameleon else is_missing)
-    if name == "start":
+    if same(name, "start"):
         return (0 if loop.index else 1) if chameleon else loop.index == 0
-    if name == "parity":  # Zope's is that of the number, not the index
+    if same(name, "parity"):  # Zope's is that of the number, not the index
         return "odd" if odd == chameleon else "even"
-    if name == "index" or name == "number":
-        return loop.index + (name == "number")
-    if name == "length":
+    if same(name, "index") or same(name, "number"):
+        return loop.index + same(name, "number")
+    if same(name, "length"):
         return loop.length()
-    if name == "letter" or name == "Letter":
-        return letter(loop) if name == "letter" else letter(loop).upper()
-    if name == "roman" or name == "Roman":
-        return roman(loop) if name == "roman" else roman(loop).upper()
+    if same(name, "letter") or same(name, "Letter"):
+        return letter(loop) if same(name, "letter") else letter(loop).upper()
+    if same(name, "roman") or same(name, "Roman"):
+        return roman(loop) if same(name, "roman") else roman(loop).upper()
     return MISSING
 
 
@@ -169,7 +174,11 @@ KEEP_LOOP = primitive("tal.keep_loop", runtime=True)(keep_loop)
 
 
 def loop_named(runtime: State, name: Any, flavour: str) -> Any:
-    loop = runtime.memo.get((LINGERING, name)) if flavour == "exact" or flavour == "zope" else None
+    loop = (
+        runtime.memo.get((LINGERING, name))
+        if same(flavour, "exact") or same(flavour, "zope")
+        else None
+    )
     return runtime.loop(name) if loop is None else loop
 
 
@@ -214,7 +223,7 @@ def loop_field(runtime: State, wanted: tuple[str, str, str]) -> Any:
     loop = loop_named(runtime, name, flavour)
     if loop is None:
         return MISSING
-    return field_of(loop, field, flavour == "chameleon" or flavour == "exact")
+    return field_of(loop, field, same(flavour, "chameleon") or same(flavour, "exact"))
 
 
 LOOP_FIELD = primitive("tal.loop_field", runtime=True)(loop_field)
