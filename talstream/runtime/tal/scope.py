@@ -65,7 +65,7 @@ def use_macro(runtime: State, macro: Any, use: tuple[dict[str, Routine], bool, s
     routine = getattr(macro, "routine", None)
     if type(routine) is not Routine:
         raise RenderError(no_macro(macro, use[2]))
-    scope = Scope()
+    scope = TOP.copy()
     scope.outer = outer = current(runtime)
     scope.routine = scope.macro = routine
     scope.fills, scope.extends, scope.name = use
